@@ -1,0 +1,1 @@
+"""Jobs: their Redis record, the workers that solve them and their webhooks. Internal."""
