@@ -1,0 +1,132 @@
+"""Lower bounds that need no linear program."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.bars.problem import Problem
+from solvers.bars.scope import Scope
+from solvers.core.arrays import Floats, floats
+
+# The share of the terms' magnitudes that is given up to cover the rounding of floats.
+_MARGIN = 1e-12
+_MOST_SCALES = 24
+_MOST_BIT_OPERATIONS = 2 * 10**9
+
+
+class Duals(NamedTuple):
+    """Item prices and what they prove.
+
+    A cutting costs at least `bound`, plus for each of its bars the pattern's cost less its pieces' prices less `least`.
+    Set-ups are not counted.
+    """
+
+    bound: float
+    prices: Floats
+    least: Floats
+
+
+class Lagrangian:
+    """Turns any item prices into a bound."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._lengths = floats(item.length for item in problem.items[: problem.required])
+        self._cheapest = floats(bar.least_cost for bar in problem.stock)
+
+    def duals(self, prices: Floats, least: Floats, scope: Scope) -> Duals:
+        """The best bound from the prices scaled by some t in (0, 1], given each stock's least reduced cost.
+
+        Scaled by t, a reduced cost is at least (1 - t) * the stock's least cost + t * `least`. The scales at
+        which that is 0 generalise Farley's bound.
+        """
+        fits = np.isfinite(least)
+        if scope.fewest[~fits].any():
+            return Duals(math.inf, prices, least)
+        gaining = fits & (least < 0) & (self._cheapest > 0)
+        scales = np.sort(self._cheapest[gaining] / (self._cheapest[gaining] - least[gaining]))
+        scales = np.append(scales[:: 1 + len(scales) // _MOST_SCALES], 1.0)[:, None]
+        reduced = (1 - scales) * self._cheapest + scales * np.where(fits, least, self._cheapest)
+        bars = reduced * np.where(reduced < 0, scope.most, scope.fewest)
+        worth = prices * scope.demand
+        worth[self._problem.required :] = np.minimum(worth[self._problem.required :], 0)
+        bounds = scales[:, 0] * (worth.sum() - _MARGIN * np.abs(worth).sum()) + (bars - _MARGIN * abs(bars)).sum(axis=1)
+        if self._problem.allowance:
+            bounds -= [self._saved_by_unmet(scale * prices, scope) for scale in scales[:, 0]]
+        best = int(bounds.argmax())
+        return Duals(float(bounds[best]), scales[best, 0] * prices, reduced[best])
+
+    def _saved_by_unmet(self, prices: Floats, scope: Scope) -> float:
+        """A fractional knapsack: the allowance goes to the pieces that are dearest for their length."""
+        saving = prices[: len(self._lengths)] / self._lengths - self._problem.unmet_cost
+        order = np.argsort(-saving)
+        lengths = (self._lengths * scope.demand[: len(self._lengths)])[order]
+        taken = np.clip(float(self._problem.allowance) - (np.cumsum(lengths) - lengths), 0, lengths)
+        return float(np.maximum(saving[order], 0) @ taken) * (1 + _MARGIN)
+
+    def by_material(self, scope: Scope) -> Duals:
+        """The bound from prices in proportion to weight: the cheapest bars, filled with no waste."""
+        problem = self._problem
+        weights, capacities = floats(problem.weights), floats(bar.capacity for bar in problem.stock)
+        order = np.argsort(self._cheapest / capacities)
+        needed = weights[: problem.required] @ scope.demand[: problem.required]
+        last = np.searchsorted(np.cumsum((capacities * scope.most)[order]), needed)
+        rates = [self._cheapest[stock] / capacities[stock] for stock in order[min(last, len(order) - 1) :][:1]]
+        if problem.unmet_cost:
+            rates.append(problem.unmet_cost * float((self._lengths / weights[: problem.required]).min()))
+        choices = [self.duals(rate * weights, self._cheapest - rate * capacities, scope) for rate in rates]
+        return max(choices, key=lambda duals: duals.bound)
+
+
+def least_setups(problem: Problem) -> float:
+    """The cost of the fewest patterns that can hold one piece of each item."""
+    if not problem.setup_cost or problem.allowance >= problem.total_length:
+        return 0.0
+    sure = [item.length + problem.kerf for item in problem.items[: problem.required]
+            if item.length * item.demand > problem.allowance]  # fmt: skip
+    capacity = max(bar.capacity for bar in problem.stock)
+    return problem.setup_cost * max(1, -(-sum(sure) // capacity), sum(2 * weight > capacity for weight in sure))
+
+
+def whole_bars(problem: Problem, scope: Scope, bound: float) -> float:
+    """Raises a bound on the cost of bars to the cheapest combination of whole bars in the scope that reaches it."""
+    if not problem.flat or problem.unmet_cost or not problem.grid or not 0 < bound < math.inf:
+        return bound
+    costs = [round(bar.bands[0].cost / problem.grid) for bar in problem.stock]
+    fewest, spans = scope.fewest.tolist(), (scope.most - scope.fewest).tolist()
+    base = sum(cost * count for cost, count in zip(costs, fewest, strict=True))
+    needed = max(0, math.ceil(bound / problem.grid * (1 - _MARGIN) - 1e-6) - base)
+    width = needed + max(costs) + 1
+    if width * sum(span.bit_length() for span in spans) > _MOST_BIT_OPERATIONS or width > _MOST_BIT_OPERATIONS // 20:
+        return bound
+    reachable, mask = 1, (1 << width) - 1
+    for cost, span in zip(costs, spans, strict=True):
+        left, lot = min(span, width // cost) if cost else 0, 1
+        while left:
+            lot = min(lot, left)
+            reachable |= (reachable << (lot * cost)) & mask
+            left, lot = left - lot, 2 * lot
+    enough = reachable >> needed
+    return (base + needed + (enough & -enough).bit_length() - 1) * problem.grid if enough else math.inf
+
+
+def material_bound(problem: Problem) -> float:
+    """A bound on the value from the total weight of the pieces alone."""
+    if not problem.stock:
+        return 0.0
+    scope = Scope.whole(problem)
+    return whole_bars(problem, scope, Lagrangian(problem).by_material(scope).bound) + least_setups(problem)
+
+
+def material_shortage(problem: Problem) -> int:
+    """A length that stays unmet because the pieces from some length up outweigh the bars that hold them."""
+    bars = sorted(zip((bar.capacity for bar in problem.stock), problem.most_bars, strict=True))
+    shortage = excess = 0
+    for item, weight in zip(problem.items[: problem.required], problem.weights, strict=False):
+        while bars and bars[-1][0] >= weight:
+            excess -= math.prod(bars.pop())
+        excess += weight * item.demand
+        if excess > 0:
+            shortage = max(shortage, item.length, excess * item.length // weight)
+    return shortage

@@ -1,0 +1,86 @@
+"""Closes the gap with SCIP, on the patterns or arcs that the reduced costs leave."""
+
+import math
+from collections.abc import Iterable
+
+from solvers.bars.arc_flow import ArcFlowModel, Graph, Network
+from solvers.bars.bounds import Duals, least_setups
+from solvers.bars.pattern_model import PatternModel, maximal_suffice
+from solvers.bars.pricing import Pricer
+from solvers.bars.problem import Pattern
+from solvers.bars.scope import Scope
+from solvers.bars.search import Search
+from solvers.core.scip import new_model
+from solvers.core.steps import Working
+
+_FIRST_SIZE, _LARGEST_SIZE = 1500, 60_000
+_FIRST_NODES = 150
+_GROWTH = 3
+_NARROWINGS = 6
+
+
+class Closer:
+    """Attacks one scope again and again, each time with a larger model and more nodes."""
+
+    def __init__(self, search: Search, pricer: Pricer, scope: Scope, duals: Duals) -> None:
+        self._search, self._pricer, self._scope, self._duals = search, pricer, scope, duals
+        self._floor = duals.bound + least_setups(search.problem)
+        self._round = 0
+
+    def attack(self, ceiling: float = math.inf, known: Iterable[Pattern] = ()) -> Working[float]:
+        """Seeks a better cutting of a value up to `ceiling`, and returns a bound for the scope.
+
+        A cutting that uses a pattern left out has a value above the floor plus the excess allowed. So the model
+        bounds the scope up to there. Where few patterns can be listed, those `known` to be good are added.
+        """
+        size = min(_LARGEST_SIZE, _FIRST_SIZE * _GROWTH**self._round)
+        nodes = _FIRST_NODES * _GROWTH ** min(self._round, 15)
+        self._round += 1
+        yield 10.0 * size  # in advance, so that cheaper searches go first
+        cutoff = min(self._search.cutoff, ceiling)
+        columns, excess = yield from self._columns(cutoff - self._floor, size)
+        if excess < cutoff - self._floor and isinstance(columns, list):
+            columns += [*known, *self._search.best]
+        yield 20.0 * (columns.size if isinstance(columns, Graph) else len(columns))
+        if not self._search.done():
+            with new_model(int(self._search.rng.integers(2**30))) as model:
+                built = (
+                    ArcFlowModel(model, self._search, self._scope, columns)
+                    if isinstance(columns, Graph)
+                    else PatternModel(model, self._search, self._scope, columns)
+                )
+                tune(model, nodes)
+                outcome = built.solve(min(self._search.cutoff, ceiling))
+            yield outcome.work
+            return max(self._floor, min(outcome.bound, self._just_above(self._floor + excess)))
+        return self._floor
+
+    def _just_above(self, value: float) -> float:
+        grid = self._search.problem.grid
+        return max(value, (math.floor(value / grid - 1e-6) + 1) * grid) if grid and math.isfinite(value) else value
+
+    def _columns(self, excess: float, size: int) -> Working[tuple[list[Pattern] | Graph, float]]:
+        """The model's columns, and the excess up to which they are complete."""
+        problem, duals = self._search.problem, self._duals
+        maximal = maximal_suffice(problem) and bool((duals.prices >= 0).all())
+        for attempt in range(_NARROWINGS):
+            patterns = self._pricer.within(duals.prices, self._scope, duals.least + excess, size, maximal)
+            yield 2000.0 + 2 * size
+            if patterns is not None:
+                return patterns, excess
+            if not attempt:
+                network = Network(problem, self._scope, duals)
+                yield network.work
+                if network.complete and (graph := network.within(excess)).size <= size:
+                    return graph, excess
+            excess /= 2.5
+        return [], -math.inf
+
+
+def tune(model, nodes: int) -> None:
+    """Settings for a short search."""
+    model.setParams({
+        "limits/totalnodes": nodes, "presolving/maxrestarts": 0, "separating/maxroundsroot": 5,
+        "separating/maxrounds": 0, "propagating/probing/maxprerounds": 0, "misc/usesymmetry": 0,
+        "separating/aggregation/freq": -1,
+    })

@@ -1,0 +1,119 @@
+"""What the integer models share: the rules on demand, stock and unmet length, and the solve."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+
+from pyscipopt import Model, Variable
+
+from solvers.bars.problem import Cutting
+from solvers.bars.scope import Scope
+from solvers.bars.search import Search
+from solvers.bars.tidying import without_surplus
+from solvers.core.scip import Outcome, Values, linear, minimise
+
+# SCIP copes with whole costs up to this size, and then knows that the objective is whole.
+_LARGEST_COST = 1e7
+_TYPICAL_COST = 1e4
+
+
+class BarModel(ABC):
+    """A subclass adds variables, says what they make and which bars they use, and then calls `add_rules`."""
+
+    def __init__(self, model: Model, search: Search, scope: Scope, covering: bool) -> None:
+        """With `covering` more pieces than needed may be made; they are taken out afterwards."""
+        self.model, self.search, self.scope, self.covering = model, search, scope, covering
+        problem = self.problem = search.problem
+        dearest = max(
+            problem.setup_cost,
+            problem.unmet_cost * problem.items[0].length,
+            *(cost + abs(rate) * (high - low) for bar in problem.stock for low, high, cost, rate in bar.bands),
+        )
+        self.whole = bool(problem.grid) and dearest <= _LARGEST_COST * problem.grid
+        self.unit = problem.grid if self.whole else (dearest or 1.0) / _TYPICAL_COST
+        self.makes: list[list[tuple[Variable, float]]] = [[] for _ in problem.items]
+        self.uses: list[list[tuple[Variable, float]]] = [[] for _ in problem.stock]
+        self._bars: dict[int, Variable] = {}
+        self._unmet: dict[int, Variable] = {}
+
+    @abstractmethod
+    def cutting(self, values: Values) -> Cutting:
+        """The cutting of one solution."""
+
+    @abstractmethod
+    def values(self, cutting: Cutting) -> Iterable[tuple[Variable, int]]:
+        """The inverse of `cutting`."""
+
+    def variable(self, cost: float, most: int, kind: str = "I") -> Variable:
+        """A new integer variable."""
+        scaled = cost / self.unit
+        return self.model.addVar(vtype=kind, ub=most, obj=round(scaled) if self.whole else scaled)
+
+    def add_rules(self) -> None:
+        """Call it once all variables are there."""
+        self._limit_unmet()
+        self._meet_demand()
+        self._count_bars()
+
+    def _limit_unmet(self) -> None:
+        problem = self.problem
+        if not problem.allowance:
+            return
+        items = problem.items[: problem.required]
+        for index, item in enumerate(items):
+            self._unmet[index] = self.variable(problem.unmet_cost * item.length, item.demand)
+            self.makes[index].append((self._unmet[index], 1))
+        step = math.gcd(*(item.length for item in items))
+        unmet = linear((variable, items[index].length // step) for index, variable in self._unmet.items())
+        self.model.addCons(unmet <= problem.allowance // step)
+
+    def _meet_demand(self) -> None:
+        for item, terms, demand in zip(self.problem.items, self.makes, self.scope.demand.tolist(), strict=True):
+            made = linear(terms)
+            self.model.addCons(made <= demand if item.spare else made >= demand if self.covering else made == demand)
+
+    def _count_bars(self) -> None:
+        """The number of bars of each stock is a variable, and the first to branch on."""
+        for stock, terms in enumerate(self.uses):
+            fewest, most = int(self.scope.fewest[stock]), int(self.scope.most[stock])
+            if terms or fewest:
+                bars = self._bars[stock] = self.model.addVar(vtype="I", lb=fewest, ub=most)
+                self.model.addCons(linear([*terms, (bars, -1)]) == 0)
+                if most > 1:
+                    self.model.chgVarBranchPriority(bars, 1)
+                    self.model.markDoNotMultaggrVar(bars)
+
+    def start_from(self, cutting: Cutting) -> None:
+        """Gives SCIP a first solution."""
+        solution, used, uncut = self.model.createSol(), self.problem.bars_used(cutting), self.problem.uncut(cutting)
+        counted = [(bars, used[stock]) for stock, bars in self._bars.items()]
+        counted += [(unmet, uncut[item]) for item, unmet in self._unmet.items()]
+        for variable, value in [*self.values(cutting), *counted]:
+            self.model.setSolVal(solution, variable, value)
+        self.model.addSol(solution)
+
+    def solve(
+        self, cutoff: float = math.inf, on_bound: Callable[[float], None] | None = None, seconds: float = math.inf
+    ) -> Outcome:
+        """Offers the search each cutting of a value up to `cutoff`. The outcome's bound is in the problem's terms."""
+        beyond = math.inf
+        if cutoff < math.inf:
+            beyond = (math.floor(cutoff / self.unit + 1e-6) + 1) * self.unit if self.whole else cutoff
+            self.model.setObjlimit(beyond / self.unit - 0.5 * self.whole)
+        last = math.inf
+
+        def on_solution(values: Values) -> None:
+            nonlocal last
+            score = self.search.offer(without_surplus(self.problem, self.cutting(values)))
+            last = math.inf if score is None else score.value
+
+        def scaled(bound: float) -> None:
+            if on_bound:
+                on_bound(min(bound * self.unit, beyond))
+
+        outcome = minimise(self.model, self.search.tracker, on_solution, scaled, seconds)
+        bound = outcome.bound * self.unit
+        # SCIP's optimum may lie a tolerance below the same solution once that is rounded to whole numbers.
+        if outcome.finished and math.isclose(bound, last, rel_tol=1e-6, abs_tol=1e-6 * self.unit):
+            bound = last
+        return outcome._replace(bound=min(bound, beyond))

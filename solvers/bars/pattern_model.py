@@ -1,0 +1,65 @@
+"""The integer model on a list of patterns (Gracia et al., equations 3 to 5), with set-ups."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from pyscipopt import Model, Variable
+
+from solvers.bars.model import BarModel
+from solvers.bars.problem import Cutting, Pattern, Problem, as_cutting
+from solvers.bars.scope import Scope
+from solvers.bars.search import Search
+from solvers.core.scip import Values, linear
+
+
+def maximal_suffice(problem: Problem) -> bool:
+    """Whether patterns to which no piece can be added are enough, surplus pieces being left out afterwards."""
+    return problem.flat and not problem.setup_cost
+
+
+class PatternModel(BarModel):
+    """One variable for the number of bars cut by each pattern."""
+
+    def __init__(
+        self, model: Model, search: Search, scope: Scope, patterns: Iterable[Pattern], count_setups: bool = False
+    ) -> None:
+        super().__init__(model, search, scope, covering=maximal_suffice(search.problem) and not count_setups)
+        self.bars: dict[Pattern, Variable] = {}
+        self.setups: dict[Pattern, Variable] = {}
+        self._most: dict[Pattern, int] = {}
+        demand, stock = scope.demand.tolist(), scope.most.tolist()
+        for pattern in dict.fromkeys(patterns):
+            repeats = [-(-demand[item] // n) if self.covering else demand[item] // n for item, n in pattern.cuts]
+            self._most[pattern] = min(stock[pattern.stock], (max if self.covering else min)(repeats))
+            variable = self.bars[pattern] = self.variable(self.problem.cost(pattern), self._most[pattern])
+            self.uses[pattern.stock].append((variable, 1))
+            for item, quantity in pattern.cuts:
+                self.makes[item].append((variable, quantity))
+        if count_setups or self.problem.setup_cost:
+            self._set_up_before_cutting()
+        self.add_rules()
+
+    def _set_up_before_cutting(self) -> None:
+        sharing: dict[Pattern, list[Pattern]] = defaultdict(list)
+        for pattern in self.bars:
+            sharing[self.problem.setup(pattern)].append(pattern)
+        needs: dict[int, dict[Pattern, None]] = defaultdict(dict)
+        for setup, patterns in sharing.items():
+            used = self.setups[setup] = self.variable(self.problem.setup_cost, 1, "B")
+            for pattern in patterns:
+                self.model.addCons(linear([(self.bars[pattern], 1), (used, -self._most[pattern])]) <= 0)
+                for item, _ in pattern.cuts:
+                    needs[item][setup] = None
+        for item, setups in needs.items():
+            if item < self.problem.required and not self.problem.allowance:
+                self.model.addCons(linear((self.setups[setup], 1) for setup in setups) >= 1)
+
+    def cutting(self, values: Values) -> Cutting:
+        """The cutting of one solution."""
+        return as_cutting((pattern, values(variable)) for pattern, variable in self.bars.items())
+
+    def values(self, cutting: Cutting) -> Iterator[tuple[Variable, int]]:
+        """The cutting's patterns must be among the model's."""
+        yield from ((self.bars[pattern], count) for pattern, count in cutting.items())
+        if self.setups:
+            yield from ((self.setups[setup], 1) for setup in Counter(map(self.problem.setup, cutting)))

@@ -1,0 +1,250 @@
+"""The cutting problem of one material, in whole numbers.
+
+A piece's weight is its length and one kerf. A bar's capacity is its usable length and one kerf, since the last
+piece needs none. A pattern fits if its load, the sum of its weights, is at most the capacity.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+Cuts = tuple[tuple[int, int], ...]
+"""(item, quantity) pairs in the order of the items."""
+
+
+class Pattern(NamedTuple):
+    """One way to cut one bar."""
+
+    stock: int
+    cuts: Cuts
+
+
+Cutting = Mapping[Pattern, int]
+"""A solution: the number of bars cut by each pattern."""
+
+
+class Band(NamedTuple):
+    """A bar with a load from `low` to `high` may be had for `cost` + `rate` * (`high` - load)."""
+
+    low: int
+    high: int
+    cost: float
+    rate: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Equal bars."""
+
+    length: int
+    capacity: int
+    available: int | None
+    price: float
+    """What constructions take a bar to cost, whatever is cut from it."""
+    bands: tuple[Band, ...]
+    """They cover every load up to the capacity. Where they overlap, the cheapest holds."""
+    kept_up_to: int = 0
+    """The leftover is kept as a remnant if the load is at most this."""
+
+    def cost(self, load: int) -> float:
+        """Of one bar with this load."""
+        return min(cost + rate * (high - load) for low, high, cost, rate in self.bands if low <= load <= high)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """Whatever the load."""
+        return min(cost + min(0.0, rate * (high - low)) for low, high, cost, rate in self.bands)
+
+    def at_flat_cost(self, cost: float) -> "Stock":
+        """The same bars at a cost that does not depend on the load."""
+        return replace(self, bands=(Band(0, self.capacity, cost),))
+
+
+class Item(NamedTuple):
+    """Equal pieces."""
+
+    length: int
+    demand: int
+    """For a spare item, the most that may be cut."""
+    spare: bool = False
+    """Spare pieces may come only from a leftover that would be scrap."""
+    name: int = -1
+    """A spare item shares it with the item that it is a spare of. Needed only where there are spares."""
+
+
+class Score(NamedTuple):
+    """Cuttings compare by these, in this order."""
+
+    unmet: int
+    value: float
+    scrap: int
+    remnants: int
+    shortness: int
+    """Minus the sum of the remnants' squared lengths, so that one long remnant beats two of middle length."""
+    patterns: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Cut the items' demands exactly, at the least cost of bars, set-ups and unmet length."""
+
+    items: tuple[Item, ...]
+    """Longest first; after all the others come the spare items, again longest first."""
+    stock: tuple[Stock, ...]
+    kerf: int = 0
+    grid: float = 0.0
+    """Every cutting's value is a multiple of this; 0 if no such number is known."""
+    setup_cost: float = 0.0
+    allowance: int = 0
+    """The total length of pieces that may stay uncut."""
+    unmet_cost: float = 0.0
+    """Per unit of length that stays uncut."""
+
+    @cached_property
+    def weights(self) -> tuple[int, ...]:
+        """Of the items."""
+        return tuple(item.length + self.kerf for item in self.items)
+
+    @cached_property
+    def required(self) -> int:
+        """The number of items that are not spare."""
+        return sum(not item.spare for item in self.items)
+
+    @cached_property
+    def pieces(self) -> int:
+        """The number of pieces to cut."""
+        return sum(item.demand for item in self.items[: self.required])
+
+    @cached_property
+    def total_length(self) -> int:
+        """Of the pieces to cut."""
+        return sum(item.length * item.demand for item in self.items[: self.required])
+
+    @cached_property
+    def most_bars(self) -> tuple[int, ...]:
+        """For each stock, a number of bars that no cutting exceeds."""
+        return tuple(self.pieces if bar.available is None else min(bar.available, self.pieces) for bar in self.stock)
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether leaving a piece out never makes a bar dearer, so that cutting too many does no harm."""
+        bands = (band for bar in self.stock for band in bar.bands)
+        return self.required == len(self.items) and all(band.low == 0 and band.rate <= 0 for band in bands)
+
+    @cached_property
+    def flat(self) -> bool:
+        """Whether a bar costs the same whatever is cut from it."""
+        return self.monotone and all(len(bar.bands) == 1 and bar.bands[0].rate == 0 for bar in self.stock)
+
+    def load(self, cuts: Cuts) -> int:
+        """The sum of the pieces' weights."""
+        weights = self.weights
+        return sum(weights[item] * quantity for item, quantity in cuts)
+
+    def cost(self, pattern: Pattern) -> float:
+        """Of one bar, without the set-up."""
+        bar = self.stock[pattern.stock]
+        return bar.bands[0].cost if self.flat else bar.cost(self.load(pattern.cuts))
+
+    def leftover(self, stock: int, load: int) -> int:
+        """After its own kerf."""
+        return max(0, self.stock[stock].capacity - self.kerf - load)
+
+    def remnant(self, stock: int, load: int) -> int:
+        """The length of the leftover if it is kept, else 0."""
+        return self.leftover(stock, load) if load <= self.stock[stock].kept_up_to else 0
+
+    def setup(self, pattern: Pattern) -> Pattern:
+        """What the saw is set to: patterns that differ only in which pieces are spare share it."""
+        if self.required == len(self.items):
+            return pattern
+        return Pattern(pattern.stock, as_cuts((self.items[item].name, quantity) for item, quantity in pattern.cuts))
+
+    def uncut(self, cutting: Cutting) -> list[int]:
+        """For each item, its demand less what the cutting makes."""
+        left = [item.demand for item in self.items]
+        for (_, cuts), count in cutting.items():
+            for item, quantity in cuts:
+                left[item] -= quantity * count
+        return left
+
+    def bars_used(self, cutting: Cutting) -> list[int]:
+        """For each stock."""
+        used = [0] * len(self.stock)
+        for pattern, count in cutting.items():
+            used[pattern.stock] += count
+        return used
+
+    def score(self, cutting: Cutting) -> Score | None:
+        """None if the cutting breaks a rule."""
+        left = self.uncut(cutting)
+        unmet = sum(item.length * short for item, short in zip(self.items[: self.required], left, strict=False))
+        overdrawn = any(used > most for used, most in zip(self.bars_used(cutting), self.most_bars, strict=True))
+        if overdrawn or unmet > self.allowance or min(left, default=0) < 0 or not self._spares_hold(cutting, left):
+            return None
+        costs, scrap, remnants, squares = [self.unmet_cost * unmet], unmet - self.total_length, 0, 0
+        for (stock, cuts), count in cutting.items():
+            bar, load = self.stock[stock], self.load(cuts)
+            if not 0 < load <= bar.capacity:
+                return None
+            kept = self.remnant(stock, load)
+            costs.append(count * bar.cost(load))
+            scrap += count * (bar.length - kept)
+            remnants += count * (kept > 0)
+            squares += count * kept**2
+        patterns = len(set(map(self.setup, cutting)))
+        value = without_noise(math.fsum(costs) + self.setup_cost * patterns)
+        return Score(unmet, value, scrap, remnants, -squares, patterns)
+
+    def allows(self, pattern: Pattern) -> bool:
+        """Whether the pattern's spare pieces, if it has any, come from what would be scrap."""
+        if pattern.cuts[-1][0] < self.required:
+            return True
+        ordered = tuple(cut for cut in pattern.cuts if cut[0] < self.required)
+        return self.load(ordered) > self.stock[pattern.stock].kept_up_to
+
+    def _spares_hold(self, cutting: Cutting, left: Sequence[int]) -> bool:
+        """No piece is both spare and unmet, and spare pieces come from scrap."""
+        if self.required == len(self.items):
+            return True
+        rests = list(zip(self.items, left, strict=True))
+        short = {item.name for item, rest in rests if rest and not item.spare}
+        spared = {item.name for item, rest in rests if rest < item.demand and item.spare}
+        return not short & spared and all(map(self.allows, cutting))
+
+
+def as_cuts(quantities: Iterable[tuple[int, int]]) -> Cuts:
+    """(item, quantity) pairs in any order, with repeats and zeros, as a pattern holds them."""
+    total: dict[int, int] = {}
+    for item, quantity in quantities:
+        if quantity:
+            total[item] = total.get(item, 0) + quantity
+    return tuple(sorted(total.items()))
+
+
+def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:
+    """(pattern, count) pairs with repeats, zeros and empty patterns, as a cutting."""
+    cutting = Counter[Pattern]()
+    for pattern, count in bars:
+        if count and pattern.cuts:
+            cutting[pattern] += count
+    return cutting
+
+
+def without_noise(value: float) -> float:
+    """Rounds to 13 digits, so that equal costs summed in another order compare equal."""
+    return float(f"{value:.12e}")
+
+
+def common_grid(values: Iterable[Fraction]) -> float:
+    """The greatest number of which all the values are multiples; 0 if it is too fine to be of use."""
+    numerator, denominator = 0, 1
+    for value in values:
+        numerator, denominator = math.gcd(numerator, value.numerator), math.lcm(denominator, value.denominator)
+        if denominator > 10**24:
+            return 0.0
+    return numerator / denominator

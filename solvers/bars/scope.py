@@ -1,0 +1,65 @@
+"""Parts of a problem: what is left once some bars are cut."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.bars.problem import Cutting, Pattern, Problem
+from solvers.core.arrays import Integers, integers
+
+
+class Scope(NamedTuple):
+    """The pieces still to cut, and the range of bars of each stock to cut them from."""
+
+    demand: Integers
+    fewest: Integers
+    most: Integers
+
+    @classmethod
+    def whole(cls, problem: Problem) -> "Scope":
+        """All of the problem."""
+        most = integers(problem.most_bars)
+        return cls(integers(item.demand for item in problem.items), np.zeros_like(most), most)
+
+    def after(self, cutting: Cutting) -> "Scope":
+        """What is left once these bars are cut."""
+        demand, used = self.demand.tolist(), np.zeros_like(self.most)
+        for (stock, cuts), count in cutting.items():
+            used[stock] += count
+            for item, quantity in cuts:
+                demand[item] -= quantity * count
+        return Scope(integers(demand), np.maximum(self.fewest - used, 0), self.most - used)
+
+    def room_for(self, pattern: Pattern) -> int:
+        """How many bars may be cut by the pattern."""
+        return int(min(self.most[pattern.stock], *(self.demand[item] // quantity for item, quantity in pattern.cuts)))
+
+
+class Part:
+    """A scope as a smaller problem of its own."""
+
+    def __init__(self, whole: Problem, scope: Scope) -> None:
+        self._items: list[int] = np.flatnonzero(scope.demand).tolist()
+        self._stock: list[int] = np.flatnonzero(scope.most).tolist()
+        self.problem = replace(
+            whole,
+            items=tuple(whole.items[item]._replace(demand=int(scope.demand[item])) for item in self._items),
+            stock=tuple(replace(whole.stock[stock], available=int(scope.most[stock])) for stock in self._stock),
+        )
+
+    def inward(self, cutting: Cutting) -> Cutting:
+        """A cutting of the scope in the part's numbering."""
+        items = {outer: inner for inner, outer in enumerate(self._items)}
+        return _renumbered(cutting, items, {outer: inner for inner, outer in enumerate(self._stock)})
+
+    def outward(self, cutting: Cutting) -> Cutting:
+        """A cutting of the part in the whole problem's numbering."""
+        return _renumbered(cutting, self._items, self._stock)
+
+
+def _renumbered(cutting: Cutting, items: dict[int, int] | list[int], stock: dict[int, int] | list[int]) -> Cutting:
+    return {
+        Pattern(stock[bar], tuple((items[item], quantity) for item, quantity in cuts)): count
+        for (bar, cuts), count in cutting.items()
+    }

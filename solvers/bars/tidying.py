@@ -1,0 +1,54 @@
+"""Adds spare pieces to a cutting, and takes surplus ones out."""
+
+import numpy as np
+
+from solvers.bars.problem import Cutting, Pattern, Problem, as_cuts, as_cutting
+from solvers.core.arrays import integers
+
+
+def with_spares(problem: Problem, cutting: Cutting) -> Cutting:
+    """Cuts spare pieces, longest first, from leftovers that would be scrap, where that costs nothing."""
+    if problem.required == len(problem.items):
+        return cutting
+    left = problem.uncut(cutting)
+    short = {item.name for item, rest in zip(problem.items[: problem.required], left, strict=False) if rest}
+    spares = [i for i in range(problem.required, len(left)) if left[i] and problem.items[i].name not in short]
+    weights = integers(problem.weights[item] for item in spares)
+    pending, done = list(cutting.items()), []
+    while pending:
+        pattern, count = pending.pop()
+        bar, load = problem.stock[pattern.stock], problem.load(pattern.cuts)
+        first = np.searchsorted(-weights, load - bar.capacity) if load > bar.kept_up_to else len(spares)
+        # With set-ups all bars of a pattern take a spare piece or none does.
+        item = next((item for item in spares[first:] if left[item] >= (count if problem.setup_cost else 1)), None)
+        if item is not None:
+            each = max(1, min((bar.capacity - load) // problem.weights[item], left[item] // count))
+            if bar.cost(load + each * problem.weights[item]) <= bar.cost(load):
+                bars = min(count, left[item] // each)
+                left[item] -= bars * each
+                pending += [(pattern, count - bars)] if bars < count else []
+                pending.append((Pattern(pattern.stock, as_cuts([*pattern.cuts, (item, each)])), bars))
+                continue
+        done.append((pattern, count))
+    return as_cutting(done)
+
+
+def without_surplus(problem: Problem, cutting: Cutting) -> Cutting:
+    """Leaves out the pieces that a cutting makes beyond the demand, from the emptiest bars first."""
+    left = problem.uncut(cutting)
+    if min(left, default=0) >= 0:
+        return cutting
+    pending, done = sorted(cutting.items(), key=lambda bars: -problem.load(bars[0].cuts)), []
+    while pending:
+        pattern, count = pending.pop()
+        item, quantity = next((cut for cut in pattern.cuts if left[cut[0]] < 0), (0, 0))
+        if not quantity:
+            done.append((pattern, count))
+            continue
+        each = min(quantity, -left[item])
+        bars = min(count, -left[item] // each)
+        left[item] += bars * each
+        pending += [(pattern, count - bars)] if bars < count else []
+        cuts = as_cuts((other, n - each * (other == item)) for other, n in pattern.cuts)
+        pending.append((Pattern(pattern.stock, cuts), bars))
+    return as_cutting(done)

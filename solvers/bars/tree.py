@@ -1,0 +1,150 @@
+"""Branches on the number of bars of each stock, which the LP takes in fractions."""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from solvers.bars.bounds import least_setups, whole_bars
+from solvers.bars.closing import Closer
+from solvers.bars.dive import Diver
+from solvers.bars.master import Master, Relaxation
+from solvers.bars.pricing import Pricer
+from solvers.bars.scope import Scope
+from solvers.bars.search import Search
+from solvers.core.arrays import Floats, Integers
+from solvers.core.steps import Steps, interleave, limited
+
+_FIRST_DIVE = 15_000
+_MOST_NODES = 200_000
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    newness: int
+    scope: Scope = field(compare=False)
+
+
+@dataclass
+class _Leaf:
+    """Bar counts that the LP allows, but for which no cutting is known yet."""
+
+    bound: float
+    scope: Scope
+    ceiling: float
+    closer: Closer | None = None
+    attempts: int = 0
+
+
+class CountTree:
+    """Best bound first. Where the LP's counts are whole, dives and SCIP look for a cutting with those counts."""
+
+    def __init__(self, search: Search, pricer: Pricer, root: Relaxation) -> None:
+        self._search, self._pricer, self._problem = search, pricer, search.problem
+        self._start = [*root.bars, *search.best]
+        self._setups = least_setups(self._problem)
+        self._serial = count(0, -1)
+        self._nodes = [_Node(search.bound, 0, Scope.whole(self._problem))]
+        self._leaves: list[_Leaf] = []
+        self._tried: set[bytes] = set()
+        self._branching = True
+        # With these, the counts fix the value.
+        self._counts_decide = self._problem.flat and not self._problem.setup_cost
+
+    def steps(self) -> Steps:
+        """Ends when no node and no leaf is left."""
+        return interleave([self._branch_all(), self._settle_all()])
+
+    def _branch_all(self) -> Steps:
+        search, master = self._search, Master(self._search, self._pricer, self._start)
+        while self._nodes and self._nodes[0].bound <= search.cutoff and len(self._nodes) < _MOST_NODES:
+            children = yield from self._branch(self._nodes[0], master)
+            heapq.heappop(self._nodes)
+            for child in children:
+                heapq.heappush(self._nodes, child)
+            self._publish()
+        self._branching = False
+
+    def _branch(self, node: _Node, master: Master):
+        search, scope = self._search, node.scope
+        relaxation = yield from master.relax(scope, search.cutoff - self._setups)
+        bound = max(node.bound, self._raised(scope, relaxation.duals.bound))
+        if bound > search.cutoff:
+            return []
+        counts = np.zeros(len(scope.most))
+        for pattern, share in relaxation.bars.items():
+            counts[pattern.stock] += share
+        counts = np.clip(counts, scope.fewest, scope.most)
+        whole = np.rint(counts).astype(np.int64)
+        if np.abs(counts - whole).max() > 1e-5:
+            return self._children(bound, scope, *self._fractional_split(counts))
+        if self._counts_decide and whole.tobytes() not in self._tried:
+            self._tried.add(whole.tobytes())
+            leaf = self._leaf(bound, scope._replace(fewest=whole, most=whole))
+            yield from Diver(search, master, leaf.scope, leaf.ceiling).descend()
+        free = np.flatnonzero(scope.fewest < scope.most)
+        if self._counts_decide and len(free):
+            stock = int(free[0])
+            return self._children(bound, scope, stock, int(min(whole[stock], scope.most[stock] - 1)))
+        self._leaves.append(self._leaf(bound, scope))
+        return []
+
+    def _fractional_split(self, counts: Floats) -> tuple[int, int]:
+        """The longest stock is split first, since its count moves the bound most."""
+        apart = np.abs(counts - np.rint(counts))
+        stock = int(np.argmax((apart > 1e-5) * (0.2 + apart) * [bar.capacity for bar in self._problem.stock]))
+        return stock, int(counts[stock])
+
+    def _children(self, bound: float, scope: Scope, stock: int, up_to: int) -> list[_Node]:
+        lower = scope._replace(most=_with(scope.most, stock, up_to))
+        upper = scope._replace(fewest=_with(scope.fewest, stock, up_to + 1))
+        nodes = [_Node(max(bound, self._raised(part, bound - self._setups)), next(self._serial), part)
+                 for part in (lower, upper)]  # fmt: skip
+        return [node for node in nodes if node.bound <= self._search.cutoff]
+
+    def _raised(self, scope: Scope, bound: float) -> float:
+        return self._search.rounded_up(whole_bars(self._problem, scope, bound) + self._setups)
+
+    def _leaf(self, bound: float, scope: Scope) -> _Leaf:
+        """Where counts fix the value, their lower limits are dropped: the LP then keeps its slack, and guides dives."""
+        if not self._counts_decide:
+            return _Leaf(bound, scope, math.inf)
+        value = float(scope.most @ [bar.least_cost for bar in self._problem.stock])
+        ceiling = value + max(1e-9 * value, 1e-3 * self._problem.grid)
+        return _Leaf(bound, scope._replace(fewest=np.zeros_like(scope.fewest)), ceiling)
+
+    def _settle_all(self) -> Steps:
+        master = Master(self._search, self._pricer, self._start)
+        while self._leaves or self._branching:
+            if not self._leaves:
+                yield 2000.0
+                continue
+            leaf = min(self._leaves, key=lambda leaf: (leaf.attempts, leaf.bound))
+            if leaf.bound <= self._search.cutoff:
+                yield from self._settle(leaf, master)
+            self._leaves = [leaf for leaf in self._leaves if leaf.bound <= min(self._search.cutoff, leaf.ceiling)]
+            self._publish()
+
+    def _settle(self, leaf: _Leaf, master: Master) -> Steps:
+        search = self._search
+        master.suggest(self._start)
+        if leaf.closer is None:
+            relaxation = yield from master.relax(leaf.scope, math.inf)
+            leaf.closer = Closer(search, self._pricer, leaf.scope, relaxation.duals)
+        yield from limited(_FIRST_DIVE * 3**leaf.attempts, Diver(search, master, leaf.scope, leaf.ceiling).wander())
+        leaf.attempts += 1
+        if leaf.bound <= search.cutoff:
+            leaf.bound = max(leaf.bound, search.rounded_up((yield from leaf.closer.attack(leaf.ceiling))))
+
+    def _publish(self) -> None:
+        bounds = [node.bound for node in self._nodes[:1]] + [leaf.bound for leaf in self._leaves]
+        self._search.raise_bound(min(bounds, default=math.inf))
+
+
+def _with(counts: Integers, stock: int, value: int) -> Integers:
+    changed = counts.copy()
+    changed[stock] = value
+    return changed

@@ -1,0 +1,202 @@
+"""Recomputes a beam plan's rules and objective from order and plan alone. Shares no code with the search."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from solvers.beams.order import BeamOrder
+from solvers.beams.plan import BeamCut, BeamDraft, BeamDraftCut, BeamDraftPattern, BeamPattern, BeamPlan
+from solvers.core.lengths import MILLION, as_written, exact, spell
+from solvers.core.plan import Verdict, Violation
+
+Pattern = BeamDraftPattern | BeamPattern
+Cuts = Sequence[BeamDraftCut | BeamCut]
+
+
+def check(order: BeamOrder, plan: BeamDraft | BeamPlan) -> Verdict:
+    """Every rule that the plan breaks, and its objective."""
+    checker = _Checker(order, plan)
+    if unknown := list(checker.unknown_lines()):
+        return Verdict(valid=False, violations=unknown, objective=None)
+    violations = [*checker.bars(), *checker.stock_limits(), *checker.demand(), *checker.spares()]
+    return Verdict(valid=not violations, violations=violations, objective=checker.objective())
+
+
+def _tally(cuts: Cuts, bars: int = 1, into: Counter[str] | None = None) -> Counter[str]:
+    pieces = Counter[str]() if into is None else into
+    for cut in cuts:
+        pieces[cut.piece] += bars * cut.quantity
+    return pieces
+
+
+def _broken(rule: str, pointer: str, message: str) -> Violation:
+    return Violation(rule=rule, pointer=pointer, message=message)
+
+
+class _Checker:
+    def __init__(self, order: BeamOrder, plan: BeamDraft | BeamPlan) -> None:
+        self.order = order
+        self.unmet = plan.unmet
+        self.patterns: dict[str, Pattern] = {f"/patterns/{index}": p for index, p in enumerate(plan.patterns)}
+        # A line with quantity 0 gives way to a live line of the same id.
+        self.stock = {bar.id: bar for bar in sorted(order.stock, key=lambda bar: bar.quantity != 0)}
+        self.pieces = {piece.id: piece for piece in sorted(order.pieces, key=lambda piece: piece.quantity != 0)}
+        self.kerf = exact(order.kerf)
+        self.made = Counter[str]()
+        for pattern in plan.patterns:
+            _tally(pattern.cuts, pattern.count, self.made)
+
+    def spell(self, length: int) -> str:
+        return spell(length, self.order.unit)
+
+    def taken(self, cuts: Cuts) -> int:
+        """The cuts' lengths, each with the kerf behind it."""
+        return sum((exact(self.pieces[cut.piece].length) + self.kerf) * cut.quantity for cut in cuts)
+
+    def usable(self, pattern: Pattern) -> int:
+        bar = self.stock[pattern.stock]
+        return exact(bar.length) - (0 if bar.remnant else 2 * exact(self.order.trim))
+
+    def leftover(self, pattern: Pattern, without: int = 0) -> int:
+        return max(0, self.usable(pattern) - self.taken(pattern.cuts) + without)
+
+    def kept(self, leftover: int) -> bool:
+        return leftover > 0 and self.order.min_remnant is not None and leftover >= exact(self.order.min_remnant)
+
+    def unknown_lines(self) -> Iterator[Violation]:
+        lists: list[tuple[str, Cuts]] = [("/unmet", self.unmet or [])]
+        for at, pattern in self.patterns.items():
+            if pattern.stock not in self.stock:
+                yield _broken("unknown_stock", f"{at}/stock", f"the order has no stock {pattern.stock}")
+            lists.append((f"{at}/cuts", pattern.cuts))
+            lists += [(f"{at}/spares/{index}/cuts", spares.cuts) for index, spares in enumerate(pattern.spares)]
+        for at, cuts in lists:
+            for index, cut in enumerate(cuts):
+                if cut.piece not in self.pieces:
+                    yield _broken("unknown_piece", f"{at}/{index}/piece", f"the order has no piece {cut.piece}")
+
+    def bars(self) -> Iterator[Violation]:
+        for at, pattern in self.patterns.items():
+            yield from self.cuts(at, pattern)
+            needed, usable = self.taken(pattern.cuts) - self.kerf, self.usable(pattern)
+            leftover = self.leftover(pattern)
+            if not pattern.cuts:
+                yield _broken("empty_pattern", f"{at}/cuts", f"nothing is cut from stock {pattern.stock}")
+            elif needed > usable:
+                sizes = f"take {self.spell(needed)} with kerfs; stock {pattern.stock} has room for {self.spell(usable)}"
+                yield _broken("bar_length", at, f"the cuts {sizes}")
+            elif pattern.leftover is not None and exact(pattern.leftover) != leftover:
+                yield _broken("leftover", f"{at}/leftover", f"the leftover is {self.spell(leftover)}")
+            elif pattern.remnant is not None and pattern.remnant != self.kept(leftover):
+                fate = "kept" if self.kept(leftover) else "scrap"
+                yield _broken("leftover", f"{at}/remnant", f"a leftover of {self.spell(leftover)} is {fate}")
+
+    def cuts(self, at: str, pattern: Pattern) -> Iterator[Violation]:
+        bar = self.stock[pattern.stock]
+        for index, cut in enumerate(pattern.cuts):
+            piece = self.pieces[cut.piece]
+            if piece.profile != bar.profile:
+                yield _broken("profile", f"{at}/cuts/{index}", f"piece {piece.id} and stock {bar.id} differ in profile")
+            if cut.length is not None and exact(cut.length) != exact(piece.length):
+                message = f"piece {piece.id} is {self.spell(exact(piece.length))} long"
+                yield _broken("piece_length", f"{at}/cuts/{index}/length", message)
+
+    def stock_limits(self) -> Iterator[Violation]:
+        used = Counter[str]()
+        for pattern in self.patterns.values():
+            used[pattern.stock] += pattern.count
+        for name, count in used.items():
+            held = self.stock[name].quantity
+            if held is not None and count > held:
+                yield _broken("stock_quantity", "/patterns", f"stock {name}: {count} bars are cut, {held} are in stock")
+
+    def demand(self) -> Iterator[Violation]:
+        listed = _tally(self.unmet or [])
+        for name, piece in self.pieces.items():
+            made, short = self.made[name], max(0, piece.demand - self.made[name])
+            most = piece.demand + piece.max_extra if piece.quantity else 0
+            if made > most:
+                yield _broken("surplus", "/patterns", f"piece {name}: {made} are cut, at most {most} may be")
+            elif short and not self.order.allow_unmet:
+                yield _broken("demand", "/patterns", f"piece {name}: {made} are cut, {piece.demand} are needed")
+            elif self.unmet is not None and listed[name] != short:
+                yield _broken("unmet", "/unmet", f"piece {name}: {short} are unmet, {listed[name]} are listed")
+
+    def spares(self) -> Iterator[Violation]:
+        """Without its spare pieces a bar must still hold a piece, and its leftover must be scrap."""
+        surplus = self.made - Counter({name: piece.demand for name, piece in self.pieces.items()})
+        if not any(pattern.spares for pattern in self.patterns.values()):
+            allowed = {name: min(extra, self.pieces[name].max_extra) for name, extra in surplus.items()}
+            yield from self.unmarked_spares(+Counter(allowed))
+            return
+        marked = Counter[str]()
+        for at, pattern in self.patterns.items():
+            for index, spares in enumerate(pattern.spares):
+                _tally(spares.cuts, spares.count, marked)
+                if not _tally(spares.cuts) < _tally(pattern.cuts):
+                    yield _broken("spares", f"{at}/spares/{index}", "spare pieces must be some, not all, of the cuts")
+                elif self.kept(self.leftover(pattern, self.taken(spares.cuts))):
+                    yield _broken("spares", f"{at}/spares/{index}", "spare pieces are cut from a leftover that is kept")
+            if sum(spares.count for spares in pattern.spares) > pattern.count:
+                yield _broken("spares", f"{at}/spares", "spare pieces are marked on more bars than the pattern has")
+        for name in (marked - surplus) + (surplus - marked):
+            yield _broken("spares", "/patterns", f"piece {name}: {surplus[name]} are spare, {marked[name]} are marked")
+
+    def unmarked_spares(self, surplus: Counter[str]) -> Iterator[Violation]:
+        """A plan made by hand need not mark its spares: each is sought, longest first, in any bar's scrap."""
+        if not surplus:
+            return
+        lots: dict[str, list[list[_Lot]]] = {name: [] for name in surplus}
+        for pattern in self.patterns.values():
+            shared = [_Lot(pattern, pattern.count, 0)]
+            for name in _tally(pattern.cuts).keys() & lots.keys():
+                lots[name].append(shared)
+        for name in sorted(surplus, key=lambda name: -self.pieces[name].length):
+            left = surplus[name]
+            for shared in lots[name]:
+                left = self.claim_spares(name, left, shared)
+            if left:
+                message = f"piece {name}: {left} spare pieces were not found in what would be scrap"
+                yield _broken("spares", "/patterns", f"{message}; if they are, mark them in `spares`")
+
+    def claim_spares(self, name: str, left: int, lots: list["_Lot"]) -> int:
+        """Counts as many as it can of `left` pieces as spares of these bars, and returns the rest."""
+        length = exact(self.pieces[name].length) + self.kerf
+        for lot in list(lots):
+            room = self.taken(lot.pattern.cuts) - 1
+            if self.order.min_remnant is not None:
+                rest = self.usable(lot.pattern) - self.taken(lot.pattern.cuts)
+                room = min(room, max(1, exact(self.order.min_remnant)) - 1 - rest)
+            most = min(_tally(lot.pattern.cuts)[name], (room - lot.spare) // length)
+            while (each := min(most, left)) > 0 and lot.bars:
+                bars = min(lot.bars, left // each)
+                lot.bars -= bars
+                left -= bars * each
+                lots.append(_Lot(lot.pattern, bars, lot.spare + each * length))
+        return left
+
+    def objective(self) -> float:
+        order, patterns = self.order, self.patterns.values()
+        if order.objective == "scrap":
+            return round(float(sum(p.count * self.weighted_leftover(p) for p in patterns)), 9)
+        setups = len({(p.stock, frozenset(_tally(p.cuts).items())) for p in patterns})
+        return round(sum(p.count * self.net_cost(p) for p in patterns) + setups * order.setup_cost, 9)
+
+    def net_cost(self, pattern: Pattern) -> float:
+        bar, leftover = self.stock[pattern.stock], self.leftover(pattern)
+        credited = self.order.remnant_value * leftover if self.kept(leftover) else 0
+        return bar.price * ((exact(bar.length) - credited) / exact(bar.length)) if credited else bar.price
+
+    def weighted_leftover(self, pattern: Pattern) -> Fraction:
+        """Equations 6 to 8 of Gracia et al.: c = gamma * delta * r."""
+        order, leftover = self.order, self.leftover(pattern)
+        gamma = 1 if leftover < order.negligible or self.kept(leftover) else as_written(order.scrap_penalty)
+        delta = as_written(order.remnant_discount) if self.stock[pattern.stock].remnant else 1
+        return gamma * delta * Fraction(leftover, MILLION)
+
+
+class _Lot:
+    """Bars of one pattern, of which each has `spare` length counted as spare pieces so far."""
+
+    def __init__(self, pattern: Pattern, bars: int, spare: int) -> None:
+        self.pattern, self.bars, self.spare = pattern, bars, spare

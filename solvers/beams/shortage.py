@@ -1,0 +1,36 @@
+"""Says what is short when the stock cannot cover an order."""
+
+from collections.abc import Sequence
+
+from solvers.bars.search import Search
+from solvers.beams.order import BeamOrder
+from solvers.beams.profiles import Profile
+from solvers.core.lengths import spell
+
+_MOST_NAMED = 10
+
+
+def shortage_message(order: BeamOrder, short: Sequence[tuple[Profile, Search]]) -> str:
+    """One sentence or two for each profile that is short."""
+    sentences = [_of_profile(order, *pair) for pair in short[:_MOST_NAMED]]
+    if len(short) > _MOST_NAMED:
+        sentences.append(f"{len(short) - _MOST_NAMED} more profiles are short.")
+    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
+
+
+def _of_profile(order: BeamOrder, profile: Profile, search: Search) -> str:
+    problem, unit = profile.problem, order.unit
+    stock = f"The {profile.name} stock" if profile.name else "The stock"
+    lacking, total = spell(search.unmet_bound, unit), spell(problem.total_length, unit)
+    sentence = f"{stock} is short: of {total} of pieces, at least {lacking} cannot be cut."
+    if not search.fullest:
+        return sentence
+    left = []
+    for lines, uncut in zip(profile.pieces, problem.uncut(search.fullest)[: problem.required], strict=False):
+        missing = uncut
+        for piece in reversed(lines):
+            if count := min(missing, piece.demand):
+                left.append(f"{count} of piece {piece.id}")
+                missing -= count
+    more = f" and {len(left) - _MOST_NAMED} more lines" if len(left) > _MOST_NAMED else ""
+    return f"{sentence} The fullest plan found leaves out {', '.join(left[:_MOST_NAMED])}{more}."

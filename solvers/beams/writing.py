@@ -1,0 +1,206 @@
+"""Writes the profiles' cuttings as a plan in the order's own lines."""
+
+import hashlib
+import math
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from solvers.bars.problem import Cutting, Pattern
+from solvers.bars.sequence import cutting_sequence, most_open
+from solvers.bars.tidying import with_spares
+from solvers.beams.order import BeamOrder, BeamStock
+from solvers.beams.plan import BeamCut, BeamPattern, BeamPlan, BeamRemnant, BeamSpares, BeamStockUse, BeamSummary
+from solvers.beams.profiles import Profile
+from solvers.core.lengths import exact, in_units
+
+NamedCuts = tuple[tuple[str, int], ...]
+_MOST_WARNINGS = 20
+
+
+@dataclass
+class _Row:
+    """Equal bars of one stock line."""
+
+    stock: BeamStock
+    cuts: NamedCuts
+    leftover: int
+    kept: bool
+    count: int = 0
+    spares: Counter[NamedCuts] = field(default_factory=Counter)
+
+
+class _Queue:
+    """Hands out the lines behind an item or a stock, in the order's sequence."""
+
+    def __init__(self, lines: Iterable[tuple[str, int]]) -> None:
+        self._lines = deque((name, amount) for name, amount in lines if amount)
+
+    def alike(self, each: int) -> int:
+        """How many lots of `each` come out alike from here on; at least one."""
+        return max(1, self._lines[0][1] // each)
+
+    def take(self, amount: int) -> Iterator[tuple[str, int]]:
+        while amount:
+            name, left = self._lines.popleft()
+            taken = min(left, amount)
+            amount -= taken
+            if taken < left:
+                self._lines.appendleft((name, left - taken))
+            yield name, taken
+
+
+class PlanWriter:
+    """Writes plans for one order."""
+
+    def __init__(self, order: BeamOrder, profiles: Sequence[Profile]) -> None:
+        self._order, self._profiles = order, profiles
+        self._pieces = {piece.id: piece for piece in order.pieces if piece.quantity}
+        self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
+        self._warnings = _warnings(order)
+
+    def __call__(self, cuttings: Sequence[Cutting]) -> BeamPlan:
+        """The plan for one cutting of each profile."""
+        rows = [row for pair in zip(self._profiles, cuttings, strict=True) for row in self._rows(*pair)]
+        rows = [rows[index] for index in cutting_sequence([[name for name, _ in row.cuts] for row in rows])]
+        made = Counter[str]()
+        for row in rows:
+            for name, quantity in row.cuts:
+                made[name] += row.count * quantity
+        unmet = [(name, piece.demand - made[name]) for name, piece in self._pieces.items() if piece.demand > made[name]]
+        return BeamPlan(
+            unit=self._order.unit,
+            method=self._order.options.method,
+            summary=self._summary(rows, made),
+            patterns=[self._pattern(row) for row in rows],
+            remnants=self._remnants(rows),
+            unmet=self._cuts(unmet),
+            warnings=self._warnings,
+        )
+
+    def _rows(self, profile: Profile, cutting: Cutting) -> Iterable[_Row]:
+        problem = profile.with_spares
+        pieces = [
+            _Queue((piece.id, piece.max_extra if item.spare else piece.demand) for piece in lines)
+            for item, lines in zip(problem.items, profile.pieces, strict=True)
+        ]
+        bars = [_Queue((bar.id, bar.quantity or problem.pieces) for bar in lines) for lines in profile.stock]
+        rows: dict[tuple[str, NamedCuts], _Row] = {}
+        filled = cutting if profile.problem is problem else with_spares(problem, cutting)
+        for pattern, left in sorted(filled.items(), key=lambda bars: (-bars[1], bars[0])):
+            load = problem.load(pattern.cuts)
+            leftover, kept = problem.leftover(pattern.stock, load), problem.remnant(pattern.stock, load) > 0
+            while left:
+                count = min(left, bars[pattern.stock].alike(1), *(pieces[i].alike(n) for i, n in pattern.cuts))
+                [(stock, _)] = bars[pattern.stock].take(count)
+                cuts, spares = self._name_cuts(pattern, count, pieces, problem.required)
+                row = rows.setdefault((stock, cuts), _Row(self._stock[stock], cuts, leftover, kept))
+                row.count, left = row.count + count, left - count  # noqa: PLW2901
+                if spares:
+                    row.spares[spares] += count
+        return rows.values()
+
+    def _name_cuts(
+        self, pattern: Pattern, count: int, pieces: list[_Queue], required: int
+    ) -> tuple[NamedCuts, NamedCuts]:
+        """All the cuts of one of `count` bars, longest first, and the spare ones among them."""
+        cuts: dict[str, int] = defaultdict(int)
+        spares = []
+        for item, quantity in pattern.cuts:
+            for name, taken in pieces[item].take(quantity * count):
+                cuts[name] += taken // count
+                if item >= required:
+                    spares.append((name, taken // count))
+        return tuple(sorted(cuts.items(), key=lambda cut: (-self._pieces[cut[0]].length, cut[0]))), tuple(spares)
+
+    def _cuts(self, cuts: Iterable[tuple[str, int]]) -> list[BeamCut]:
+        return [BeamCut(piece=name, length=self._pieces[name].length, quantity=quantity) for name, quantity in cuts]
+
+    def _pattern(self, row: _Row) -> BeamPattern:
+        return BeamPattern(
+            stock=row.stock.id,
+            count=row.count,
+            cuts=self._cuts(row.cuts),
+            leftover=in_units(row.leftover),
+            remnant=row.kept,
+            spares=[BeamSpares(count=count, cuts=self._cuts(cuts)) for cuts, count in row.spares.items()],
+        )
+
+    def _remnants(self, rows: list[_Row]) -> list[BeamRemnant]:
+        """Their ids carry a digest of the order, so that remnants of many plans can share one rack."""
+        kept = Counter[tuple[str | None, int, float | None]]()
+        for row in filter(lambda row: row.kept, rows):
+            share = self._order.remnant_value or 1
+            by_length = row.stock.cost is None and share == 1
+            kept[row.stock.profile, row.leftover, None if by_length else round(share * _worth(row), 6)] += row.count
+        if not kept:
+            return []
+        order = self._order.model_dump_json(exclude={"webhook_url", "options"}, exclude_defaults=True)
+        digest = hashlib.sha256(f"{order}{kept}".encode()).hexdigest()[:8]
+        longest_first = sorted(kept.items(), key=lambda lot: (lot[0][0] or "", -lot[0][1]))
+        return [
+            BeamRemnant(id=f"R-{digest}-{number}", profile=profile, length=in_units(length), quantity=count, cost=cost)
+            for number, ((profile, length, cost), count) in enumerate(longest_first, 1)
+        ]
+
+    def _summary(self, rows: list[_Row], made: Counter[str]) -> BeamSummary:
+        order, by_cost = self._order, self._order.objective == "cost"
+        used = Counter[str]()
+        for row in rows:
+            used[row.stock.id] += row.count
+        kept = [row for row in rows if row.kept]
+        stock_length = sum(exact(self._stock[name].length) * count for name, count in used.items())
+        piece_length = sum(exact(self._pieces[name].length) * count for name, count in made.items())
+        remnant_length = sum(row.leftover * row.count for row in kept)
+        return BeamSummary(
+            bars=used.total(),
+            cost=round(math.fsum(self._stock[name].price * count for name, count in used.items()), 9),
+            remnant_credit=round(by_cost * order.remnant_value * math.fsum(_worth(r) * r.count for r in kept), 9),
+            setup_cost=round(by_cost * order.setup_cost * len(rows), 9),
+            pieces=made.total(),
+            spare_pieces=sum(max(0, count - self._pieces[name].demand) for name, count in made.items()),
+            stock_length=in_units(stock_length),
+            piece_length=in_units(piece_length),
+            yield_=round(piece_length / stock_length, 6) if stock_length else 1,
+            scrap=in_units(stock_length - piece_length - remnant_length),
+            remnants=sum(row.count for row in kept),
+            remnant_length=in_units(remnant_length),
+            patterns=len(rows),
+            open_stacks=most_open([[name for name, _ in row.cuts] for row in rows]),
+            stock_used=[_use(bar, used[name]) for name, bar in self._stock.items() if used[name]],
+        )
+
+
+def _worth(row: _Row) -> float:
+    """The leftover's pro-rata cost."""
+    return row.stock.price * row.leftover / exact(row.stock.length)
+
+
+def _use(bar: BeamStock, count: int) -> BeamStockUse:
+    cost = round(bar.price * count, 9)
+    return BeamStockUse(stock=bar.id, profile=bar.profile, length=bar.length, count=count, cost=cost)
+
+
+def _warnings(order: BeamOrder) -> list[str]:
+    """What in the order is probably not what its author meant."""
+    other = ("remnant_value", "setup_cost") if order.objective == "scrap" else ("scrap_penalty", "remnant_discount")
+    warnings = [
+        f"{name} has no effect with the objective {order.objective}"
+        for name in other
+        if getattr(order, name) != BeamOrder.model_fields[name].default
+    ]
+    if order.objective == "cost" and order.remnant_value and order.min_remnant is None:
+        warnings.append("remnant_value has no effect without min_remnant, since no leftover is kept")
+    priced = {bar.profile for bar in order.stock if bar.cost is not None and bar.quantity != 0}
+    unpriced = [bar.id for bar in order.stock if bar.cost is None and bar.quantity != 0 and bar.profile in priced]
+    if order.objective == "cost" and unpriced:
+        warnings.append(f"stock {_some(unpriced)} has no cost while other stock has; its length is taken as its cost")
+    if endless := [bar.id for bar in order.stock if bar.remnant and bar.quantity is None]:
+        warnings.append(f"remnant {_some(endless)} has no quantity, so it is taken to be in stock without limit")
+    if order.allow_unmet:
+        warnings += [fault.message for fault, _ in zip(order.unfit_pieces(), range(_MOST_WARNINGS), strict=False)]
+    return warnings
+
+
+def _some(names: list[str]) -> str:
+    return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")

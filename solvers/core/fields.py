@@ -1,0 +1,68 @@
+"""Field types that read JSON as ERP systems send it."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from solvers.core.lengths import exact, in_units
+
+# Keeps every length, in millionths, exact in a float and far from overflow in a 64-bit integer.
+LONGEST = 10**8
+MOST_FIELDS = 100
+
+
+def _not_a_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def _text(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value)
+    return value.strip() if isinstance(value, str) else value
+
+
+def _optional_text(value: object) -> object:
+    text = _text(value)
+    return None if text == "" else text
+
+
+def _lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _six_decimals(length: float) -> float:
+    return in_units(exact(length))
+
+
+NUMERIC = BeforeValidator(_not_a_truth_value)
+ANY_CASE = BeforeValidator(_lower_case)
+BLANK_IS_NONE = BeforeValidator(_optional_text)
+
+Length = Annotated[float, Field(ge=0, le=LONGEST), NUMERIC, AfterValidator(_six_decimals)]
+Count = Annotated[int, Field(ge=0, le=10**9), NUMERIC]
+PositiveCount = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
+Money = Annotated[float, Field(ge=0, le=10**12), NUMERIC]
+Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
+Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
+OptionalName = Annotated[Annotated[str, Field(max_length=200)] | None, BLANK_IS_NONE]
+
+
+class Record(BaseModel):
+    """A frozen JSON object in which `null` means left out and an unknown field is a fault."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: object) -> object:
+        if not isinstance(data, dict):
+            return data
+        if len(data) > MOST_FIELDS:
+            raise ValueError(f"has {len(data):,} fields, far more than are known")
+        if None not in data.values():
+            return data
+        return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}

@@ -1,0 +1,123 @@
+"""From bytes to a validated order, or to the list of all its faults."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from solvers.core.errors import Fault, OrderError
+from solvers.core.order import Limits, Order
+from solvers.core.phrasing import as_fault, printable
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+OrderT = TypeVar("OrderT", bound=Order)
+
+# No rule of a shop depends on these, so the rules can be applied while one of them is faulty.
+_INCIDENTAL = ("options", "reference", "webhook_url")
+
+
+class MalformedJson(OrderError):  # noqa: N818
+    """The bytes are not JSON."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__([Fault("", message)])
+
+
+def read_json(raw: bytes) -> object:
+    """Reads UTF-8, UTF-16 or UTF-32, with or without a byte order mark."""
+    try:
+        return json.loads(raw, object_pairs_hook=_without_repeats)
+    except MalformedJson:
+        raise
+    except UnicodeDecodeError as error:
+        raise MalformedJson(f"the text is not UTF-8 or UTF-16: byte {error.start + 1} cannot be read") from None
+    except json.JSONDecodeError as error:
+        raise MalformedJson(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise MalformedJson("the JSON is nested too deeply") from None
+    except ValueError:
+        raise MalformedJson("a number in the JSON has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+        raise MalformedJson(f"the field {printable(name)} stands twice in one object; which value holds is unclear")
+    return fields
+
+
+def read_model(model: type[ModelT], data: object, at: str = "") -> ModelT:
+    """Validates `data`, which stands at the JSON pointer `at`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise _refusal([as_fault(model, data, each) for each in error.errors()], at) from None
+
+
+def read_order(model: type[OrderT], data: object, limits: Limits, at: str = "") -> OrderT:
+    """Validates an order's size, its fields and the rules of its kind."""
+    lines = _count_lines(data, limits.lines) if isinstance(data, dict) else 0
+    if lines > limits.lines:
+        raise _refusal([Fault("", f"the order has more than {limits.lines:,} lines, which is the limit")], at)
+    try:
+        order = model.model_validate(data)
+    except ValidationError as error:
+        errors = error.errors()
+        faults = [as_fault(model, data, each) for each in errors]
+        if isinstance(data, dict):
+            faults += _faults_of_sound_lines(model, data, [each["loc"] for each in errors], limits)
+    else:
+        faults = list(order.faults(limits))
+        if not faults:
+            return order
+    raise _refusal(faults, at)
+
+
+def _refusal(faults: list[Fault], at: str) -> OrderError:
+    return OrderError(Fault(at + pointer, message) for pointer, message in faults)
+
+
+def _count_lines(data: dict[str, Any], limit: int) -> int:
+    """The entries of all lists, nested ones too; counting ends once it is past the limit."""
+    lines, pending = 0, [data]
+    while pending and lines <= limit:
+        for value in pending.pop().values():
+            if isinstance(value, list | tuple):
+                lines += len(value)
+                pending += [line for line in value[:limit] if isinstance(line, dict)]
+    return lines
+
+
+def _faults_of_sound_lines(
+    model: type[Order], data: dict[str, Any], places: list[tuple[int | str, ...]], limits: Limits
+) -> Iterator[Fault]:
+    """Applies the kind's rules to the demand lines that are well formed, if the rest of the order allows it."""
+    faulty_fields = {place[0] for place in places if place}
+    faulty_lines = {place[:2] for place in places}
+    rest = {
+        name: value
+        for name, value in data.items()
+        if name in model.model_fields and not (name in _INCIDENTAL and name in faulty_fields)
+    }
+    sound: dict[str, list[int]] = {}
+    for name in model.demand_lists:
+        if isinstance(lines := rest.get(name), list):
+            sound[name] = [index for index in range(len(lines)) if (name, index) not in faulty_lines]
+            rest[name] = [lines[i] | {"id": _id_of(lines[i], i)} for i in sound[name] if isinstance(lines[i], dict)]
+    try:
+        order = model.model_validate(rest)
+    except ValidationError:
+        return
+    for pointer, message in order.faults(limits):
+        name, *inner = pointer.split("/")[1:] or [""]
+        if name not in sound:
+            yield Fault(pointer, message)
+        elif inner:
+            yield Fault("/".join(["", name, str(sound[name][int(inner[0])]), *inner[1:]]), message)
+
+
+def _id_of(line: dict[str, Any], index: int) -> object:
+    return index + 1 if line.get("id") in (None, "") else line["id"]

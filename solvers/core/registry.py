@@ -1,0 +1,6 @@
+"""The kinds of order, by name."""
+
+from solvers.beams.kind import BEAMS
+from solvers.core.kind import Kind
+
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS,)}
