@@ -1,0 +1,87 @@
+"""The `offcut` command. Each subcommand imports what it needs, so that `--help` and `solve` start quickly."""
+
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from workers.settings import SetupError, load_settings
+
+cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Host = Annotated[str | None, typer.Option(help="Address to listen on. Without API keys the default is 127.0.0.1.")]
+Port = Annotated[int | None, typer.Option(min=0, max=65535, help="Port to listen on; 8000 by default.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Jobs solved at once; by default one a core, at most 4.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"offcut {version('offcut')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def offcut(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Plans cutting and packing. Settings come from OFFCUT_ environment variables."""
+
+
+@cli.command()
+def serve(host: Host = None, port: Port = None, workers: Workers = None) -> None:
+    """Run the API, the workers and, unless OFFCUT_REDIS_URL is set, an embedded Redis."""
+    from app.server import run_everything
+
+    run_everything(load_settings(host=host, port=port, workers=workers))
+
+
+@cli.command()
+def api(host: Host = None, port: Port = None) -> None:
+    """Run the API alone, on the Redis at OFFCUT_REDIS_URL."""
+    from app.server import run_api
+
+    run_api(load_settings(host=host, port=port))
+
+
+@cli.command()
+def worker(workers: Workers = None) -> None:
+    """Run workers alone, on the Redis at OFFCUT_REDIS_URL."""
+    from app.server import run_workers
+
+    run_workers(load_settings(workers=workers))
+
+
+@cli.command()
+def solve(
+    kind: Annotated[str, typer.Argument(help="The kind of order, such as beams.")],
+    file: Annotated[Path, typer.Argument(readable=False, help="The order as JSON; - reads standard input.")],
+    method: Annotated[str | None, typer.Option(help="Replaces options.method.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Replaces options.time_limit, in seconds.")] = None,
+    gap: Annotated[float | None, typer.Option(help="Replaces options.gap; 0.01 is one percent.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Replaces options.seed.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan to this .json file.")] = None,
+) -> None:
+    """Solve one order without a server. Ctrl-C ends the search and keeps the best plan."""
+    from app.solve import solve_file
+
+    options = {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
+    given = {name: value for name, value in options.items() if value is not None}
+    raise typer.Exit(solve_file(kind, file, given, output, load_settings().limits))
+
+
+@cli.command()
+def webhook_secret() -> None:
+    """Print the secret with which receivers verify webhooks."""
+    from app.secret import find_webhook_secret
+
+    print(find_webhook_secret(load_settings()))
+
+
+def main() -> None:
+    try:
+        cli(prog_name="offcut")
+    except SetupError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,104 @@
+"""Reading, listing, stopping and erasing jobs."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Path, Query, Response
+
+from app.auth import Client
+from app.documents import FORMATS
+from app.problems import ProblemError
+from app.schemas import Job, JobPage, answer, problem_answers
+from app.service import Shared
+from solvers.core.registry import KINDS
+from workers.record import Record, Status
+
+JOBS_PATH = "/v1/jobs"
+JSON = "application/json"
+
+# How long a worker has to hand in its last plan. After that the job ends with the one on record.
+_STOP_SECONDS = 0.7
+
+JobId = Annotated[str, Path(alias="id")]
+Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to hold on for the job's end")]
+KindName = Literal[*KINDS]  # type: ignore[valid-type]
+
+router = APIRouter(prefix=JOBS_PATH, tags=["jobs"], responses=problem_answers(401, 409, 422, 503))
+_THE_JOB = {200: answer("The job", Job), **problem_answers(404)}
+
+
+def job_response(record: Record, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """The stored plan is spliced in unparsed: it may be large, or older than today's schema."""
+    summary = record.job.model_dump_json().encode().removesuffix(b"}")
+    return Response(b"".join([summary, b',"plan":', record.plan or b"null", b"}"]), status, headers, JSON)
+
+
+@router.get("", responses={200: answer("A page of jobs", JobPage)})
+async def list_jobs(
+    service: Shared,
+    client: Client,
+    status: Status | None = None,
+    kind: KindName | None = None,
+    reference: Annotated[str | None, Query(description="Matched exactly")] = None,
+    limit: Annotated[int, Query(ge=1, le=200)] = 50,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,15}$", description="A page's `next_cursor`")] = None,
+) -> Response:
+    """Your jobs, newest first, without their plans."""
+    asked = {"status": status, "kind": kind, "reference": reference}
+    filters = {name: value for name, value in asked.items() if value is not None}
+    jobs, serial = await service.store.search(client, filters, int(cursor) if cursor else None, limit)
+    page = JobPage(jobs=jobs, next_cursor=None if serial is None else str(serial))
+    return Response(page.model_dump_json(), media_type=JSON)
+
+
+@router.get("/{id}", responses=_THE_JOB)
+async def get_job(service: Shared, client: Client, job_id: JobId, wait: Wait = 0) -> Response:
+    """The job, with its progress and the best plan so far."""
+    if wait:
+        await service.await_end(job_id, client, wait)
+    return job_response(await service.job(job_id, client, "plan"))
+
+
+@router.post("/{id}/stop", responses=_THE_JOB)
+async def stop_job(service: Shared, client: Client, job_id: JobId) -> Response:
+    """Ends the job within a second: `succeeded` with the best plan so far, else `cancelled`."""
+    await service.job(job_id, client)
+    await service.store.stop(job_id, force=False)
+    if not await service.await_end(job_id, client, _STOP_SECONDS):
+        await service.store.stop(job_id, force=True)
+    return job_response(await service.job(job_id, client, "plan"))
+
+
+@router.delete("/{id}", status_code=204, responses=problem_answers(404))
+async def delete_job(service: Shared, client: Client, job_id: JobId) -> None:
+    """Stops the job and erases it, with its idempotency key and any webhook still owed."""
+    await service.job(job_id, client)
+    await service.store.erase(job_id)
+
+
+@router.get(
+    "/{id}/order",
+    responses={200: answer("The order", *(kind.order for kind in KINDS.values())), **problem_answers(404)},
+)
+async def get_order(service: Shared, client: Client, job_id: JobId) -> Response:
+    """The order as it was understood, with ids and defaults filled in."""
+    return Response((await service.job(job_id, client, "order")).order, media_type=JSON)
+
+
+@router.get(
+    "/{id}/plan.{format}",
+    responses={200: answer("The plan", *(kind.plan for kind in KINDS.values())), **problem_answers(404)},
+)
+async def get_plan(
+    service: Shared,
+    client: Client,
+    job_id: JobId,
+    name: Annotated[str, Path(alias="format", json_schema_extra={"enum": [*FORMATS]})],
+) -> Response:
+    """The plan alone; while the job runs, the best so far."""
+    if name not in FORMATS:
+        raise ProblemError(404, "format_not_found", f"A plan can be had as: {', '.join(FORMATS)}.")
+    record = await service.job(job_id, client, "order", "plan")
+    if record.order is None or record.plan is None:
+        raise ProblemError(409, "no_plan", f"The job has no plan; its status is {record.job.status}.")
+    document = FORMATS[name].render(record.job.kind, record.order, record.plan)
+    return Response(document, media_type=FORMATS[name].media_type)

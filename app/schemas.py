@@ -1,0 +1,103 @@
+"""The bodies that the OpenAPI schema describes.
+
+The routes read and write raw bytes, so FastAPI cannot derive these; they are generated here in one pass.
+"""
+
+import operator
+from functools import cache, reduce
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic.json_schema import JsonSchemaMode, models_json_schema
+
+from app import problems
+from solvers.core.kind import Kind
+from solvers.core.plan import Verdict
+from solvers.core.registry import KINDS
+from workers.record import JobSummary, Status
+
+_ANY_PLAN: Any = reduce(operator.or_, (kind.plan for kind in KINDS.values()))
+
+Job = create_model(
+    "Job",
+    __base__=JobSummary,
+    __doc__="An accepted order and what has become of it.",
+    plan=(_ANY_PLAN | None, Field(description="The best plan so far while the job runs")),
+)
+
+
+class JobPage(BaseModel):
+    jobs: list[JobSummary]
+    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page; null on the last")
+
+
+class Health(BaseModel):
+    status: str
+
+
+class WebhookData(BaseModel):
+    id: str
+    kind: str
+    reference: str | None
+    status: Status
+    link: str = Field(description="Where to get the job")
+
+
+class WebhookEvent(BaseModel):
+    """Signed as Standard Webhooks 1.0 lays down."""
+
+    type: str = Field(description="`job.succeeded`, `job.failed` or `job.cancelled`")
+    timestamp: str = Field(description="When the job ended")
+    data: WebhookData
+
+
+def _check_request(kind: Kind) -> type[BaseModel]:
+    name = f"{kind.name.title()}CheckRequest"
+    return create_model(name, __config__=ConfigDict(extra="forbid"), order=(kind.order, ...), plan=(kind.draft, ...))
+
+
+CHECK_REQUESTS = {name: _check_request(kind) for name, kind in KINDS.items()}
+
+_PROBLEMS = {
+    400: "The body is not JSON",
+    401: "The API key is missing or unknown",
+    404: "There is no such job or format",
+    409: "The job has no plan, or a newer version stored it",
+    413: "The body is too large",
+    422: "The request has faults; `errors` lists them all",
+    429: "The queue is full; see `Retry-After`",
+    503: "The service cannot work at the moment; see `Retry-After`",
+}
+
+
+@cache
+def _generated() -> tuple[dict[type, Any], dict[str, Any]]:
+    read = [*(kind.order for kind in KINDS.values()), *CHECK_REQUESTS.values()]
+    written = [*(kind.plan for kind in KINDS.values()), Job, JobPage, Verdict, Health, WebhookEvent, problems.Problem]
+    models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in read]
+    models += [(model, "serialization") for model in written]
+    references, definitions = models_json_schema(models, ref_template="#/components/schemas/{model}")
+    return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
+
+
+def components() -> dict[str, Any]:
+    return _generated()[1]
+
+
+def content(*models: type[BaseModel], media_type: str = "application/json", **more: Any) -> dict[str, Any]:
+    """An OpenAPI `content` entry for a body that is one of these models."""
+    choices = [_generated()[0][model] for model in models]
+    return {"content": {media_type: {"schema": choices[0] if len(choices) == 1 else {"anyOf": choices}, **more}}}
+
+
+def request_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
+    return {"requestBody": {"required": True, **content(model, example=example)}}
+
+
+def answer(description: str, *models: type[BaseModel]) -> dict[str, Any]:
+    return {"description": description, **content(*models)}
+
+
+def problem_answers(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    document = content(problems.Problem, media_type=problems.MEDIA_TYPE)
+    return {status: {"description": _PROBLEMS[status], **document} for status in statuses}

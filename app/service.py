@@ -1,0 +1,86 @@
+"""What the routes share in one API process."""
+
+import asyncio
+import re
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Annotated
+
+import structlog
+from fastapi import Depends, Request
+
+from app.problems import ProblemError
+from workers.broker import Broker
+from workers.database import Database
+from workers.events import Events
+from workers.record import Record
+from workers.settings import Settings
+from workers.store import JobStore, LargeField
+from workers.sweeper import sweep_forever
+
+_JOB_ID = re.compile(r"[0-9a-f]{32}")
+_LOOK_AGAIN_SECONDS = 10  # a notification can be lost on a connection that has died unnoticed
+
+log = structlog.get_logger()
+
+
+class Service:
+    def __init__(self, settings: Settings, redis_url: str) -> None:
+        self.settings = settings
+        self.database = Database(redis_url)
+        self.store = JobStore(self.database)
+        self.broker = Broker(redis_url)
+        self._events = Events(self.database)
+        self._closing = False
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        chores = asyncio.create_task(self._do_chores())
+        try:
+            yield
+        finally:
+            chores.cancel()
+            await asyncio.wait([chores])
+            await self.database.close()
+
+    async def _do_chores(self) -> None:
+        while True:
+            try:
+                async with asyncio.TaskGroup() as tasks:
+                    tasks.create_task(self._events.run())
+                    tasks.create_task(sweep_forever(self.database, self.broker, self.settings))
+            except Exception:
+                log.exception("background work failed and starts again")
+                await asyncio.sleep(1)
+
+    def release_waiters(self) -> None:
+        """At shutdown, a request that waits is answered with its job as it stands."""
+        self._closing = True
+        self._events.ring_all()
+
+    async def job(self, job_id: str, client: str, *large: LargeField) -> Record:
+        """Another client's job looks just like one that does not exist."""
+        record = await self.store.read(job_id, *large) if _JOB_ID.fullmatch(job_id) else None
+        if record is None or record.client != client:
+            raise ProblemError(404, "job_not_found", "There is no such job. It may have been deleted or have expired.")
+        return record
+
+    async def await_end(self, job_id: str, client: str, seconds: float) -> bool:
+        """Whether the job ended within so many seconds."""
+        deadline = time.monotonic() + seconds
+        with self._events.watch(job_id) as bell:
+            while not (await self.job(job_id, client)).job.ended:
+                remaining = deadline - time.monotonic()
+                if remaining <= 0 or self._closing:
+                    return False
+                await bell.rung(min(remaining, _LOOK_AGAIN_SECONDS))
+        return True
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Shared = Annotated[Service, Depends(_service)]

@@ -1,0 +1,115 @@
+"""`offcut solve`: one order from a file to a summary, with no server."""
+
+import os
+import signal
+import sys
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+
+from rich.console import Console
+from rich.status import Status
+
+from app.documents import FORMATS, PlanFormat
+from solvers.core.errors import OrderError, SolveError
+from solvers.core.kind import Kind
+from solvers.core.order import Limits, Order
+from solvers.core.phrasing import printable
+from solvers.core.plan import Plan, Progress
+from solvers.core.reading import read_json
+from solvers.core.registry import KINDS
+from solvers.core.report import describe
+from solvers.core.run import Run
+from workers.kernels import warm_up
+from workers.settings import SetupError
+
+NO_PLAN, BAD_INPUT = 1, 2
+
+_LOADING = "Loading the kernels; the first run compiles them, which can take a minute."
+
+
+def solve_file(name: str, file: Path, options: Mapping[str, object], output: Path | None, limits: Limits) -> int:
+    """Returns the exit code."""
+    if (kind := KINDS.get(name.lower())) is None:
+        raise SetupError(f"There is no kind {printable(name)}. The kinds are: {', '.join(KINDS)}.")
+    plan_format = _output_format(output, file) if output else None
+    try:
+        order = kind.read_order(_with_options(read_json(_read(file)), options), limits)
+        plan = _solve(kind, order)
+    except OrderError as error:
+        _complain(str(error))
+        return BAD_INPUT
+    except SolveError as error:
+        _complain(f"{error.code}: {error}")
+        return NO_PLAN
+    try:
+        if output and plan_format:
+            _write(output, plan_format.render(kind.name, *(part.model_dump_json().encode() for part in (order, plan))))
+    finally:
+        print(describe(plan).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
+    return 0
+
+
+def _complain(text: str) -> None:
+    for line in text.split("\n"):
+        print(printable(line, 1000), file=sys.stderr)
+
+
+def _read(file: Path) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
+    except OSError as error:
+        raise SetupError(f"Cannot read {printable(str(file), 500)}: {error.strerror}.") from None
+
+
+def _write(file: Path, document: bytes) -> None:
+    try:
+        file.write_bytes(document)
+    except OSError as error:
+        raise SetupError(f"Cannot write {printable(str(file), 500)}: {error.strerror}.") from None
+
+
+def _output_format(output: Path, order_file: Path) -> PlanFormat:
+    """Finds what would keep the plan from being saved before the search, which may take an hour."""
+    shown = printable(str(output), 500)
+    if (plan_format := FORMATS.get(output.suffix.lower().removeprefix("."))) is None:
+        raise SetupError(f"Cannot write {shown}: its name must end in {' or '.join(f'.{name}' for name in FORMATS)}.")
+    if os.path.realpath(output) == os.path.realpath(order_file):
+        raise SetupError(f"Cannot write {shown}: it is the order.")
+    if not os.access(output.parent, os.W_OK):
+        raise SetupError(f"Cannot write {shown}: its folder is missing or read-only.")
+    return plan_format
+
+
+def _with_options(data: object, options: Mapping[str, object]) -> object:
+    if not options or not isinstance(data, dict) or not isinstance(data.get("options"), dict | None):
+        return data
+    return data | {"options": {**(data.get("options") or {}), **options}}
+
+
+def _solve(kind: Kind, order: Order) -> Plan:
+    """Searches in a thread: Python handles Ctrl-C only in the main one, and not while that is in native code."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        print(_LOADING, file=sys.stderr)
+    with Status(_LOADING, console=console, refresh_per_second=5) as status, ThreadPoolExecutor(1) as thread:
+        warm_up([kind])
+        status.update("Solving")
+        run = Run(order.options.time_limit, on_progress=lambda progress: status.update(_progress_line(progress)))
+
+        def stop(*_: object) -> None:
+            run.stop()
+            signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C does not wait for the plan
+
+        signal.signal(signal.SIGINT, stop)
+        search = thread.submit(kind.solve, order, run)
+        while wait([search], 0.1).not_done:  # a signal that lands on another thread does not end a plain wait
+            pass
+        return search.result()
+
+
+def _progress_line(progress: Progress) -> str:
+    if progress.objective is None or progress.gap is None:
+        return f"{progress.seconds:.1f} s  no plan yet  bound {progress.bound:.10g}"
+    figures = f"objective {progress.objective:.10g}  bound {progress.bound:.10g}  gap {progress.gap:.3%}"
+    return f"{progress.seconds:.1f} s  {figures}  (Ctrl-C keeps this plan)"

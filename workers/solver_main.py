@@ -1,0 +1,108 @@
+"""The solver process: loads the kernels, then solves one order after another for its worker.
+
+Its standard input is a socket to that worker, used in both directions.
+"""
+
+import os
+import queue
+import socket
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from pydantic import ValidationError
+
+from solvers.core.errors import SolveError
+from solvers.core.order import Limits, Order
+from solvers.core.plan import Plan, Progress
+from solvers.core.reading import read_json
+from solvers.core.registry import KINDS
+from solvers.core.run import Run
+from workers.kernels import warm_up
+from workers.messages import HEADER, Ending, Findings, Message, Ready, Solve, Stop, decode, encode
+
+# The API applied the operator's limits when it accepted the order.
+NO_LIMITS = Limits(lines=sys.maxsize, pieces=sys.maxsize, placed_pieces=sys.maxsize)
+
+
+class Search:
+    """One attempt at a job. A plan from an earlier attempt stands until this one equals or beats it."""
+
+    def __init__(self, request: Solve, send: Callable[[Message], None]) -> None:
+        self._request = request
+        self._send = send
+        self._kind = KINDS[request.kind]
+        self._order: Order
+        self._earlier: Plan | None = None
+        self.run = Run(request.time_limit, self._report_plan, self._report_progress, request.elapsed)
+
+    def solve(self) -> Ending:
+        try:
+            self._order = self._kind.read_order(read_json(self._request.order), NO_LIMITS)
+            if self._request.earlier_plan is not None:
+                with suppress(ValidationError):  # another version wrote it, so it cannot be ranked
+                    self._earlier = self._kind.plan.model_validate_json(self._request.earlier_plan)
+            self._report_plan(self._kind.solve(self._order, self.run))
+        except SolveError as error:
+            return Ending("error" if error.code == "internal" else None, error.code, str(error))
+        except MemoryError:
+            return Ending("memory", "too_large_for_method", "The solver ran out of memory before it found a plan.")
+        except Exception:  # noqa: BLE001 - the job must end, and the worker logs the cause
+            return Ending("error", "internal", "The solver failed; the worker's log has why.", traceback.format_exc())
+        return Ending()
+
+    def _report_plan(self, plan: Plan) -> None:
+        earlier = self._earlier
+        if earlier is None or self._kind.rank(self._order, plan) <= self._kind.rank(self._order, earlier):
+            self._earlier = None
+            self._send(Findings(plan.model_dump_json().encode(), _progress_of(plan, plan.seconds)))
+
+    def _report_progress(self, progress: Progress) -> None:
+        self._send(Findings(progress=_progress_of(self._earlier or progress, progress.seconds)))
+
+
+def _progress_of(source: Plan | Progress, seconds: float) -> bytes:
+    figures: dict[str, Any] = {"objective": source.objective, "bound": source.bound, "gap": source.gap}
+    return Progress(**figures, seconds=seconds).model_dump_json().encode()
+
+
+class _Channel:
+    def __init__(self) -> None:
+        self._socket = socket.socket(fileno=sys.stdin.fileno())
+        self._sending = threading.Lock()
+        self.searches: queue.SimpleQueue[Search] = queue.SimpleQueue()
+
+    def send(self, message: Message) -> None:
+        with self._sending:
+            self._socket.sendall(encode(message))
+
+    def listen(self) -> None:
+        """Runs beside the search, so that a stop reaches it. The process ends when the worker hangs up."""
+        search = None
+        try:
+            with self._socket.makefile("rb") as stream:
+                while header := stream.read(HEADER.size):
+                    message = decode(stream.read(HEADER.unpack(header)[0]))
+                    if isinstance(message, Solve):
+                        search = Search(message, self.send)
+                        self.searches.put(search)
+                    elif isinstance(message, Stop) and search is not None:
+                        search.run.stop()
+        finally:
+            os._exit(0)
+
+
+def main() -> None:
+    channel = _Channel()
+    threading.Thread(target=channel.listen, daemon=True).start()
+    warm_up(KINDS.values())
+    channel.send(Ready())
+    while True:
+        channel.send(channel.searches.get().solve())
+
+
+if __name__ == "__main__":
+    main()
