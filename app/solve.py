@@ -76,6 +76,8 @@ def _output_format(output: Path, order_file: Path) -> PlanFormat:
         raise SetupError(f"Cannot write {shown}: its name must end in {' or '.join(f'.{name}' for name in FORMATS)}.")
     if os.path.realpath(output) == os.path.realpath(order_file):
         raise SetupError(f"Cannot write {shown}: it is the order.")
+    if os.path.isdir(output):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        raise SetupError(f"Cannot write {shown}: it is a folder.")
     if not os.access(output.parent, os.W_OK):
         raise SetupError(f"Cannot write {shown}: its folder is missing or read-only.")
     return plan_format

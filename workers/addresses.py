@@ -54,6 +54,13 @@ def _literal_addresses(host: str) -> list[Address]:
     return []
 
 
+def _host_name(entry: str) -> str:
+    with suppress(AddressError):
+        if re.fullmatch(r"[\w.-]+", entry):
+            return host_of(parse_url(f"http://{entry}"))
+    raise ValueError("list host names, addresses or networks, with no scheme or port")
+
+
 @dataclass(frozen=True)
 class AllowedHosts:
     """The names and networks that may be called although they are not public."""
@@ -68,9 +75,7 @@ class AllowedHosts:
             try:
                 networks.append(ip_network(entry.strip("[]"), strict=False))
             except ValueError:
-                if not re.fullmatch(r"[\w-]+(\.[\w-]+)*\.?", entry):
-                    raise ValueError("list host names, addresses or networks, with no scheme or port") from None
-                names.add(host_of(httpx.URL(scheme="http", host=entry)))
+                names.add(_host_name(entry))
         return cls(frozenset(names), tuple(networks))
 
     def permitted(self, host: str, addresses: list[Address]) -> list[Address]:

@@ -1,0 +1,49 @@
+"""Times a small order from POST to plan, against a running service. Fails when the median is 100 ms or more."""
+
+import argparse
+import statistics
+import sys
+import time
+
+import httpx
+
+TARGET_MS = 100
+ORDER = {
+    "kerf": 3,
+    "trim": 10,
+    "min_remnant": 400,
+    "stock": [{"length": 12100, "cost": 820}, {"length": 3150, "quantity": 1, "remnant": True, "cost": 100}],
+    "pieces": [
+        {"length": length, "quantity": quantity}
+        for length, quantity in ((2950, 7), (4200, 4), (1800, 9), (5600, 2), (950, 12))
+    ],
+}
+
+
+def round_trip(client: httpx.Client) -> tuple[float, float]:
+    """Milliseconds in all, and in the solver."""
+    started = time.perf_counter()
+    job = client.post("/v1/beams?wait=60", json=ORDER).raise_for_status().json()
+    elapsed = time.perf_counter() - started
+    client.delete(f"/v1/jobs/{job['id']}")
+    if job["status"] != "succeeded" or not job["plan"]["optimal"]:
+        sys.exit(f"No proved plan: {job['status']}, {job['error']}")
+    return 1000 * elapsed, 1000 * job["plan"]["seconds"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--url", default="http://127.0.0.1:8000", help="a service that needs no API key")
+    parser.add_argument("--count", type=int, default=200)
+    arguments = parser.parse_args()
+    with httpx.Client(base_url=arguments.url, timeout=70, trust_env=False) as client:
+        times, solving = zip(*sorted(round_trip(client) for _ in range(arguments.count)), strict=True)
+    median = statistics.median(times)
+    figures = f"median {median:.1f} ms, 95th percentile {times[len(times) * 95 // 100]:.1f} ms, most {times[-1]:.1f} ms"
+    print(f"{len(times)} orders of 5 lengths and 34 pieces: {figures}")
+    print(f"in the solver: median {statistics.median(solving):.1f} ms")
+    return 0 if median < TARGET_MS else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

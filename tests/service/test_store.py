@@ -1,0 +1,134 @@
+"""The job record in a real Redis. Here the tests play the worker, to reach each step exactly."""
+
+import asyncio
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.service.client import Client, problem
+from tests.service.harness import SMALL, Offcut, until
+from workers.broker import MESSAGE_LIST
+from workers.database import Database
+from workers.lease import Lease
+from workers.messages import Ending, Findings
+
+STORED = sorted(Path(__file__).with_name("stored").glob("*.json"))
+HOOKED = SMALL | {"webhook_url": "http://127.0.0.1/never-called"}
+
+
+@pytest.fixture
+def run():
+    with asyncio.Runner() as runner:
+        yield runner.run
+
+
+@pytest.fixture
+def database(redis, run):
+    database = Database(redis.url)
+    yield database
+    run(database.close())
+
+
+@pytest.fixture
+def claim(database, run):
+    return lambda job_id, seconds=60, kinds=("beams",): run(Lease.claim(database, job_id, seconds, kinds))
+
+
+def progress(seconds):
+    return Findings(progress=json.dumps({"objective": None, "bound": 0, "gap": None, "seconds": seconds}).encode())
+
+
+def test_a_job_is_claimed_once_and_only_by_a_worker_that_knows_its_kind(idle, claim):
+    job_id = idle.submit()
+    assert claim(job_id, kinds=["plates"]) is None
+    assert claim(job_id).time_limit == 10
+    assert claim(job_id) is None
+
+
+def test_a_lease_that_has_passed_on_can_write_nothing(idle, claim, run):
+    job_id = idle.submit()
+    stale = claim(job_id, seconds=0)
+    current = until(lambda: claim(job_id))
+    assert run(current.beat(progress(2))) == "running"
+    late = [stale.beat(progress(1)), stale.finish(progress(1), Ending()), stale.release(progress(1), crashed=True)]
+    assert [run(write) for write in late] == ["lost"] * 3
+    job = idle.job(job_id)
+    assert (job["status"], job["progress"]["seconds"]) == ("running", 2)
+    assert [run(current.finish(Findings(), Ending())) for _ in range(2)] == ["failed", "lost"]
+    assert idle.metric('offcut_jobs_ended_total{kind="beams",status="failed"}') == 1
+
+
+def test_only_crashes_count_and_the_third_fails_a_job_without_a_plan(idle, claim, run):
+    job_id = idle.submit()
+    crashes = [False, True, False, True, False, True]
+    assert [run(claim(job_id).release(Findings(), crashed=crashed)) for crashed in crashes] == [
+        *["queued"] * 5,
+        "failed",
+    ]
+    assert idle.job(job_id)["error"]["code"] == "internal"
+    assert idle.metric("offcut_jobs_requeued_total") == 5
+
+
+def test_a_stop_holds_when_both_its_api_and_the_worker_die(idle, claim, database, run):
+    job_id = idle.submit()
+    lease = claim(job_id, seconds=0.3)
+    run(database.step("stop", job_id, 0))
+    assert run(lease.beat(Findings())) == "stop"
+    assert idle.ended(job_id)["status"] == "cancelled"
+
+
+def test_a_lost_message_is_sent_again_and_a_waiting_one_is_not(idle, redis, database, run):
+    lost, _ = idle.submit(), idle.submit()
+    assert lost.encode() in redis.client.rpop(MESSAGE_LIST)
+    until(lambda: redis.client.llen(MESSAGE_LIST) == 2)
+    assert lost.encode() in redis.client.lindex(MESSAGE_LIST, 0)
+    assert run(database.step("take_unsent", MESSAGE_LIST, 0)) == []
+
+
+def test_a_webhook_whose_sender_died_is_taken_again_and_given_up_after_its_window(idle, database, run):
+    job_id = idle.stop(idle.submit(HOOKED))["id"]
+    assert [run(database.step("take_webhooks", 9, 9, hidden))[0][1] for hidden in (0, 60_000)] == [1, 2]
+    assert run(database.step("take_webhooks", 9, 9, 0)) == []
+    assert run(database.step("settle_webhook", job_id, 1, "", "", 0)) == b"lost"
+    assert run(database.step("settle_webhook", job_id, 2, "down", 1000, 0)) == b"failed"
+    assert idle.job(job_id)["webhook"]["last_error"] == "down"
+
+
+def test_ended_jobs_expire_unless_a_webhook_is_owed(idle, redis, tmp_path):
+    owed, ended, queued = idle.stop(idle.submit(HOOKED))["id"], idle.stop(idle.submit())["id"], idle.submit()
+    with Offcut(tmp_path / "log", "api", port=0, redis_url=redis.url, keep_days=1e-6) as api, Client(api.url) as second:
+        until(lambda: ended not in second.ids())
+    assert idle.ids() == [queued, owed]
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_a_job_stored_by_an_earlier_version_opens(idle, redis, path):
+    stored = json.loads(path.read_text())
+    for command in stored["redis"]:
+        redis.client.execute_command(*command)
+    shown = stored["job"]
+    # Not held against today's schema: a plan is served as it was stored.
+    idle.event_hooks = {}
+    assert shown.items() <= idle.job(shown["id"]).items()
+    assert idle.get(f"/v1/jobs/{shown['id']}/order").json() == stored["order"]
+    assert idle.ids(reference=shown["reference"]) == idle.ids(status="succeeded") == [shown["id"]]
+    again = idle.post(f"/v1/{shown['kind']}", json=stored["sent"], headers={"Idempotency-Key": stored["key"]})
+    assert again.json()["id"] == shown["id"]
+
+
+def test_a_stored_plan_is_served_without_validation(idle, claim, run):
+    job_id = idle.submit()
+    run(claim(job_id).finish(Findings(plan=b'{"retired_field": 1.50}'), Ending()))
+    idle.event_hooks = {}
+    assert idle.get(f"/v1/jobs/{job_id}/plan.json").content == b'{"retired_field": 1.50}'
+    assert idle.job(job_id)["plan"] == {"retired_field": 1.5}
+
+
+def test_a_newer_format_is_refused_and_left_alone(idle, redis, claim):
+    job_id = idle.submit()
+    redis.client.hset(f"offcut:job:{job_id}", "format", 2)
+    for method in ("GET", "DELETE"):
+        assert "format 2" in problem(idle.request(method, f"/v1/jobs/{job_id}"), 409, "newer_format")["detail"]
+    assert claim(job_id) is None
+    assert redis.client.hget(f"offcut:job:{job_id}", "status") == b"queued"
