@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 import structlog
 from celery import Celery
+from celery.worker.consumer import Consumer
 from kombu.entity import Queue
 from kombu.exceptions import KombuError
 from redis import RedisError
@@ -42,6 +43,13 @@ def connection_options(redis_url: str) -> dict[str, Any]:
     }
 
 
+class _PromptConsumer(Consumer):  # type: ignore[misc]
+    """Celery's own pauses between tries grow to 30 s, which jobs would wait out after Redis is back."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        return conn.ensure_connection(interval_start=0.2, interval_step=0.2, interval_max=1)
+
+
 class Broker:
     def __init__(self, redis_url: str) -> None:
         self._app = Celery("offcut")
@@ -54,13 +62,13 @@ class Broker:
                 "max_retries": 0,
             },
             broker_connection_retry_on_startup=True,
-            broker_connection_max_retries=None,
             broker_channel_error_retry=True,
             # The lease recovers a job. Celery must hold no message: a worker that does exits when Redis restarts.
             task_queues=[Queue(_QUEUE, no_ack=True)],
             task_default_queue=_QUEUE,
             task_ignore_result=True,
             task_publish_retry=False,
+            worker_consumer=_PromptConsumer,
             worker_disable_prefetch=True,
             worker_enable_remote_control=False,
             worker_cancel_long_running_tasks_on_connection_loss=False,
