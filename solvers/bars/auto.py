@@ -1,97 +1,121 @@
-"""The engine's best effort: constructions, column generation, and then several searches that share the time."""
+"""The engine's best effort: constructions, column generation and a dive, then searches that share the time."""
 
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
-from solvers.bars.bounds import Lagrangian, least_setups, material_bound, whole_bars
-from solvers.bars.closing import Closer
+from solvers.bars.bounds import material_bound
+from solvers.bars.coarse import Classes
 from solvers.bars.construct import construct
-from solvers.bars.dive import Diver
-from solvers.bars.master import Master, Relaxation
 from solvers.bars.neighbourhood import Neighbourhoods
+from solvers.bars.preferences import keep_polished, polish
 from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Problem
+from solvers.bars.problem import Band, Item, Problem, Stock
+from solvers.bars.regroup import regroup
+from solvers.bars.root import Root
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
+from solvers.bars.tidying import with_spares
 from solvers.bars.tree import CountTree
-from solvers.core.steps import Steps, Working, finish, interleave, until
+from solvers.core.steps import Steps, favoured, finish, interleave, until
+
+# The numbers of classes that a problem with many more lengths is solved on first.
+_CLASSES = (80, 250, 800, 2500)
+_MANY_ITEMS = 400
+_MOST_STOCK_TO_BRANCH_ON = 200
+# With few stocks, branching on their counts is what closes the gap.
+_FEW_STOCK, _TREE_SHARE = 12, 5
+_REGROUPING_A_PART = 5000
 
 
 def optimise(search: Search) -> Steps:
-    """Improves the search's cutting until it is proved."""
-    yield from until(search.done, _improve(search))
+    """Improves the search's cutting until it is proved or good enough, and then what is preferred among equals."""
+    improving = _improve(search) if (flat := _at_flat_costs(search)) is None else _improve(flat)
+    yield from until(search.done, chain(_construct(search), interleave([improving, keep_polished(search)])))
+    yield from polish(search)
 
 
 def _improve(search: Search) -> Steps:
     problem = search.problem
-    yield from _construct(search)
-    pricer = Pricer(problem)
-    master = Master(search, pricer, search.best)
-    root = yield from _relax(search, master)
-    diver = Diver(search, master, Scope.whole(problem))
-    yield from diver.descend()
-    searches = [diver.wander(), _close(search, pricer, root, master), Neighbourhoods(search, _solve_part, root.duals).steps()]
-    if len(problem.stock) > 1 and not problem.unmet_cost:
-        searches.append(CountTree(search, pricer, root).steps())
-    import os
-    if os.environ.get("DBG"):
-        searches = [_dbg(n, search, s) for n, s in zip(["dive", "close", "lns", "tree"], searches) if n not in os.environ["DBG"]]
-        print(f"root {search.tracker.run.seconds:.2f}", root.value, search.value, search.bound)
-    yield from interleave(searches)
+    search.raise_bound(material_bound(problem))
+    root = Root(search)
+    neighbourhoods = Neighbourhoods(search, _solve_part, lambda: root.relaxation.duals).steps()
+    if problem.required > _MANY_ITEMS:
+        yield from interleave([chain(_by_classes(search), _from_root(root)), neighbourhoods])
+    else:
+        yield from _from_root(root, neighbourhoods)
 
-T = {}
-def _dbg(name, search, steps):
-    import time
-    while True:
-        v = search.value, search.bound
-        t = time.perf_counter()
-        w = next(steps, None)
-        T[name] = T.get(name, 0) + time.perf_counter() - t
-        if search.value != v[0]: print(f"   {search.tracker.run.seconds:.2f} {name} {search.value} {search.bound}")
-        if search.proved(): print("   proved by", name)
-        if w is None: return
-        yield w
+
+def _from_root(root: Root, *others: Steps) -> Steps:
+    search = root.search
+    yield from root.relax()
+    yield from root.dive()
+    searches = [root.diver.wander(), root.close(), *others]
+    if 1 < len(search.problem.stock) <= _MOST_STOCK_TO_BRANCH_ON and not search.problem.unmet_cost:
+        share = _TREE_SHARE if len(search.problem.stock) <= _FEW_STOCK else 1
+        searches.insert(0, favoured(share, CountTree(search, root.pricer, root.relaxation).steps()))
+    yield from interleave(searches)
 
 
 def _solve_part(search: Search) -> Steps:
-    problem = search.problem
+    search.raise_bound(material_bound(search.problem))
     yield from _construct(search)
-    pricer = Pricer(problem)
-    master = Master(search, pricer, search.best)
-    root = yield from _relax(search, master)
-    yield from Diver(search, master, Scope.whole(problem)).descend()
-    yield from _close(search, pricer, root, master)
+    root = Root(search)
+    yield from root.relax()
+    yield from root.dive()
+    if search.problem.setup_cost:
+        yield from regroup(search, _REGROUPING_A_PART)
+    yield from root.close()
 
 
 def _construct(search: Search) -> Steps:
     problem = search.problem
-    search.raise_bound(material_bound(problem))
     for effort in (30, 1000):
         search.offer((yield from construct(problem, effort=effort, setup_cost=problem.setup_cost)))
 
 
-def _relax(search: Search, master: Master) -> Working[Relaxation]:
-    problem, scope = search.problem, Scope.whole(search.problem)
-    setups = least_setups(problem)
-    root = yield from master.relax(scope, search.cutoff - setups, on_bound=lambda bound: search.raise_bound(bound + setups))
-    search.raise_bound(whole_bars(problem, scope, root.duals.bound) + setups)
-    yield 100.0
-    return root
+def _by_classes(search: Search) -> Steps:
+    """Cuttings from lengths rounded up, and bounds from lengths rounded down, on ever finer classes."""
+    problem = search.problem
+    for count in (count for count in _CLASSES if 2 * count <= problem.required):
+        if problem.monotone:
+            shorter = search.on(Classes(problem, count, round_up=False).problem, lambda s: search.raise_bound(s.bound))
+            yield from _construct(shorter)
+            yield from Root(shorter).relax(tolerance=0.05 / count)
+        classes = Classes(problem, count, round_up=True)
+        longer = search.on(classes.problem)
+        yield from _construct(longer)
+        if longer.score:
+            root = Root(longer)
+            yield from root.relax(tolerance=0.05 / count)
+            yield from root.dive()
+            search.offer(with_spares(problem, classes.refined(longer.best)))
 
 
-def _close(search: Search, pricer: Pricer, root: Relaxation, master: Master) -> Steps:
-    closer = Closer(search, pricer, Scope.whole(search.problem), root.duals)
-    while True:
-        search.raise_bound((yield from closer.attack(known=root.bars)))
+def _at_flat_costs(search: Search) -> Search | None:
+    """Where every bar's cost falls at one rate with its load, the total load is a constant and flat costs will do."""
+    problem = search.problem
+    rate = problem.stock[0].bands[0].rate
+    same_rate = all([(band.low, band.rate) for band in bar.bands] == [(0, rate)] for bar in problem.stock)
+    if rate <= 0 or not same_rate or problem.allowance or problem.required < len(problem.items):
+        return None
+    constant = rate * (problem.total_length + problem.kerf * problem.pieces)
+
+    def pass_on(flat: Search) -> None:
+        search.offer(flat.best)
+        search.raise_bound(flat.bound * (1 - 1e-12) - constant)
+
+    stock = tuple(bar.at_flat_cost(bar.bands[0].cost + rate * bar.capacity) for bar in problem.stock)
+    flat = search.on(replace(problem, stock=stock), pass_on)
+    flat.offer(search.best)
+    return flat
 
 
 def warm_up() -> None:
     """Compiles the kernels, or loads them from their cache, by using each once."""
-    from solvers.bars.problem import Band, Item, Stock
     problem = Problem((Item(3, 2), Item(2, 2)), (Stock(7, 7, None, 1.0, (Band(0, 7, 1.0),)),))
     pricer, scope = Pricer(problem), Scope.whole(problem)
     finish(construct(problem))
-    pricer.best(np.ones(2), scope, np.zeros(1), 1)
-    pricer.within(np.ones(2), scope, np.zeros(1), 10, maximal=True)
+    pricer.best(np.ones(2), scope, np.zeros(1), scope.most)
+    pricer.every(scope, 10)

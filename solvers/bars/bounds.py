@@ -12,7 +12,7 @@ from solvers.core.arrays import Floats, floats
 # The share of the terms' magnitudes that is given up to cover the rounding of floats.
 _MARGIN = 1e-12
 _MOST_SCALES = 24
-_MOST_BIT_OPERATIONS = 2 * 10**9
+_MOST_BIT_OPERATIONS = 2 * 10**8
 
 
 class Duals(NamedTuple):
@@ -94,12 +94,14 @@ def whole_bars(problem: Problem, scope: Scope, bound: float) -> float:
     if not problem.flat or problem.unmet_cost or not problem.grid or not 0 < bound < math.inf:
         return bound
     costs = [round(bar.bands[0].cost / problem.grid) for bar in problem.stock]
+    step = math.gcd(*costs) or 1
+    costs, grid = [cost // step for cost in costs], step * problem.grid
     fewest, spans = scope.fewest.tolist(), (scope.most - scope.fewest).tolist()
     base = sum(cost * count for cost, count in zip(costs, fewest, strict=True))
-    needed = max(0, math.ceil(bound / problem.grid * (1 - _MARGIN) - 1e-6) - base)
+    needed = max(0, math.ceil(bound / grid * (1 - _MARGIN) - 1e-6) - base)
     width = needed + max(costs) + 1
-    if width * sum(span.bit_length() for span in spans) > _MOST_BIT_OPERATIONS or width > _MOST_BIT_OPERATIONS // 20:
-        return bound
+    if width * sum(span.bit_length() for span in spans) > _MOST_BIT_OPERATIONS:
+        return (base + needed) * grid
     reachable, mask = 1, (1 << width) - 1
     for cost, span in zip(costs, spans, strict=True):
         left, lot = min(span, width // cost) if cost else 0, 1
@@ -108,7 +110,7 @@ def whole_bars(problem: Problem, scope: Scope, bound: float) -> float:
             reachable |= (reachable << (lot * cost)) & mask
             left, lot = left - lot, 2 * lot
     enough = reachable >> needed
-    return (base + needed + (enough & -enough).bit_length() - 1) * problem.grid if enough else math.inf
+    return (base + needed + (enough & -enough).bit_length() - 1) * grid if enough else math.inf
 
 
 def material_bound(problem: Problem) -> float:

@@ -10,11 +10,11 @@ from solvers.bars.pricing import Pricer
 from solvers.bars.problem import Pattern
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
-from solvers.core.scip import new_model
+from solvers.core.scip import keep_short, new_model
 from solvers.core.steps import Working
 
 _FIRST_SIZE, _LARGEST_SIZE = 1500, 60_000
-_FIRST_NODES = 150
+_FIRST_NODES = 200
 _GROWTH = 3
 _NARROWINGS = 6
 
@@ -37,6 +37,8 @@ class Closer:
         nodes = _FIRST_NODES * _GROWTH ** min(self._round, 15)
         self._round += 1
         yield 10.0 * size  # in advance, so that cheaper searches go first
+        if not math.isfinite(self._floor):
+            return self._floor
         cutoff = min(self._search.cutoff, ceiling)
         columns, excess = yield from self._columns(cutoff - self._floor, size)
         if excess < cutoff - self._floor and isinstance(columns, list):
@@ -49,7 +51,7 @@ class Closer:
                     if isinstance(columns, Graph)
                     else PatternModel(model, self._search, self._scope, columns)
                 )
-                tune(model, nodes)
+                keep_short(model, nodes)
                 outcome = built.solve(min(self._search.cutoff, ceiling))
             yield outcome.work
             return max(self._floor, min(outcome.bound, self._just_above(self._floor + excess)))
@@ -75,12 +77,3 @@ class Closer:
                     return graph, excess
             excess /= 2.5
         return [], -math.inf
-
-
-def tune(model, nodes: int) -> None:
-    """Settings for a short search."""
-    model.setParams({
-        "limits/totalnodes": nodes, "presolving/maxrestarts": 0, "separating/maxroundsroot": 5,
-        "separating/maxrounds": 0, "propagating/probing/maxprerounds": 0, "misc/usesymmetry": 0,
-        "separating/aggregation/freq": -1,
-    })

@@ -73,7 +73,7 @@ class Diver:
 
         def enough(bound: float, value: float) -> bool:
             known = max(bound, floor)
-            return value - known <= _SLOPPINESS * min(cutoff - known, bar / 10)
+            return known > -math.inf and value - known <= _SLOPPINESS * min(cutoff - known, bar / 10)
 
         relaxation = yield from self._master.relax(rest, cutoff, enough)
         self._floor = max(floor, relaxation.duals.bound) + spent

@@ -85,7 +85,7 @@ def _take_or_leave(source: Floats, target: Floats, shift: int, value: float) -> 
 
 
 @njit(cache=True, nogil=True)
-def best_patterns(goods: Goods, table: Floats, bins: Bins, wanted: Floats, each: int, found: Found) -> Floats:
+def best_patterns(goods: Goods, table: Floats, bins: Bins, wanted: Floats, each: Integers, found: Found) -> Floats:
     """For each bin, an upper bound on a pattern's value.
 
     Writes the bin's best pattern, and up to `each` more that differ in their first item and are worth over `wanted`.
@@ -98,7 +98,7 @@ def best_patterns(goods: Goods, table: Floats, bins: Bins, wanted: Floats, each:
         best, written, budget = -np.inf, 0, found.tally[NODES] + 4 * limit
         for first in np.argsort(-hopes, kind="mergesort"):
             hope, noise = hopes[first], _NOISE * (1 + abs(hopes[first]))
-            floor = min(best, wanted[index]) if written < each else best
+            floor = min(best, wanted[index]) if written < each[index] else best
             if hope == -np.inf or hope <= floor + noise:
                 break
             if found.tally[NODES] > budget:

@@ -21,7 +21,9 @@ _ARTIFICIAL_COST = 1e3 * _BAR_COST
 _REDUCED_COST_TOLERANCE = 1e-6
 # Wentges smoothing: the weights, tried in turn, of the best prices so far against the LP's own.
 _SMOOTHING = (0.7, 0.0)
-_COLUMNS_PER_ROW = 8
+_FEW_ITEMS = 30
+_COLUMNS_PER_ROW = 6
+_ROUGH = 1e-4
 
 
 class Relaxation(NamedTuple):
@@ -54,9 +56,10 @@ class Master:
         # One entry for each cut of each column: the column, the item and the quantity.
         self._cuts = np.zeros((0, 3), np.int64)
         self._stock = np.zeros(0, np.int64)
+        self._demand = np.zeros(0, np.int64)
         self._in_use: list[Pattern] = []
         self._shelved: dict[Pattern, None] = dict.fromkeys(patterns)
-        self._centre: Floats | None = None
+        self._centre: Duals | None = None
 
     def _add_slack_columns(self) -> int:
         """Dear artificial columns keep the LP feasible. Other columns leave a piece unmet."""
@@ -70,20 +73,33 @@ class Master:
         self._lp.add_columns(costs, columns)
         return len(columns)
 
+    def settle_prices(self, scope: Scope, cutoff: float, on_bound: Callable[[float], None]) -> Working[Duals]:
+        """A first pass in which any piece may stand in for the next shorter one, to be called before `relax`.
+
+        That keeps the prices in order of length (Valério de Carvalho's dual cuts), so they settle much sooner.
+        """
+        first, count = self._slack_columns, self._items - 1
+        self._lp.add_columns([0.0] * count, [[(item, -1), (item + 1, 1)] for item in range(count)])
+        self._slack_columns += count
+        rough = yield from self.relax(scope, cutoff, lambda bound, value: value - bound < _ROUGH * value, on_bound)
+        self._lp.remove_columns(np.arange(first, first + count))
+        self._slack_columns = first
+        return rough.duals
+
     def relax(
         self, scope: Scope, cutoff: float, enough: Callable[[float, float], bool] | None = None,
         on_bound: Callable[[float], None] | None = None,
     ) -> Working[Relaxation]:  # fmt: skip
         """Generates columns until the LP is solved, its bound passes `cutoff`, or `enough(bound, value)` holds."""
         self._restrict(scope)
-        best = self._lagrangian.by_material(scope)
-        centre = best.prices if self._centre is None else self._centre
+        best = self._lagrangian.by_material(scope) if self._centre is None else self._centre._replace(bound=-math.inf)
+        centre = best.prices
         optimum = None
         while best.bound <= cutoff and (optimum := self._lp.solve(self._run.remaining)):
             value = optimum.value / self._scale
             yield 250 + len(self._cuts) / 12 + optimum.pivots * (3 + self._rows / 10 + len(self._cuts) / 250)
             fresh: list[Pattern] = []
-            for weight in _SMOOTHING:
+            for weight in _SMOOTHING if self._items > _FEW_ITEMS else (0.0,):
                 if fresh or value - best.bound <= 1e-10 * abs(value) or (enough and enough(best.bound, value)):
                     break
                 fresh, duals, work = self._price(scope, optimum, centre, weight)
@@ -96,7 +112,7 @@ class Master:
                 break
             self._make_room(optimum)
             self._add(fresh)
-        self._centre = centre
+        self._centre = best
         if optimum is None or best.bound > cutoff:
             return Relaxation(best, math.inf, {})
         amounts = optimum.primal[self._slack_columns :]
@@ -112,8 +128,10 @@ class Master:
         prices = weight * centre + (1 - weight) * own
         if self._problem.monotone:
             prices = np.maximum(prices, 0)
-        wanted = 4 + np.count_nonzero(scope.demand) // 4
-        each = max(1, 4 * wanted // max(4, np.count_nonzero(scope.most)))
+        wanted = 4 + int(np.count_nonzero(scope.demand))
+        # Stocks share the new columns by how many bars they can supply: a single remnant needs few.
+        supply = np.minimum(scope.most, wanted)
+        each = np.minimum(wanted, 2 + 4 * wanted * supply // max(1, supply.sum()))
         priced = self._pricer.best(prices, scope, stock_duals, each)
         price, offset, cost = own.tolist(), stock_duals.tolist(), self._problem.cost
         reduced = {
@@ -122,11 +140,21 @@ class Master:
             if pattern not in self._known
         }
         gainful = [pattern for pattern, gain in reduced.items() if gain * self._scale < -_REDUCED_COST_TOLERANCE]
-        fresh = sorted(gainful, key=reduced.__getitem__)[: 2 * wanted]
+        fresh = sorted(gainful, key=reduced.__getitem__)[:wanted]
         return fresh, self._lagrangian.duals(prices, priced.least, scope), priced.work + 100
 
     def _restrict(self, scope: Scope) -> None:
-        """Keeps only columns that cut no more than the scope asks for: these give a stronger bound and better dives."""
+        if self._shelved or not np.array_equal(scope.demand, self._demand):
+            self._shorten_columns(scope)
+        lower = np.concatenate([scope.demand, scope.fewest, [-np.inf]])
+        upper = np.concatenate([scope.demand, scope.most, [self._problem.allowance / self._longest]])
+        lower[self._problem.required : self._items] = 0
+        if self._problem.monotone:
+            upper[: self._items] = np.inf
+        self._lp.bound_rows(lower, upper)
+
+    def _shorten_columns(self, scope: Scope) -> None:
+        """Keeps only columns that cut no more than the scope asks for: they give a stronger bound and better dives."""
         column, item, quantity = self._cuts.T
         unfit = scope.most[self._stock] == 0
         unfit[column[quantity > scope.demand[item]]] = True
@@ -139,13 +167,7 @@ class Master:
         self._remove(np.flatnonzero(unfit))
         allowed = (p for p in shortened if p.cuts and p not in self._known and self._problem.allows(p))
         self._add(list(dict.fromkeys(allowed)))
-        self._shelved = {}
-        lower = np.concatenate([scope.demand, scope.fewest, [-np.inf]])
-        upper = np.concatenate([scope.demand, scope.most, [self._problem.allowance / self._longest]])
-        lower[self._problem.required : self._items] = 0
-        if self._problem.monotone:
-            upper[: self._items] = np.inf
-        self._lp.bound_rows(lower, upper)
+        self._shelved, self._demand = {}, scope.demand.copy()
 
     def suggest(self, patterns: Iterable[Pattern]) -> None:
         """The next scope starts with these columns too, shortened to what it asks for."""

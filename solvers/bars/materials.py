@@ -41,7 +41,7 @@ class Materials:
         return [pair for pair in enumerate(self._searches) if pair[1].unmet_bound > pair[1].problem.allowance]
 
     def _steps(self, search: Search, method: Method) -> Steps:
-        problem = search.problem
+        problem, search.share = search.problem, 1 / len(self._searches)
         search.raise_unmet_bound(material_shortage(problem))
         if not problem.allowance:
             search.raise_bound(material_bound(problem))

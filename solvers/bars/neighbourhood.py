@@ -1,6 +1,7 @@
 """Large neighbourhood search: takes a few bars apart and solves their pieces as a problem of their own."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,10 +20,11 @@ _MOST_STOCK = 30
 class Neighbourhoods:
     """Parts grow while `method` proves them within its budget, and shrink when it does not."""
 
-    def __init__(self, search: Search, method: Method, duals: Duals) -> None:
-        self._search, self._method, self.duals = search, method, duals
+    def __init__(self, search: Search, method: Method, duals: Callable[[], Duals]) -> None:
+        self._search, self._method, self._duals = search, method, duals
         self._size = 4.0 if search.problem.setup_cost else 10.0
         self._seen: tuple[Score | None, Duals] | None = None
+        self._cutting: Cutting = {}
         self._patterns: list[Pattern] = []
         self._excess: Floats = np.zeros(0)
         self._idle = Scope.whole(search.problem)
@@ -32,7 +34,7 @@ class Neighbourhoods:
         search = self._search
         while True:
             yield self._take_stock()
-            before, freed = search.best, self._choose()
+            before, freed = self._cutting, self._choose()
             part = Part(search.problem, self._scope(freed))
             if not part.problem.required or not part.problem.stock:
                 continue
@@ -42,14 +44,16 @@ class Neighbourhoods:
             self._size = min(max(3.0, self._size * (1.05 if inner.proved() else 0.93)), len(self._patterns) + 1)
             if inner.score != start:
                 search.offer(Counter(before) - Counter(freed) + Counter(part.outward(inner.best)))
+                yield 10.0 * len(before)
 
     def _take_stock(self) -> float:
         """Notes what each bar of the best cutting adds to the bound: there lies what can be gained."""
         search, problem = self._search, self._search.problem
-        if self._seen and self._seen[0] is search.score and self._seen[1] is self.duals:
+        duals = self._duals()
+        if self._seen and self._seen[0] is search.score and self._seen[1] is duals:
             return 500.0 + len(self._patterns) / 10
-        self._seen, self._patterns = (search.score, self.duals), list(search.best)
-        prices, least = self.duals.prices.tolist(), self.duals.least.tolist()
+        self._seen, self._cutting, self._patterns = (search.score, duals), search.best, list(search.best)
+        prices, least = duals.prices.tolist(), duals.least.tolist()
         self._excess = floats(
             problem.cost(p) - least[p.stock] - sum(prices[item] * n for item, n in p.cuts) + problem.setup_cost / count
             for p, count in search.best.items()
@@ -66,7 +70,7 @@ class Neighbourhoods:
         chosen = search.rng.choice(count, min(count, int(self._size)), replace=False, p=chances / chances.sum())
         # A set-up is saved only if all bars of its pattern go.
         most = search.problem.pieces if search.problem.setup_cost or search.rng.random() < 0.2 else 2
-        return {self._patterns[index]: min(most, search.best[self._patterns[index]]) for index in chosen}
+        return {self._patterns[index]: min(most, self._cutting[self._patterns[index]]) for index in chosen}
 
     def _scope(self, freed: Cutting) -> Scope:
         """The freed pieces and bars, with what is unmet, and with some of the idle stock."""

@@ -63,15 +63,15 @@ class Pricer:
         bins = Bins(integers(band.low for band in bands), integers(band.high for band in bands), kept)
         return _Group(rate, window, integers(stock), floats(band.cost + rate * band.high for band in bands), bins)
 
-    def best(self, prices: Floats, scope: Scope, below: Floats, each: int) -> Priced:
+    def best(self, prices: Floats, scope: Scope, below: Floats, each: Integers) -> Priced:
         """Each stock's best pattern, and up to `each` more whose reduced cost is under the stock's `below`."""
         least, patterns, work = np.full(len(scope.most), np.inf), [], 0.0
         for group, live, bins in self._live(scope):
             items, goods = self._goods(group, prices, scope, int(bins.high.max()), gainful_only=True)
             table = self._table(group, goods, bins)
-            found = _room_for((each + 8) * len(live), len(items), _NODES_PER_SEARCH)
             stock, fixed = group.stock[live], group.fixed[live]
-            upper = knapsack.best_patterns(goods, table, bins, fixed - below[stock], each, found)
+            found = _room_for(int((each[stock] + 8).sum()), len(items), _NODES_PER_SEARCH)
+            upper = knapsack.best_patterns(goods, table, bins, fixed - below[stock], each[stock], found)
             if len(items) < np.count_nonzero(scope.demand):
                 upper = np.maximum(upper, 0)  # for patterns of only such items as were left out
             np.minimum.at(least, stock, fixed - upper)
@@ -97,6 +97,10 @@ class Pricer:
                 return None
             patterns |= dict.fromkeys(_read(found, stock, items))
         return list(patterns)
+
+    def every(self, scope: Scope, most: int, maximal: bool = False) -> list[Pattern] | None:
+        """As `within`, whatever a pattern costs."""
+        return self.within(np.zeros(len(scope.demand)), scope, np.full(len(scope.most), 1e300), most, maximal)
 
     def _live(self, scope: Scope) -> Iterator[tuple[_Group, Integers, Bins]]:
         for group in self._groups:

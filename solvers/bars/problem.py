@@ -221,9 +221,8 @@ def as_cuts(quantities: Iterable[tuple[int, int]]) -> Cuts:
     """(item, quantity) pairs in any order, with repeats and zeros, as a pattern holds them."""
     total: dict[int, int] = {}
     for item, quantity in quantities:
-        if quantity:
-            total[item] = total.get(item, 0) + quantity
-    return tuple(sorted(total.items()))
+        total[item] = total.get(item, 0) + quantity
+    return tuple(sorted(cut for cut in total.items() if cut[1]))
 
 
 def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:

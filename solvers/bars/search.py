@@ -31,18 +31,22 @@ class Search:
         """No cutting leaves less. Above the allowance, it proves that there is no cutting."""
         self.fullest: Cutting = {}
         """Where the stock is short, the cutting that leaves least unmet."""
+        self.share = 1.0
+        """Of the run's time, for a method that cannot pause."""
         self._listener = listener
 
     def on(self, problem: Problem, listener: Listener | None = None) -> "Search":
         """A search on another problem in the same run."""
-        return Search(problem, self.tracker, self.rng, listener)
+        search = Search(problem, self.tracker, self.rng, listener)
+        search.share = self.share
+        return search
 
     @property
     def cutoff(self) -> float:
         """A better cutting has a value of at most this, so a bound above it ends the search."""
         if self.score is None:
             return math.inf
-        return self.value - max(0.999 * self.problem.grid, TOLERANCE / 2 * self.value)
+        return self.value - max(self.problem.grid * (1 - 1e-5) - 1e-12 * self.value, TOLERANCE / 2 * self.value)
 
     def proved(self) -> bool:
         """Whether the bound meets the best cutting's value."""

@@ -8,9 +8,9 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 
-# The beam holds this over the square of the stacks, and so every state for up to about 14 stacks.
-_BEAM_WORK = 60_000
-_ALWAYS_EXACT = 14
+# The beam's width is this over the square of the number of stacks. Up to a dozen stacks it holds every state.
+_BEAM_WORK = 40_000
+_ALWAYS_EXACT = 12
 
 Patterns = Sequence[Collection[Hashable]]
 
@@ -36,11 +36,11 @@ def cutting_sequence(patterns: Patterns) -> list[int]:
         for stack in own:
             cut_by[stack].append(index)
     groups = list(_greedy_closings(stacks, cut_by))
-    work = _BEAM_WORK * min(1.0, 4 / (sum(len(group) > _ALWAYS_EXACT for group in groups) or 1))
+    work = _BEAM_WORK * min(1.0, 3 / (sum(len(group) > _ALWAYS_EXACT for group in groups) or 1))
     sequence: list[int] = []
     for group in groups:
         width = 2 ** len(group) if len(group) <= _ALWAYS_EXACT else int(work // len(group) ** 2)
-        closings = [group, _beam_closing(group, stacks, cut_by, width)] if width and len(group) > 2 else [group]
+        closings = [group, _beam_closing(group, stacks, cut_by, width)] if width and group[2:] else [group]
         orders = [list(dict.fromkeys(index for stack in closing for index in cut_by[stack])) for closing in closings]
         sequence += min(orders, key=lambda order: most_open([stacks[index] for index in order]))
     return sequence
@@ -74,23 +74,24 @@ def _greedy_closings(stacks: list[list[int]], cut_by: dict[int, list[int]]) -> I
 
 
 def _beam_closing(group: list[int], stacks: list[list[int]], cut_by: dict[int, list[int]], width: int) -> list[int]:
-    """A beam search over sets of closed stacks, held as bits. It is exact if no level outgrows `width`."""
+    """A beam search over sets of opened stacks, held as bits. It is exact if no level outgrows `width`."""
     bit = {stack: 1 << position for position, stack in enumerate(group)}
-    opens = [sum({bit[other] for index in cut_by[stack] for other in stacks[index]}) for stack in group]
-    # By the number of closed stacks: opened -> (peak, open now, closed, closing order).
-    levels: list[dict[int, tuple[int, int, int, tuple[int, ...]]]] = [{} for _ in range(len(group) + 1)]
-    levels[0][0] = (0, 0, 0, ())
+    opens = {stack: sum({bit[other] for index in cut_by[stack] for other in stacks[index]}) for stack in group}
+    # By the number of opened stacks: those stacks -> (peak, open at the last closing, the closings chosen).
+    levels: list[dict[int, tuple[int, int, tuple[int, ...]]]] = [{0: (0, 0, ())}] + [{} for _ in group]
     for level in levels[:-1]:
-        for opened, (peak, _, closed, order) in heapq.nsmallest(width, level.items(), key=lambda state: state[1]):
-            rest = [position for position in range(len(group)) if not closed >> position & 1]
-            for position in rest:
-                wider = opened | opens[position]
-                # A stack whose patterns open nothing new closes at no cost.
-                free = [other for other in rest if opens[other] | wider == wider]
-                shut = closed | sum(1 << other for other in free)
-                worst = max(peak, (wider ^ closed).bit_count())
-                known = levels[shut.bit_count()].get(wider)
-                if known is None or worst < known[0]:
-                    levels[shut.bit_count()][wider] = (worst, (wider ^ shut).bit_count(), shut, (*order, position, *free))
-    [(*_, order)] = levels[-1].values()
-    return [group[position] for position in dict.fromkeys(order)]
+        for opened, (peak, _, chosen) in heapq.nsmallest(width, level.items(), key=lambda state: state[1][:2]):
+            # A stack whose patterns open nothing new has closed at no cost.
+            rest = [(stack, wider) for stack, more in opens.items() if (wider := opened | more) != opened]
+            for stack, wider in rest:
+                size = wider.bit_count()
+                now = size - (len(group) - len(rest))
+                known = levels[size].get(wider)
+                if known is None or (max(peak, now), now) < known[:2]:
+                    levels[size][wider] = (max(peak, now), now, (*chosen, stack))
+    [(_, _, chosen)] = levels[-1].values()
+    closing, opened = [], 0
+    for stack in chosen:
+        opened |= opens[stack]
+        closing += [stack, *(other for other in group if opens[other] | opened == opened)]
+    return list(dict.fromkeys(closing))

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from solvers.bars.bounds import least_setups, whole_bars
+from solvers.bars.bounds import Duals, least_setups, whole_bars
 from solvers.bars.closing import Closer
 from solvers.bars.dive import Diver
 from solvers.bars.master import Master, Relaxation
@@ -15,9 +15,10 @@ from solvers.bars.pricing import Pricer
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
 from solvers.core.arrays import Floats, Integers
-from solvers.core.steps import Steps, interleave, limited
+from solvers.core.steps import Steps, Working, interleave, limited
 
 _FIRST_DIVE = 15_000
+_WHOLE = 1e-5
 _MOST_NODES = 200_000
 
 
@@ -68,34 +69,55 @@ class CountTree:
             self._publish()
         self._branching = False
 
-    def _branch(self, node: _Node, master: Master):
-        search, scope = self._search, node.scope
-        relaxation = yield from master.relax(scope, search.cutoff - self._setups)
-        bound = max(node.bound, self._raised(scope, relaxation.duals.bound))
+    def _branch(self, node: _Node, master: Master) -> Working[list[_Node]]:
+        """The node's children."""
+        search, setups = self._search, self._setups
+        # An LP that is down to the node's bound cannot raise it, so it needs no more columns.
+        relaxation = yield from master.relax(
+            node.scope, search.cutoff - setups, lambda _, value: value + setups <= node.bound
+        )
+        bound = self._raised(node.scope, max(node.bound - setups, relaxation.duals.bound))
         if bound > search.cutoff:
             return []
-        counts = np.zeros(len(scope.most))
+        counts = np.zeros(len(node.scope.most))
         for pattern, share in relaxation.bars.items():
             counts[pattern.stock] += share
-        counts = np.clip(counts, scope.fewest, scope.most)
-        whole = np.rint(counts).astype(np.int64)
-        if np.abs(counts - whole).max() > 1e-5:
+        counts = np.clip(counts, node.scope.fewest, node.scope.most)
+        scope = self._tightened(node.scope, relaxation.duals)
+        if (counts < scope.fewest - _WHOLE).any() or (counts > scope.most + _WHOLE).any():
+            return [_Node(bound, next(self._serial), scope)]
+        if np.abs(counts - np.rint(counts)).max() > _WHOLE:
             return self._children(bound, scope, *self._fractional_split(counts))
-        if self._counts_decide and whole.tobytes() not in self._tried:
-            self._tried.add(whole.tobytes())
-            leaf = self._leaf(bound, scope._replace(fewest=whole, most=whole))
-            yield from Diver(search, master, leaf.scope, leaf.ceiling).descend()
-        free = np.flatnonzero(scope.fewest < scope.most)
-        if self._counts_decide and len(free):
-            stock = int(free[0])
-            return self._children(bound, scope, stock, int(min(whole[stock], scope.most[stock] - 1)))
+        return (yield from self._at_whole_counts(bound, scope, np.rint(counts).astype(np.int64), master))
+
+    def _at_whole_counts(self, bound: float, scope: Scope, counts: Integers, master: Master) -> Working[list[_Node]]:
+        """Dives, and splits the scope further until the counts stand alone in a leaf."""
+        if self._counts_decide:
+            if counts.tobytes() not in self._tried:
+                self._tried.add(counts.tobytes())
+                leaf = self._leaf(bound, scope._replace(most=counts))
+                yield from Diver(self._search, master, leaf.scope, leaf.ceiling).descend()
+            for stock in np.flatnonzero(scope.fewest < scope.most).tolist():
+                return self._children(bound, scope, stock, int(min(counts[stock], scope.most[stock] - 1)))
         self._leaves.append(self._leaf(bound, scope))
         return []
+
+    def _tightened(self, scope: Scope, duals: Duals) -> Scope:
+        """Each bar that a count moves from its cheaper end adds the stock's reduced cost to the bound."""
+        room = self._search.cutoff - self._setups - duals.bound
+        if not math.isfinite(room):
+            return scope
+        span = scope.most - scope.fewest
+        steps = np.minimum(span, room / np.maximum(np.abs(duals.least), 1e-9 * (1 + room)) + 1e-6).astype(np.int64)
+        return scope._replace(
+            fewest=np.where(duals.least < 0, scope.most - steps, scope.fewest),
+            most=np.where(duals.least > 0, scope.fewest + steps, scope.most),
+        )
 
     def _fractional_split(self, counts: Floats) -> tuple[int, int]:
         """The longest stock is split first, since its count moves the bound most."""
         apart = np.abs(counts - np.rint(counts))
-        stock = int(np.argmax((apart > 1e-5) * (0.2 + apart) * [bar.capacity for bar in self._problem.stock]))
+        stock = int(np.argmax((apart > _WHOLE) * (0.2 + apart) * [bar.capacity for bar in self._problem.stock]))
         return stock, int(counts[stock])
 
     def _children(self, bound: float, scope: Scope, stock: int, up_to: int) -> list[_Node]:
@@ -113,8 +135,8 @@ class CountTree:
         if not self._counts_decide:
             return _Leaf(bound, scope, math.inf)
         value = float(scope.most @ [bar.least_cost for bar in self._problem.stock])
-        ceiling = value + max(1e-9 * value, 1e-3 * self._problem.grid)
-        return _Leaf(bound, scope._replace(fewest=np.zeros_like(scope.fewest)), ceiling)
+        ceiling = value + max(1e-11 * value, 1e-3 * self._problem.grid)
+        return _Leaf(max(bound, value), scope._replace(fewest=np.zeros_like(scope.fewest)), ceiling)
 
     def _settle_all(self) -> Steps:
         master = Master(self._search, self._pricer, self._start)
@@ -125,7 +147,7 @@ class CountTree:
             leaf = min(self._leaves, key=lambda leaf: (leaf.attempts, leaf.bound))
             if leaf.bound <= self._search.cutoff:
                 yield from self._settle(leaf, master)
-            self._leaves = [leaf for leaf in self._leaves if leaf.bound <= min(self._search.cutoff, leaf.ceiling)]
+            self._leaves = [other for other in self._leaves if other.bound < min(self._search.cutoff, other.ceiling)]
             self._publish()
 
     def _settle(self, leaf: _Leaf, master: Master) -> Steps:

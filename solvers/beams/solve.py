@@ -44,6 +44,7 @@ def search(order: BeamOrder, run: Run) -> BeamPlan:
 @cache
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
-    import_module("solvers.bars.auto").warm_up()
+    for kernels in ("solvers.bars.auto", "solvers.beams.genetic.evolution"):
+        import_module(kernels).warm_up()
     for method in ("auto", "exact", "greedy", "genetic"):
         import_module(f"solvers.beams.{method}")

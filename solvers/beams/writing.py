@@ -2,11 +2,12 @@
 
 import hashlib
 import math
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from solvers.bars.problem import Cutting, Pattern
+from solvers.bars.queues import Queue
 from solvers.bars.sequence import cutting_sequence, most_open
 from solvers.bars.tidying import with_spares
 from solvers.beams.order import BeamOrder, BeamStock
@@ -28,26 +29,6 @@ class _Row:
     kept: bool
     count: int = 0
     spares: Counter[NamedCuts] = field(default_factory=Counter)
-
-
-class _Queue:
-    """Hands out the lines behind an item or a stock, in the order's sequence."""
-
-    def __init__(self, lines: Iterable[tuple[str, int]]) -> None:
-        self._lines = deque((name, amount) for name, amount in lines if amount)
-
-    def alike(self, each: int) -> int:
-        """How many lots of `each` come out alike from here on; at least one."""
-        return max(1, self._lines[0][1] // each)
-
-    def take(self, amount: int) -> Iterator[tuple[str, int]]:
-        while amount:
-            name, left = self._lines.popleft()
-            taken = min(left, amount)
-            amount -= taken
-            if taken < left:
-                self._lines.appendleft((name, left - taken))
-            yield name, taken
 
 
 class PlanWriter:
@@ -81,10 +62,10 @@ class PlanWriter:
     def _rows(self, profile: Profile, cutting: Cutting) -> Iterable[_Row]:
         problem = profile.with_spares
         pieces = [
-            _Queue((piece.id, piece.max_extra if item.spare else piece.demand) for piece in lines)
+            Queue((piece.id, piece.max_extra if item.spare else piece.demand) for piece in lines)
             for item, lines in zip(problem.items, profile.pieces, strict=True)
         ]
-        bars = [_Queue((bar.id, bar.quantity or problem.pieces) for bar in lines) for lines in profile.stock]
+        bars = [Queue((bar.id, bar.quantity or problem.pieces) for bar in lines) for lines in profile.stock]
         rows: dict[tuple[str, NamedCuts], _Row] = {}
         filled = cutting if profile.problem is problem else with_spares(problem, cutting)
         for pattern, left in sorted(filled.items(), key=lambda bars: (-bars[1], bars[0])):
@@ -101,7 +82,7 @@ class PlanWriter:
         return rows.values()
 
     def _name_cuts(
-        self, pattern: Pattern, count: int, pieces: list[_Queue], required: int
+        self, pattern: Pattern, count: int, pieces: list[Queue[str]], required: int
     ) -> tuple[NamedCuts, NamedCuts]:
         """All the cuts of one of `count` bars, longest first, and the spare ones among them."""
         cuts: dict[str, int] = defaultdict(int)

@@ -30,6 +30,7 @@ class LinearProgram:
         for name, value in {
             "output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1,
             "simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0,
+            "primal_simplex_bound_perturbation_multiplier": 0.0,
         }.items():  # fmt: skip
             self._highs.setOptionValue(name, value)
         none = np.zeros(0, np.int32)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Expr, Model, Variable
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Expr, Model, Variable
 from pyscipopt.scip import Term
 
 from solvers.core.tracker import Tracker
@@ -40,16 +40,31 @@ def new_model(seed: int) -> Iterator[Model]:
         model.free()
 
 
+def keep_short(model: Model, nodes: int) -> None:
+    """Settings for a search of few nodes that starts from a good objective limit: plain branching pays best."""
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setParams({
+        "limits/totalnodes": nodes, "presolving/maxrestarts": 0, "misc/usesymmetry": 0, "conflict/enable": False,
+        "branching/pscost/priority": 100_000, "separating/maxroundsroot": 10,
+        "separating/gomory/freq": 0, "separating/zerohalf/freq": 0, "separating/clique/freq": 0,
+    })  # fmt: skip
+
+
 def linear(terms: Iterable[tuple[Variable, float]]) -> Expr:
     """The sum of (variable, coefficient) pairs in which no variable repeats. Much faster than adding them up."""
     return Expr({Term(variable): float(coefficient) for variable, coefficient in terms})
 
 
 def minimise(
-    model: Model, tracker: Tracker[Any, Any], on_solution: Callable[[Values], None],
-    on_bound: Callable[[float], None], seconds: float = math.inf,
+    model: Model, tracker: Tracker[Any, Any], on_solution: Callable[[Values], object],
+    on_bound: Callable[[float], None] | None = None, seconds: float = math.inf,
 ) -> Outcome:  # fmt: skip
-    """Solves the model once, passing on each better solution and bound, until the tracker is content."""
+    """Solves the model once, passing on each better solution and bound, until the run ends.
+
+    A model with `on_bound` works on the order's objective, so it also stops once the tracker is content.
+    """
     listener = _Listener(tracker, on_solution, on_bound)
     model.includeEventhdlr(listener, "listener", "passes on solutions and bounds")
     model.setParam("limits/time", min(seconds, tracker.run.remaining))
@@ -59,12 +74,13 @@ def minimise(
         model.optimizeNogil()
     if listener.failure:
         raise listener.failure
+    nodes = model.getNTotalNodes()
     finished = model.getStatus() in ("optimal", "infeasible")
     if model.getStatus() == "infeasible":
         bound = math.inf
     else:
         bound = model.getDualbound() if finished else _with_margin(model.getDualbound())
-    return Outcome(bound, finished, 5000 + 100 * size + listener.pivots * (20 + rows / 4 + size / 50))
+    return Outcome(bound, finished, 8000 + 40 * size + nodes * (100 + size / 2) + listener.pivots * (10 + rows / 6 + size / 100))
 
 
 def _with_margin(bound: float) -> float:
@@ -73,7 +89,7 @@ def _with_margin(bound: float) -> float:
 
 class _Listener(Eventhdlr):  # type: ignore[misc]
     def __init__(
-        self, tracker: Tracker[Any, Any], on_solution: Callable[[Values], None], on_bound: Callable[[float], None]
+        self, tracker: Tracker[Any, Any], on_solution: Callable[[Values], object], on_bound: Callable[[float], None] | None
     ) -> None:
         self.tracker, self.on_solution, self.on_bound = tracker, on_solution, on_bound
         self.failure: Exception | None = None
@@ -91,10 +107,11 @@ class _Listener(Eventhdlr):  # type: ignore[misc]
                 self.on_solution(lambda variable: round(model.getSolVal(solution, variable)))
             else:
                 self.pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
-                self.on_bound(_with_margin(min(model.getDualbound(), model.getPrimalbound())))
+                if self.on_bound:
+                    self.on_bound(_with_margin(min(model.getDualbound(), model.getPrimalbound())))
         except Exception as error:  # noqa: BLE001  # SCIP would swallow it
             self.failure = error
-        if self.failure or self.tracker.content:
+        if self.failure or (self.on_bound and self.tracker.content):
             model.interruptSolve()
 
 

@@ -28,6 +28,11 @@ def interleave(searches: Iterable[Steps]) -> Steps:
             yield work
 
 
+def favoured(share: float, steps: Steps) -> Steps:
+    """The steps, made to get `share` times the work of the searches that they are interleaved with."""
+    return (work / share for work in steps)
+
+
 def until(done: Callable[[], bool], steps: Steps) -> Steps:
     """The steps up to the first pause at which `done` holds."""
     while not done() and (work := next(steps, None)) is not None:

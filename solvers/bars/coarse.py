@@ -1,0 +1,60 @@
+"""Problems with too many lengths for one LP are solved on classes of near lengths.
+
+With each length rounded up to its class, a cutting of the classes holds the real pieces too. With each rounded
+down, a bound on the classes is a bound on the real problem, provided that shorter pieces never cost more.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+from solvers.bars.problem import Cutting, Item, Pattern, Problem, as_cuts
+from solvers.bars.queues import Queue
+
+_BISECTIONS = 12
+
+
+class Classes:
+    """The items that are not spare, in at most `count` classes that change the total length little."""
+
+    def __init__(self, problem: Problem, count: int, round_up: bool) -> None:
+        self._items = problem.items[: problem.required]
+        self._members = _partition(self._items, count, round_up)
+        items = tuple(
+            Item(self._items[own[0 if round_up else -1]].length, sum(self._items[item].demand for item in own))
+            for own in self._members
+        )
+        self.problem = replace(problem, items=items, setup_cost=0.0, grid=problem.grid if problem.flat else 0.0)
+
+    def refined(self, cutting: Cutting) -> Cutting:
+        """A cutting of the classes with the real pieces in their places."""
+        queues = [Queue((item, self._items[item].demand) for item in own) for own in self._members]
+        refined = Counter[Pattern]()
+        for (stock, cuts), bars in cutting.items():
+            left = bars
+            while left:
+                count = min(left, *(queues[group].alike(quantity) for group, quantity in cuts))
+                taken = [pieces for group, quantity in cuts for pieces in queues[group].take(quantity * count)]
+                refined[Pattern(stock, as_cuts((item, pieces // count) for item, pieces in taken))] += count
+                left -= count
+        return refined
+
+
+def _partition(items: tuple[Item, ...], count: int, round_up: bool) -> list[list[int]]:
+    """Runs of neighbouring items, each run changing the total length by no more than a common limit."""
+    order = range(len(items)) if round_up else range(len(items) - 1, -1, -1)
+
+    def runs(limit: float) -> list[list[int]]:
+        found, change = [[order[0]]], 0
+        for item in order[1:]:
+            change += items[item].demand * abs(items[item].length - items[found[-1][0]].length)
+            if change > limit:
+                found.append([])
+                change = 0
+            found[-1].append(item)
+        return found
+
+    low, high = 1.0, float(sum(item.demand for item in items) * items[0].length)
+    for _ in range(_BISECTIONS):
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if len(runs(middle)) > count else (low, middle)
+    return sorted(map(sorted, runs(high)))
