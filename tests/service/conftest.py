@@ -28,7 +28,7 @@ def served(tmp_path_factory, authority, proxy):
         "data_dir": folder / 'it\'s a "data" folder' / ("long " * 40),
         "api_keys": "erp:erp-key-0123, erp:erp-next-key, shop:shop-key-4567",
         "webhook_allowed_hosts": "127.0.0.1",
-        "webhook_timeout_seconds": 2,
+        "webhook_timeout_seconds": 3,
         "lease_seconds": 2,
         "log_level": "DEBUG",
         "SSL_CERT_FILE": folder / "ca.pem",

@@ -134,7 +134,16 @@ class SharedRedis:
 
     def __enter__(self):
         options = ["--bind", "127.0.0.1", "--port", str(self._port), "--requirepass", self.password]
-        command = [str(get_binary_path()), *options, "--appendonly", "yes", "--logfile", "redis.log"]
+        command = [
+            str(get_binary_path()),
+            *options,
+            "--appendonly",
+            "yes",
+            "--appendfsync",
+            "always",
+            "--logfile",
+            "log",
+        ]
         self._server = Tethered(command, signal.SIGKILL, cwd=self._folder)
         until(self._answers)
         return self

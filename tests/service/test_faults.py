@@ -30,7 +30,7 @@ def test_a_solver_that_died_while_idle_costs_the_next_job_nothing(erp, served):
 
 def test_a_solver_that_overruns_is_killed_and_its_plan_kept(erp, served):
     solver = served.warm_solver()
-    job_id = erp.submit(endless(time_limit=1))
+    job_id = erp.submit(endless(time_limit=2))
     erp.planned(job_id)
     solver.suspend()
     job = erp.ended(job_id)

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -72,9 +73,9 @@ def test_only_crashes_count_and_the_third_fails_a_job_without_a_plan(idle, claim
 
 def test_a_stop_holds_when_both_its_api_and_the_worker_die(idle, claim, database, run):
     job_id = idle.submit()
-    lease = claim(job_id, seconds=0.3)
+    lease = claim(job_id)
     run(database.step("stop", job_id, 0))
-    assert run(lease.beat(Findings())) == "stop"
+    assert run(replace(lease, seconds=0).beat(Findings())) == "stop"
     assert idle.ended(job_id)["status"] == "cancelled"
 
 

@@ -72,7 +72,7 @@ def test_neither_a_busy_worker_nor_a_silent_receiver_holds_up_a_webhook(erp):
         assert settled(erp, erp.stop(submit(erp, prompt.url))["id"])["status"] == "delivered"
         assert len(silent.calls) == 4
         assert b"job.cancelled" in prompt.calls[0].body
-        assert first_error(erp, stuck[0])["last_error"] == "no answer within 2 s"
+        assert first_error(erp, stuck[0])["last_error"] == "no answer within 3 s"
 
 
 @pytest.mark.parametrize(("certified", "delivered"), [("localhost", True), ("127.0.0.1", False)])
