@@ -57,7 +57,7 @@ async def _read_body(request: Request, max_mb: float) -> bytes:
 
 
 def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, body: bytes) -> Submission:
-    data = _parse(body)
+    data = _parse(body, limits.lines)
     try:
         order = KINDS[kind].read_order(data, limits)
     except OrderError as error:
@@ -98,11 +98,13 @@ def check_draft(kind: str, limits: Limits, body: bytes) -> str:
     return KINDS[kind].check(*parts).model_dump_json()
 
 
-def _parse(body: bytes) -> object:
+def _parse(body: bytes, most_lines: int | None = None) -> object:
     try:
-        return read_json(body)
+        return read_json(body, most_lines)
     except MalformedJson as error:
         raise refusal(400, "malformed_json", error.faults) from None
+    except OrderError as error:
+        raise refusal(422, "invalid_order", error.faults) from None
 
 
 def _unknown_field(name: str) -> Fault:

@@ -112,7 +112,9 @@ class ArcFlowModel(BarModel):
         self.covering = problem.flat
         balance: dict[int, list[tuple[Variable, float]]] = defaultdict(list)
         for load, item in graph.arcs.tolist():
-            arc = self._arcs[load, item] = self.variable(0, problem.pieces if self.covering else int(scope.demand[item]))
+            arc = self._arcs[load, item] = self.variable(
+                0, problem.pieces if self.covering else int(scope.demand[item])
+            )
             self.makes[item].append((arc, 1))
             balance[load].append((arc, -1))
             balance[load + problem.weights[item]].append((arc, 1))

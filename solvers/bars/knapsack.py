@@ -4,7 +4,7 @@ The table rounds weights down to cells, so its size is free to choose. The searc
 finds always fits. With a cell that divides every weight the table is exact and the search never backtracks.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba import njit
@@ -15,6 +15,8 @@ from solvers.core.arrays import Floats, Integers
 _NOISE = 1e-12
 # The entries of `Found.tally`.
 PATTERNS, NODES, ABORTED = range(3)
+# What a search looks for. Numba would compile it once for each plain int.
+_FIRST, _BEST, _ALL, _MAXIMAL = (cast(int, np.int64(mode)) for mode in range(4))
 
 
 class Goods(NamedTuple):
@@ -81,7 +83,7 @@ def _take_or_leave(source: Floats, target: Floats, shift: int, value: float) -> 
     without, before, after = source[shift:], source[: len(source) - shift], target[shift:]
     for cell in range(len(after)):
         taken = before[cell] + value
-        after[cell] = taken if taken > without[cell] else without[cell]
+        after[cell] = max(without[cell], taken)
 
 
 @njit(cache=True, nogil=True)
@@ -123,12 +125,9 @@ def all_patterns(goods: Goods, table: Floats, bins: Bins, floors: Floats, maxima
     for index in range(len(bins.high)):
         for first in np.flatnonzero(_hopes(goods, table, bins.high[index]) > floors[index]):
             mode, nodes = _MAXIMAL if maximal else _ALL, limit - found.tally[NODES]
-            _search(goods, table, bins, index, first, floors[index], mode, nodes, path, found)
+            _search(goods, table, bins, index, int(first), floors[index], mode, nodes, path, found)
             if found.tally[ABORTED]:
                 return
-
-
-_FIRST, _BEST, _ALL, _MAXIMAL = (np.int64(mode) for mode in range(4))
 
 
 @njit(cache=True, nogil=True)

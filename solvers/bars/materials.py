@@ -49,7 +49,8 @@ class Materials:
         # Once one material is short, the others matter only for whether they are short too.
         yield from until(lambda: self._hopeless and search.score is not None, method(search))
         if problem.allowance and search.score:
-            search.raise_bound(material_bound(replace(problem, allowance=search.score.unmet)))
+            bound = material_bound(replace(problem, allowance=search.score.unmet))
+            search.adopt_bound(search.rounded_up(bound))
 
     def _changed(self, search: Search) -> None:
         self._hopeless |= search.unmet_bound > search.problem.allowance

@@ -1,7 +1,5 @@
 """Among cuttings of equal value: less scrap, longer and fewer remnants, then fewer patterns."""
 
-from collections.abc import Callable
-
 from pyscipopt import Model
 
 from solvers.bars.pattern_model import PatternModel
@@ -12,22 +10,29 @@ from solvers.bars.scope import Scope
 from solvers.bars.search import Search
 from solvers.core.scip import keep_short, linear, minimise, new_model
 from solvers.core.steps import Steps, favoured
+from solvers.core.tracker import TOLERANCE
 
-_REGROUPING = 120_000
-_MOST_PATTERNS = 120
-_NODES = 50
+_REGROUPING_PER_PATTERN, _MOST_REGROUPING = 1000, 120_000
+_MOST_PATTERNS = 80
+_NODES = 30
 # While the value still improves, polishing takes one part in this many of the work.
 _SHARE = 8
 
 
 def polish(search: Search) -> Steps:
-    """Local search, and on a small problem SCIP, for one preference after the other."""
-    yield from regroup(search, _REGROUPING)
-    problem, scope = search.problem, Scope.whole(search.problem)
-    if not search.best or len(problem.items) * len(problem.stock) > _MOST_PATTERNS:
+    """Local search, and on a small problem SCIP."""
+    problem = search.problem
+    yield from _regroup(search)
+    if problem.pieces == 1 or not search.best or len(problem.items) * len(problem.stock) > _MOST_PATTERNS:
         return
-    if patterns := Pricer(problem).every(scope, _MOST_PATTERNS):
-        yield from _prefer(search, scope, patterns)
+    if (patterns := Pricer(problem).every(Scope.whole(problem), _MOST_PATTERNS)) and len(patterns) > 1:
+        with new_model(0) as model:
+            work = _prefer(model, search, patterns)
+        yield work
+
+
+def _regroup(search: Search) -> Steps:
+    return regroup(search, min(_MOST_REGROUPING, _REGROUPING_PER_PATTERN * len(search.best)))
 
 
 def keep_polished(search: Search) -> Steps:
@@ -36,42 +41,24 @@ def keep_polished(search: Search) -> Steps:
     while True:
         yield 20_000.0
         if search.score is not polished:
-            yield from favoured(1 / _SHARE, regroup(search, _REGROUPING))
+            yield from favoured(1 / _SHARE, _regroup(search))
             polished = search.score
 
 
-def _prefer(search: Search, scope: Scope, patterns: list[Pattern]) -> Steps:
+def _prefer(model: Model, search: Search, patterns: list[Pattern]) -> float:
+    """Holds the value where it is, and minimises the preferences, each weighted far above the next."""
     problem = search.problem
+    built = PatternModel(model, search, Scope.whole(problem), patterns, count_setups=True)
+    costs = [(bars, problem.cost(pattern)) for pattern, bars in built.bars.items()]
+    costs += [(used, problem.setup_cost) for used in built.setups.values()]
+    model.addCons(linear(costs) <= search.value * (1 + TOLERANCE))
     longest = max(bar.length for bar in problem.stock)
-    kept = {pattern: problem.remnant(pattern.stock, problem.load(pattern.cuts)) for pattern in patterns}
-    lost = {pattern: (problem.stock[pattern.stock].length - kept[pattern]) / longest for pattern in patterns}
-    measures: list[Callable[[Pattern], float]] = [problem.cost]
-    if any(kept.values()) or len(problem.stock) > 1 or not problem.flat or not problem.stock[0].least_cost:
-        measures.append(lost.__getitem__)
-    if any(kept.values()):
-        measures += [lambda pattern: float(kept[pattern] > 0), lambda pattern: -((kept[pattern] / longest) ** 2)]
-    for stage in range(1, len(measures) + 1):
-        if stage < len(measures) or len(search.best) > 1:
-            with new_model(0) as model:
-                yield _solve_stage(model, search, PatternModel(model, search, scope, patterns, True), measures, stage)
-
-
-def _solve_stage(
-    model: Model, search: Search, built: PatternModel, measures: list[Callable[[Pattern], float]], stage: int
-) -> float:
-    """Holds the measures before `stage` where they are and minimises the next; after the last, the patterns."""
-    problem = search.problem
-    for index, measure in enumerate(measures[:stage]):
-        terms = [(variable, measure(pattern)) for pattern, variable in built.bars.items()]
-        limit = sum(measure(pattern) * count for pattern, count in search.best.items())
-        if not index:
-            terms += [(used, problem.setup_cost) for used in built.setups.values()]
-            limit += problem.setup_cost * len(set(map(problem.setup, search.best)))
-        model.addCons(linear(terms) <= limit + 1e-9)
-    if stage < len(measures):
-        model.setObjective(linear((variable, measures[stage](pattern)) for pattern, variable in built.bars.items()))
-    else:
-        model.setObjective(linear((used, 1) for used in built.setups.values()))
+    dislikes = [(used, 0.001) for used in built.setups.values()]
+    for pattern, bars in built.bars.items():
+        kept = problem.remnant(pattern.stock, problem.load(pattern.cuts)) / longest
+        lost = problem.stock[pattern.stock].length / longest - kept
+        dislikes.append((bars, 1e6 * lost + 10 * (kept > 0) - 5 * kept**2))
+    model.setObjective(linear(dislikes))
     built.start_from(search.best)
     keep_short(model, _NODES)
     return minimise(model, search.tracker, lambda values: search.offer(built.cutting(values))).work

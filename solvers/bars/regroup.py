@@ -74,9 +74,9 @@ class _Regrouper:
                 if self._try([(pattern, moved)], [(Pattern(stock, pattern.cuts), moved)]):
                     return
             patterns *= 2
-        if len(bars) < 3 and (yield from self._repack(*patterns)):  # noqa: PLR2004
+        if len(bars) < 3 and (yield from self._repack(*patterns)):
             return
-        if len(bars) > 1 and not self._as_one(bars) and len(bars) > 2:  # noqa: PLR2004
+        if len(bars) > 1 and not self._as_one(bars) and len(bars) > 2:
             yield from self._as_two(bars)
 
     def _repack(self, first: Pattern, second: Pattern) -> Working[bool]:

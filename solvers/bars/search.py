@@ -66,7 +66,10 @@ class Search:
 
     def raise_bound(self, bound: float) -> None:
         """Takes a proof that every cutting better than the best has a value of at least `bound`."""
-        bound = min(self.rounded_up(bound), self.value)
+        self.adopt_bound(min(self.rounded_up(bound), self.value))
+
+    def adopt_bound(self, bound: float) -> None:
+        """Takes a bound that holds for the best cutting too."""
         if self.bound < bound < math.inf:
             self.bound = bound
             self._tell()

@@ -35,14 +35,22 @@ def cutting_sequence(patterns: Patterns) -> list[int]:
     for index, own in enumerate(stacks):
         for stack in own:
             cut_by[stack].append(index)
+
+    def patterns_closing(closing: list[int]) -> list[int]:
+        return list(dict.fromkeys(index for stack in closing for index in cut_by[stack]))
+
+    def peak(order: list[int]) -> int:
+        return most_open([stacks[index] for index in order])
+
     groups = list(_greedy_closings(stacks, cut_by))
     work = _BEAM_WORK * min(1.0, 3 / (sum(len(group) > _ALWAYS_EXACT for group in groups) or 1))
     sequence: list[int] = []
     for group in groups:
         width = 2 ** len(group) if len(group) <= _ALWAYS_EXACT else int(work // len(group) ** 2)
-        closings = [group, _beam_closing(group, stacks, cut_by, width)] if width and group[2:] else [group]
-        orders = [list(dict.fromkeys(index for stack in closing for index in cut_by[stack])) for closing in closings]
-        sequence += min(orders, key=lambda order: most_open([stacks[index] for index in order]))
+        best = patterns_closing(group)
+        if width and peak(best) > max(len(stacks[index]) for index in best):
+            best = min(best, patterns_closing(_beam_closing(group, stacks, cut_by, width)), key=peak)
+        sequence += best
     return sequence
 
 
@@ -60,7 +68,9 @@ def _greedy_closings(stacks: list[list[int]], cut_by: dict[int, list[int]]) -> I
                 continue
             closed.add(stack)
             closing.append(stack)
-            new = dict.fromkeys(s for index in cut_by[stack] if index in uncut for s in stacks[index] if s not in opened)
+            new = dict.fromkeys(
+                s for index in cut_by[stack] if index in uncut for s in stacks[index] if s not in opened
+            )
             uncut.difference_update(cut_by[stack])
             opened.update(new)
             touched = [s for other in new for index in cut_by[other] if index in uncut for s in stacks[index]]
@@ -78,7 +88,8 @@ def _beam_closing(group: list[int], stacks: list[list[int]], cut_by: dict[int, l
     bit = {stack: 1 << position for position, stack in enumerate(group)}
     opens = {stack: sum({bit[other] for index in cut_by[stack] for other in stacks[index]}) for stack in group}
     # By the number of opened stacks: those stacks -> (peak, open at the last closing, the closings chosen).
-    levels: list[dict[int, tuple[int, int, tuple[int, ...]]]] = [{0: (0, 0, ())}] + [{} for _ in group]
+    levels: list[dict[int, tuple[int, int, tuple[int, ...]]]] = [{} for _ in range(len(group) + 1)]
+    levels[0][0] = (0, 0, ())
     for level in levels[:-1]:
         for opened, (peak, _, chosen) in heapq.nsmallest(width, level.items(), key=lambda state: state[1][:2]):
             # A stack whose patterns open nothing new has closed at no cost.

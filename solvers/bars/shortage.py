@@ -64,7 +64,7 @@ def _as_unmet_falls(search: Search, method: Method, most: Search) -> Steps:
 def _least_value(search: Search, method: Method, unmet: int) -> Steps:
     def pass_on(inner: Search) -> None:
         search.offer(inner.best)
-        search.raise_bound(inner.bound)
+        search.adopt_bound(inner.bound)
 
     inner = search
     if search.problem.allowance != unmet:

@@ -1,11 +1,21 @@
 """Recomputes a beam plan's rules and objective from order and plan alone. Shares no code with the search."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from solvers.beams.order import BeamOrder
-from solvers.beams.plan import BeamCut, BeamDraft, BeamDraftCut, BeamDraftPattern, BeamPattern, BeamPlan
+from solvers.beams.plan import (
+    BeamCut,
+    BeamDraft,
+    BeamDraftCut,
+    BeamDraftPattern,
+    BeamDraftSpares,
+    BeamPattern,
+    BeamPlan,
+    BeamSpares,
+)
 from solvers.core.lengths import MILLION, as_written, exact, spell
 from solvers.core.plan import Verdict, Violation
 
@@ -29,6 +39,11 @@ def _tally(cuts: Cuts, bars: int = 1, into: Counter[str] | None = None) -> Count
     return pieces
 
 
+def _spares(pattern: Pattern) -> Iterator[tuple[int, BeamDraftSpares | BeamSpares]]:
+    spares: Sequence[BeamDraftSpares | BeamSpares] = pattern.spares
+    return enumerate(spares)
+
+
 def _broken(rule: str, pointer: str, message: str) -> Violation:
     return Violation(rule=rule, pointer=pointer, message=message)
 
@@ -37,11 +52,13 @@ class _Checker:
     def __init__(self, order: BeamOrder, plan: BeamDraft | BeamPlan) -> None:
         self.order = order
         self.unmet = plan.unmet
-        self.patterns: dict[str, Pattern] = {f"/patterns/{index}": p for index, p in enumerate(plan.patterns)}
+        patterns: Sequence[Pattern] = plan.patterns
+        self.patterns = {f"/patterns/{index}": pattern for index, pattern in enumerate(patterns)}
         # A line with quantity 0 gives way to a live line of the same id.
         self.stock = {bar.id: bar for bar in sorted(order.stock, key=lambda bar: bar.quantity != 0)}
         self.pieces = {piece.id: piece for piece in sorted(order.pieces, key=lambda piece: piece.quantity != 0)}
         self.kerf = exact(order.kerf)
+        self.lengths = {name: exact(piece.length) for name, piece in self.pieces.items()}
         self.made = Counter[str]()
         for pattern in plan.patterns:
             _tally(pattern.cuts, pattern.count, self.made)
@@ -51,7 +68,7 @@ class _Checker:
 
     def taken(self, cuts: Cuts) -> int:
         """The cuts' lengths, each with the kerf behind it."""
-        return sum((exact(self.pieces[cut.piece].length) + self.kerf) * cut.quantity for cut in cuts)
+        return sum((self.lengths[cut.piece] + self.kerf) * cut.quantity for cut in cuts)
 
     def usable(self, pattern: Pattern) -> int:
         bar = self.stock[pattern.stock]
@@ -69,7 +86,7 @@ class _Checker:
             if pattern.stock not in self.stock:
                 yield _broken("unknown_stock", f"{at}/stock", f"the order has no stock {pattern.stock}")
             lists.append((f"{at}/cuts", pattern.cuts))
-            lists += [(f"{at}/spares/{index}/cuts", spares.cuts) for index, spares in enumerate(pattern.spares)]
+            lists += [(f"{at}/spares/{index}/cuts", spares.cuts) for index, spares in _spares(pattern)]
         for at, cuts in lists:
             for index, cut in enumerate(cuts):
                 if cut.piece not in self.pieces:
@@ -79,7 +96,7 @@ class _Checker:
         for at, pattern in self.patterns.items():
             yield from self.cuts(at, pattern)
             needed, usable = self.taken(pattern.cuts) - self.kerf, self.usable(pattern)
-            leftover = self.leftover(pattern)
+            leftover = max(0, usable - needed - self.kerf)
             if not pattern.cuts:
                 yield _broken("empty_pattern", f"{at}/cuts", f"nothing is cut from stock {pattern.stock}")
             elif needed > usable:
@@ -93,12 +110,13 @@ class _Checker:
 
     def cuts(self, at: str, pattern: Pattern) -> Iterator[Violation]:
         bar = self.stock[pattern.stock]
-        for index, cut in enumerate(pattern.cuts):
+        cuts: Cuts = pattern.cuts
+        for index, cut in enumerate(cuts):
             piece = self.pieces[cut.piece]
             if piece.profile != bar.profile:
                 yield _broken("profile", f"{at}/cuts/{index}", f"piece {piece.id} and stock {bar.id} differ in profile")
-            if cut.length is not None and exact(cut.length) != exact(piece.length):
-                message = f"piece {piece.id} is {self.spell(exact(piece.length))} long"
+            if cut.length is not None and cut.length != piece.length:
+                message = f"piece {piece.id} is {self.spell(self.lengths[piece.id])} long"
                 yield _broken("piece_length", f"{at}/cuts/{index}/length", message)
 
     def stock_limits(self) -> Iterator[Violation]:
@@ -131,7 +149,7 @@ class _Checker:
             return
         marked = Counter[str]()
         for at, pattern in self.patterns.items():
-            for index, spares in enumerate(pattern.spares):
+            for index, spares in _spares(pattern):
                 _tally(spares.cuts, spares.count, marked)
                 if not _tally(spares.cuts) < _tally(pattern.cuts):
                     yield _broken("spares", f"{at}/spares/{index}", "spare pieces must be some, not all, of the cuts")
@@ -161,7 +179,7 @@ class _Checker:
 
     def claim_spares(self, name: str, left: int, lots: list["_Lot"]) -> int:
         """Counts as many as it can of `left` pieces as spares of these bars, and returns the rest."""
-        length = exact(self.pieces[name].length) + self.kerf
+        length = self.lengths[name] + self.kerf
         for lot in list(lots):
             room = self.taken(lot.pattern.cuts) - 1
             if self.order.min_remnant is not None:
@@ -179,8 +197,8 @@ class _Checker:
         order, patterns = self.order, self.patterns.values()
         if order.objective == "scrap":
             return round(float(sum(p.count * self.weighted_leftover(p) for p in patterns)), 9)
-        setups = len({(p.stock, frozenset(_tally(p.cuts).items())) for p in patterns})
-        return round(sum(p.count * self.net_cost(p) for p in patterns) + setups * order.setup_cost, 9)
+        setups = {(p.stock, frozenset(_tally(p.cuts).items())) for p in patterns if order.setup_cost}
+        return round(math.fsum(p.count * self.net_cost(p) for p in patterns) + len(setups) * order.setup_cost, 9)
 
     def net_cost(self, pattern: Pattern) -> float:
         bar, leftover = self.stock[pattern.stock], self.leftover(pattern)

@@ -33,7 +33,7 @@ class BeamPattern(Result):
     """Of each bar, after the trims and the leftover's own kerf."""
     remnant: bool
     """Whether the leftover is kept."""
-    spares: list[BeamSpares] = []
+    spares: list[BeamSpares]
 
 
 class BeamRemnant(Result):
@@ -120,7 +120,7 @@ class BeamDraftPattern(Draft):
     cuts: list[BeamDraftCut]
     leftover: Length | None = None
     remnant: bool | None = None
-    spares: list[BeamDraftSpares] = []
+    spares: tuple[BeamDraftSpares, ...] = ()
 
 
 class BeamDraft(Draft):

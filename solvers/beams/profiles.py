@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from solvers.bars.problem import Band, Item, Problem, Stock, common_grid
 from solvers.beams.order import BeamOrder, BeamPiece, BeamStock
+from solvers.core.collector import collector_paused
 from solvers.core.lengths import MILLION, as_written, exact
 
 LineT = TypeVar("LineT")
@@ -29,6 +30,7 @@ class Profile:
     """The lines behind each stock."""
 
 
+@collector_paused()
 def split(order: BeamOrder) -> list[Profile]:
     """The profiles in which something is to be cut and can be. Pieces that no bar holds are left out."""
     stock = _grouped((bar for bar in order.stock if bar.quantity != 0), lambda bar: bar.profile)

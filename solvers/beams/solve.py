@@ -1,11 +1,12 @@
 """Wires a beam order to a method, one profile at a time, and the profiles' cuttings to one plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
 from solvers.bars.materials import Materials
+from solvers.bars.problem import Cutting
 from solvers.beams import profiles
 from solvers.beams.check import check
 from solvers.beams.order import BeamOrder
@@ -32,7 +33,9 @@ def solve(order: BeamOrder | Mapping[str, Any]) -> BeamPlan:
 def search(order: BeamOrder, run: Run) -> BeamPlan:
     """As `solve`, for a validated order and under the caller's clock."""
     parts = profiles.split(order)
-    tracker = Tracker(run, order.options.gap, PlanWriter(order, parts), partial(check, order))
+    tracker: Tracker[Sequence[Cutting], BeamPlan] = Tracker(
+        run, order.options.gap, PlanWriter(order, parts), partial(check, order)
+    )
     materials = Materials([part.problem for part in parts], tracker, order.options.seed)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     materials.run(import_module(f"solvers.beams.{order.options.method}").steps)

@@ -8,7 +8,7 @@ from solvers.core.lengths import exact, in_units
 
 # Keeps every length, in millionths, exact in a float and far from overflow in a 64-bit integer.
 LONGEST = 10**8
-MOST_FIELDS = 100
+_MOST_FIELDS = 40
 
 
 def _not_a_truth_value(value: object) -> object:
@@ -61,7 +61,7 @@ class Record(BaseModel):
     def _drop_nulls(cls, data: object) -> object:
         if not isinstance(data, dict):
             return data
-        if len(data) > MOST_FIELDS:
+        if len(data) > _MOST_FIELDS:
             raise ValueError(f"has {len(data):,} fields, far more than are known")
         if None not in data.values():
             return data

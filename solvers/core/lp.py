@@ -9,6 +9,16 @@ import numpy as np
 from solvers.core.arrays import Floats, Integers
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_OPTIONS: dict[str, bool | float | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "solver": "simplex",
+    # Each of these costs more than it saves on an LP that is solved again after every small change.
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, not steepest edge
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
+}
 Column = Sequence[tuple[int, float]]
 """(row, coefficient) pairs, no row twice."""
 
@@ -27,11 +37,7 @@ class LinearProgram:
 
     def __init__(self, rows: int) -> None:
         self._highs = highspy.Highs()
-        for name, value in {
-            "output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1,
-            "simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0,
-            "primal_simplex_bound_perturbation_multiplier": 0.0,
-        }.items():  # fmt: skip
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         none = np.zeros(0, np.int32)
         self._highs.addRows(rows, np.zeros(rows), np.zeros(rows), 0, none, none, np.zeros(0))
@@ -54,7 +60,7 @@ class LinearProgram:
 
     def bound_rows(self, lower: Floats, upper: Floats) -> None:
         """Sets the sides of every row."""
-        self._highs.changeRowsBounds(len(self._rows), self._rows, lower, upper)
+        self._highs.changeRowsBounds(len(self._rows), self._rows, lower, upper)  # type: ignore[attr-defined]
         self._bounds_changed = True
 
     def solve(self, seconds: float) -> Optimum | None:
@@ -71,5 +77,5 @@ class LinearProgram:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
-        pivots = highs.getInfoValue("simplex_iteration_count")[1]
+        pivots = int(highs.getInfoValue("simplex_iteration_count")[1])
         return Optimum(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual), pivots)

@@ -45,7 +45,9 @@ _COMPLAINTS = {
 
 def printable(text: str, most: int = 60) -> str:
     """A user's text, shortened, with control characters and broken characters spelled out."""
-    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:most])
+    shown = text[:most]
+    if not shown.isprintable():
+        shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in shown)
     return shown + "…" * (len(text) > most)
 
 
@@ -66,7 +68,7 @@ def as_fault(model: type[BaseModel], data: object, error: ErrorDetails) -> Fault
     place = error["loc"]
     pointer = "".join("/" + printable(str(step)).replace("~", "~0").replace("/", "~1") for step in place)
     if error["type"] == "extra_forbidden":
-        complaint = _unknown_field(model, place)
+        complaint = _unknown_field(model, tuple(step for step in place if isinstance(step, str)))
     elif error["type"] in _COMPLAINTS:
         complaint = _COMPLAINTS[error["type"]].format(input=_shown(error["input"]), **error.get("ctx", {}))
     else:
@@ -74,8 +76,9 @@ def as_fault(model: type[BaseModel], data: object, error: ErrorDetails) -> Fault
     return Fault(pointer, f"{_subject(data, place)} {complaint}")
 
 
-def _unknown_field(model: type[BaseModel], place: tuple[int | str, ...]) -> str:
-    name, parents = str(place[-1]), [step for step in place[:-1] if isinstance(step, str)]
+@lru_cache(maxsize=256)
+def _unknown_field(model: type[BaseModel], fields: tuple[str, ...]) -> str:
+    *parents, name = fields or ("",)
     for parent in parents:
         model = _model_in(model.model_fields[parent].annotation) or model
     options = model.model_fields.get("options")
@@ -91,7 +94,7 @@ def _model_in(annotation: object) -> type[BaseModel] | None:
     return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
-def _subject(data: Any, place: tuple[int | str, ...]) -> str:  # noqa: ANN401
+def _subject(data: Any, place: tuple[int | str, ...]) -> str:
     """Such as `piece B7: length`, `stock on line 2` or `options.seed`."""
     lines, fields = [], []
     for step in place:

@@ -3,10 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
+from solvers.core.collector import collector_paused
 from solvers.core.errors import Fault, OrderError
 from solvers.core.order import Limits, Order
 from solvers.core.phrasing import as_fault, printable
@@ -16,6 +19,8 @@ OrderT = TypeVar("OrderT", bound=Order)
 
 # No rule of a shop depends on these, so the rules can be applied while one of them is faulty.
 _INCIDENTAL = ("options", "reference", "webhook_url")
+_OBJECTS_BESIDE_LINES = 10
+_MOST_FAULTS = 20_000
 
 
 class MalformedJson(OrderError):  # noqa: N818
@@ -25,11 +30,22 @@ class MalformedJson(OrderError):  # noqa: N818
         super().__init__([Fault("", message)])
 
 
-def read_json(raw: bytes) -> object:
-    """Reads UTF-8, UTF-16 or UTF-32, with or without a byte order mark."""
+@collector_paused()
+def read_json(raw: bytes, most_lines: int | None = None) -> object:
+    """Reads UTF-8, UTF-16 or UTF-32, with or without a byte order mark.
+
+    With `most_lines`, an order that is far too long is refused before all of it has been read.
+    """
+    objects = count()
+
+    def as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        if most_lines is not None and next(objects) > most_lines + _OBJECTS_BESIDE_LINES:
+            raise OrderError([_too_many_lines(most_lines)])
+        return _without_repeats(pairs)
+
     try:
-        return json.loads(raw, object_pairs_hook=_without_repeats)
-    except MalformedJson:
+        return json.loads(raw, object_pairs_hook=as_object)
+    except OrderError:
         raise
     except UnicodeDecodeError as error:
         raise MalformedJson(f"the text is not UTF-8 or UTF-16: byte {error.start + 1} cannot be read") from None
@@ -49,24 +65,26 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return fields
 
 
+@collector_paused()
 def read_model(model: type[ModelT], data: object, at: str = "") -> ModelT:
     """Validates `data`, which stands at the JSON pointer `at`."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise _refusal([as_fault(model, data, each) for each in error.errors()], at) from None
+        raise _refusal(_faults(model, data, error.errors(include_url=False)), at) from None
 
 
+@collector_paused()
 def read_order(model: type[OrderT], data: object, limits: Limits, at: str = "") -> OrderT:
     """Validates an order's size, its fields and the rules of its kind."""
     lines = _count_lines(data, limits.lines) if isinstance(data, dict) else 0
     if lines > limits.lines:
-        raise _refusal([Fault("", f"the order has more than {limits.lines:,} lines, which is the limit")], at)
+        raise _refusal([_too_many_lines(limits.lines)], at)
     try:
         order = model.model_validate(data)
     except ValidationError as error:
-        errors = error.errors()
-        faults = [as_fault(model, data, each) for each in errors]
+        errors = error.errors(include_url=False)
+        faults = _faults(model, data, errors)
         if isinstance(data, dict):
             faults += _faults_of_sound_lines(model, data, [each["loc"] for each in errors], limits)
     else:
@@ -74,6 +92,17 @@ def read_order(model: type[OrderT], data: object, limits: Limits, at: str = "") 
         if not faults:
             return order
     raise _refusal(faults, at)
+
+
+def _faults(model: type[BaseModel], data: object, errors: list[ErrorDetails]) -> list[Fault]:
+    faults = [as_fault(model, data, error) for error in errors[:_MOST_FAULTS]]
+    if len(errors) > _MOST_FAULTS:
+        faults.append(Fault("", f"there are {len(errors) - _MOST_FAULTS:,} more faults"))
+    return faults
+
+
+def _too_many_lines(limit: int) -> Fault:
+    return Fault("", f"the order has more than {limit:,} lines, which is the limit")
 
 
 def _refusal(faults: list[Fault], at: str) -> OrderError:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Expr, Model, Variable
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Expr, Model, Variable  # type: ignore[attr-defined]
 from pyscipopt.scip import Term
 
 from solvers.core.tracker import Tracker
@@ -80,16 +80,21 @@ def minimise(
         bound = math.inf
     else:
         bound = model.getDualbound() if finished else _with_margin(model.getDualbound())
-    return Outcome(bound, finished, 8000 + 40 * size + nodes * (100 + size / 2) + listener.pivots * (10 + rows / 6 + size / 100))
+    return Outcome(
+        bound, finished, 8000 + 40 * size + nodes * (100 + size / 2) + listener.pivots * (10 + rows / 6 + size / 100)
+    )
 
 
 def _with_margin(bound: float) -> float:
     return bound - _LP_TOLERANCE * max(1.0, abs(bound))
 
 
-class _Listener(Eventhdlr):  # type: ignore[misc]
+class _Listener(Eventhdlr):
     def __init__(
-        self, tracker: Tracker[Any, Any], on_solution: Callable[[Values], object], on_bound: Callable[[float], None] | None
+        self,
+        tracker: Tracker[Any, Any],
+        on_solution: Callable[[Values], object],
+        on_bound: Callable[[float], None] | None,
     ) -> None:
         self.tracker, self.on_solution, self.on_bound = tracker, on_solution, on_bound
         self.failure: Exception | None = None
@@ -99,7 +104,7 @@ class _Listener(Eventhdlr):  # type: ignore[misc]
         self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
         self.model.catchEvent(SCIP_EVENTTYPE.NODESOLVED, self)
 
-    def eventexec(self, event: Any) -> None:  # noqa: ANN401
+    def eventexec(self, event: Any) -> None:
         model = self.model
         try:
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:

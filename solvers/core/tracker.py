@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from solvers.core.collector import collector_paused
 from solvers.core.errors import SolveError
 from solvers.core.plan import Plan, Progress, Verdict, relative_gap
 from solvers.core.run import Run
@@ -97,10 +98,11 @@ class Tracker(Generic[SolutionT, PlanT]):
         unmet, objective, *_ = score
         if self._written is None or self._written[0] != score:
             start = self.run.seconds
-            self._written = score, self._checked(self._write(solution), objective)
+            with collector_paused():
+                self._written = score, self._checked(self._write(solution), objective)
             spent = self.run.seconds - start
             self._next_plan = self.run.seconds + _WRITING_SHARE * spent
-            self.run.reserve = min(0.05 + 2 * spent, self.run.time_limit / 4)
+            self.run.reserve = min(0.05 + 1.5 * spent, self.run.time_limit / 2)
         plan = self._written[1]
         progress = self._progress(objective)
         warnings = list(plan.warnings)

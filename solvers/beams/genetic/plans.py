@@ -25,7 +25,9 @@ def best_plans(
         return [{}]
     species = _Plans(problem, basis, rng)
     population = yield from evolve(species, _POPULATION, generations, rng)
-    return [as_cutting((basis[gene], species.batch) for gene in row if gene < len(basis)) for row in population.tolist()]
+    return [
+        as_cutting((basis[gene], species.batch) for gene in row if gene < len(basis)) for row in population.tolist()
+    ]
 
 
 class _Plans:

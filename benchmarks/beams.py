@@ -1,0 +1,76 @@
+"""Beam benchmarks. Run as `python -m benchmarks.beams NAME`."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import fmean
+
+from benchmarks.beam_orders import PAPER_CLASSES, Order, paper_class, workshop
+from benchmarks.measuring import measure, peak_memory_mb, print_table
+
+METHODS = ("auto", "genetic", "greedy")
+Rows = Iterator[list[object]]
+
+
+def classes(seeds: int) -> Rows:
+    """Mean scrap by class. An order whose stock is too short for a piece is drawn again."""
+    means = []
+    for number in PAPER_CLASSES:
+        orders = (paper_class(number, seed) for seed in range(10 * seeds))
+        usable = [order for order in orders if _coverable(order)][:seeds]
+        runs = [[measure("beams", order, method=method) for order in usable] for method in METHODS]
+        means.append([fmean(run.plan.summary.scrap for run in own) for own in runs])
+        proved = f"{sum(run.plan.optimal for run in runs[0])} of {len(usable)}"
+        seconds = [f"{fmean(run.seconds for run in own):.2f}" for own in runs[:2]]
+        yield [number, *(f"{mean:.1f}" for mean in means[-1]), proved, *seconds]
+    yield ["all", *(f"{fmean(column):.1f}" for column in zip(*means, strict=True)), "", "", ""]
+
+
+def _coverable(order: Order) -> bool:
+    """Whether even `greedy` cuts everything, so that all methods are compared on complete plans."""
+    return not measure("beams", order | {"allow_unmet": True}, method="greedy").plan.unmet
+
+
+def scale() -> Rows:
+    """Large orders at the default time limit. Memory is the most that the process has had so far."""
+    orders = {
+        "100 lengths, 3 bars, 50 remnants": workshop(100, 0, remnants=50),
+        "300 lengths, 3 bars, 150 remnants": workshop(300, 0, remnants=150),
+        "2,000 lengths, 3 bars, 1,000 remnants": workshop(2000, 0, remnants=1000),
+        "2,000 lengths, 1 bar": workshop(2000, 0, bars=(12000,)),
+        "2,000 lengths near a third of 1 bar": workshop(2000, 0, (3000, 5200), (12000,)),
+        "2,000 lengths with six decimals, 1 bar": workshop(2000, 0, (300, 5000), (6000,), decimals=6),
+        "19,000 lengths, 3 bars, 900 remnants": workshop(19_000, 0, remnants=900, decimals=1),
+    }
+    for name, order in orders.items():
+        plan, seconds, first = measure("beams", order)
+        pieces = f"{plan.summary.pieces:,}"
+        yield [name, pieces, f"{plan.gap:.3%}", f"{first:.1f}", f"{seconds:.1f}", f"{peak_memory_mb():.0f}"]
+
+
+def library(folder: Path) -> Rows:
+    """Files in BPPLIB's cutting stock format: the number of lengths, the bar, then a length and a quantity a line."""
+    for path in sorted(folder.glob("*.txt")):
+        numbers = [int(word) for word in path.read_text().split()]
+        pieces = [{"length": numbers[at], "quantity": numbers[at + 1]} for at in range(2, len(numbers), 2)]
+        plan, seconds, _ = measure("beams", {"stock": [{"length": numbers[1], "cost": 1}], "pieces": pieces})
+        yield [path.stem, f"{plan.objective:.0f}", f"{plan.bound:.0f}", f"{seconds:.2f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    names = parser.add_subparsers(dest="name", required=True)
+    names.add_parser("classes", help=classes.__doc__).add_argument("--seeds", type=int, default=8)
+    names.add_parser("scale", help=scale.__doc__)
+    names.add_parser("library", help=library.__doc__).add_argument("folder", type=Path)
+    arguments = parser.parse_args()
+    if arguments.name == "classes":
+        print_table(["Class", *METHODS, "auto proved", "auto, s", "genetic, s"], classes(arguments.seeds))
+    elif arguments.name == "scale":
+        print_table(["Order", "Pieces", "Gap", "First plan, s", "End, s", "Memory, MB"], scale())
+    else:
+        print_table(["Instance", "Bars", "Bound", "Seconds"], library(arguments.folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""What the solver benchmarks share."""
+
+import resource
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from solvers.core.plan import Plan
+from solvers.core.registry import KINDS
+from solvers.core.run import Run
+
+
+class Measurement(NamedTuple):
+    """One solve."""
+
+    plan: Any
+    seconds: float
+    first_plan_seconds: float
+
+
+def measure(kind: str, order: dict[str, Any], **options: object) -> Measurement:
+    """Solves the order as a worker does: kernels loaded beforehand, and each better plan written and checked."""
+    KINDS[kind].warm_up()
+    understood = KINDS[kind].read_order(order | {"options": options})
+    start, arrivals = time.perf_counter(), []
+
+    def note(_: Plan) -> None:
+        arrivals.append(time.perf_counter() - start)
+
+    plan = KINDS[kind].solve(understood, Run(understood.options.time_limit, note))
+    seconds = time.perf_counter() - start
+    return Measurement(plan, seconds, min(arrivals, default=seconds))
+
+
+def peak_memory_mb() -> float:
+    """The most resident memory that this process has had."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints Markdown, each row as soon as it is there."""
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

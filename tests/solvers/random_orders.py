@@ -1,0 +1,33 @@
+"""Seeded beam orders that mix every field."""
+
+import random
+
+
+def random_order(seed, lines=3, most=2, stock_lines=3):
+    rng = random.Random(seed)
+    noise = rng.choice([0, 0, 0, 0.5, 0.333333])
+    profiles = rng.choice([[None], [None], [None], ["IPE", "HEB"]])
+    order = {"stock": [], "pieces": []}
+    for index in range(rng.randint(len(profiles), stock_lines)):
+        line = {"id": f"s{index}", "length": rng.choice([100, 120, rng.randint(70, 150)])}
+        order["stock"].append(line | {"profile": profiles[index % len(profiles)]})
+        _maybe(rng, order["stock"][-1], quantity=rng.randint(1, most * lines // 2), remnant=True)
+        _maybe(rng, order["stock"][-1], cost=rng.choice([0, 10, 10, round(rng.uniform(5, 20), 2)]))
+    for index in range(rng.randint(1, lines)):
+        length = round(rng.choice([20, 25, 50, rng.randint(8, 62), rng.randint(8, 62)]) + noise * rng.randint(0, 1), 6)
+        line = {"id": f"p{index}", "length": length, "quantity": rng.randint(1, most), "profile": rng.choice(profiles)}
+        order["pieces"].append(line)
+        _maybe(rng, line, 0.15, on_hand=1, max_extra=rng.randint(1, 2))
+    _maybe(rng, order, kerf=rng.choice([1, 2.5]), trim=rng.choice([1, 3]), min_remnant=rng.choice([0, 15, 30]))
+    _maybe(rng, order, 0.3, allow_unmet=True)
+    if rng.random() < 0.35:
+        order["objective"] = "scrap"
+        _maybe(rng, order, scrap_penalty=rng.choice([0.5, 3]), remnant_discount=rng.choice([0, 0.5]))
+        _maybe(rng, order, negligible_scrap=rng.choice([0, 4, 40]))
+    else:
+        _maybe(rng, order, remnant_value=rng.choice([0.3, 0.5, 1]), setup_cost=rng.choice([0.7, 5, 60]))
+    return order
+
+
+def _maybe(rng, into, chance=0.45, **fields):
+    into.update({name: value for name, value in fields.items() if rng.random() < chance})
