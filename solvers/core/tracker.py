@@ -82,9 +82,13 @@ class Tracker(Generic[SolutionT, PlanT]):
     def result(self) -> PlanT:
         """The best plan, checked."""
         if self._best is None:
-            ending = "the search was stopped" if self.run.stopped else "the time limit was reached"
-            raise SolveError("no_plan_found", f"{ending} before a plan was found; one may still exist")
+            raise SolveError("no_plan_found", f"No plan was found, but one may exist: {self._why_not()}.")
         return self._plan(*self._best)
+
+    def _why_not(self) -> str:
+        if self.run.expired:
+            return "the search was stopped" if self.run.stopped else "the time limit was reached"
+        return "this method gave up, and auto searches further"
 
     def _progress(self, objective: float | None) -> Progress:
         seconds, bound = round(self.run.seconds, 3), round(self.bound, 9)

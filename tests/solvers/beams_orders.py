@@ -31,3 +31,14 @@ def random_order(seed, lines=3, most=2, stock_lines=3):
 
 def _maybe(rng, into, chance=0.45, **fields):
     into.update({name: value for name, value in fields.items() if rng.random() < chance})
+
+
+def order_of(stock, pieces, **fields):
+    """Lines may be given as a length, as (length, quantity) or in full."""
+
+    def line(short):
+        if isinstance(short, dict):
+            return short
+        return dict(zip(("length", "quantity"), short if isinstance(short, tuple) else (short,), strict=False))
+
+    return {"stock": [line(bar) for bar in stock], "pieces": [line(piece) for piece in pieces], **fields}

@@ -1,0 +1,153 @@
+"""The parts of the one-dimensional engine, each against plain enumeration or against the others."""
+
+import random
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+
+from solvers.bars import filling, knapsack, pricing
+from solvers.bars.arc_flow import ArcFlowModel, Network
+from solvers.bars.bounds import material_bound, whole_bars
+from solvers.bars.coarse import Classes
+from solvers.bars.construct import construct
+from solvers.bars.pattern_model import PatternModel
+from solvers.bars.pricing import Pricer
+from solvers.bars.problem import Pattern, as_cuts
+from solvers.bars.root import Root
+from solvers.bars.scope import Scope
+from solvers.bars.search import Search
+from solvers.bars.sequence import cutting_sequence, most_open
+from solvers.bars.tree import CountTree
+from solvers.beams import profiles, solve
+from solvers.beams.genetic import evolution
+from solvers.beams.genetic.refinements import incomplete_patterns
+from solvers.core.registry import KINDS
+from solvers.core.run import Run
+from solvers.core.scip import new_model
+from solvers.core.steps import finish, limited, until
+from solvers.core.tracker import Tracker
+from tests.solvers.beams_orders import order_of, random_order
+
+
+def problem_of(order):
+    return profiles.split(KINDS["beams"].read_order(order))[0].problem
+
+
+def plain_order(seed, **sizes):
+    """One profile, and stock enough."""
+    order = random_order(seed, **sizes) | {"allow_unmet": False, "setup_cost": 0}
+    order["stock"] = [line | {"profile": None} for line in order["stock"]]
+    order["stock"][0]["quantity"] = None
+    order["pieces"] = [line | {"profile": None, "on_hand": 0} for line in order["pieces"]]
+    return order
+
+
+def started(problem):
+    search = Search(problem, Tracker(Run(600), 0, None, None), np.random.default_rng(0))
+
+    def first_fit():
+        search.offer((yield from construct(problem)))
+
+    finish(first_fit())
+    return search
+
+
+def reduced_costs(problem, prices):
+    found = {}
+    for stock, bar in enumerate(problem.stock):
+        for quantities in product(*(range(item.demand + 1) for item in problem.items)):
+            pattern = Pattern(stock, as_cuts(enumerate(quantities)))
+            if 0 < problem.load(pattern.cuts) <= bar.capacity and problem.allows(pattern):
+                found[pattern] = problem.cost(pattern) - prices @ quantities
+    return found
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("cells", [pricing._MOST_CELLS, 60], ids=["fine", "coarse"])
+def test_pricing_finds_the_best_pattern_and_lists_all_near_it(seed, cells, monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_CELLS", cells)
+    problem = problem_of(plain_order(seed, lines=4, most=4))
+    prices = np.random.default_rng(seed).uniform(0 if problem.monotone else -20, 40, len(problem.items))
+    truth, scope, pricer = reduced_costs(problem, prices), Scope.whole(problem), Pricer(problem)
+    least = np.array([min(v for p, v in truth.items() if p.stock == stock) for stock in range(len(problem.stock))])
+    priced = pricer.best(prices, scope, least, scope.most)
+    assert priced.least == pytest.approx(least, abs=1e-6)
+    assert min(truth[pattern] for pattern in priced.patterns) == pytest.approx(least.min())
+    near = {pattern for pattern, cost in truth.items() if cost <= least[pattern.stock] + 25.1}
+    assert set(pricer.within(prices, scope, least + 25.1, 10_000, maximal=False)) == near
+
+
+def test_a_search_that_is_cut_short_still_bounds_the_best_pattern(monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_CELLS", 30)
+    monkeypatch.setattr(pricing, "_NODES_PER_SEARCH", 1)
+    problem = problem_of(order_of([100], [(length + 0.333333, 2) for length in (31, 23, 17, 11, 7)]))
+    prices, scope = np.array([31.0, 23, 17, 11, 7]), Scope.whole(problem)
+    assert Pricer(problem).best(prices, scope, np.zeros(1), scope.most).least < min(reduced_costs(problem, prices).values())
+
+
+def test_only_full_patterns_are_maximal():
+    problem = problem_of(order_of([10], [(5, 1), (3, 3)]))
+    found = Pricer(problem).every(Scope.whole(problem), 100, maximal=True)
+    assert sorted(pattern.cuts for pattern in found) == [((0, 1), (1, 1)), ((1, 3),)]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_arc_flow_the_pattern_model_and_the_count_tree_agree(seed):
+    order = plain_order(seed, lines=5, most=5)
+    order["pieces"] = [piece | {"max_extra": 0} for piece in order["pieces"]]
+    problem = problem_of(order)
+    scope, values = Scope.whole(problem), []
+    by_patterns, by_arcs, by_tree = started(problem), started(problem), started(problem)
+    root = Root(by_tree)
+    finish(root.relax())
+    graph = Network(problem, scope, root.relaxation.duals).within(by_arcs.value - root.relaxation.duals.bound)
+    for search, kind, columns in [(by_patterns, PatternModel, root.pricer.every(scope, 10**5)), (by_arcs, ArcFlowModel, graph)]:
+        with new_model(0) as model:
+            values += [kind(model, search, scope, columns).solve().bound, search.value]
+    finish(until(by_tree.proved, limited(1e8, CountTree(by_tree, root.pricer, root.relaxation).steps())))
+    assert [*values, by_tree.bound] == pytest.approx([by_tree.value] * 5, abs=1e-6)
+
+
+def test_a_bound_rises_to_the_cheapest_whole_bars():
+    problem = problem_of(order_of([(70, 1), 100], [(10, 21)]))
+    assert [whole_bars(problem, Scope.whole(problem), bound) for bound in (70, 71, 101, 171)] == [70, 100, 170, 200]
+    assert material_bound(problem) == 270
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_classes_give_real_cuttings_and_true_bounds(seed):
+    rng = random.Random(seed)
+    order = order_of([100, 80], [(length, rng.randint(1, 3)) for length in rng.sample(range(15, 70), 12)])
+    problem, optimum = problem_of(order), solve(order).objective
+    longer, shorter = Classes(problem, 4, round_up=True), started(Classes(problem, 4, round_up=False).problem)
+    finish(Root(shorter).relax())
+    assert len(longer.problem.items) <= 4
+    assert shorter.bound <= optimum <= problem.score(longer.refined(started(longer.problem).best)).value
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_sequence_keeps_the_fewest_stacks_open(seed):
+    rng = random.Random(seed)
+    patterns = [rng.sample(range(9), rng.randint(1, 3)) for _ in range(6)]
+    order = cutting_sequence(patterns)
+    assert sorted(order) == list(range(6))
+    assert most_open([patterns[index] for index in order]) == min(map(most_open, permutations(patterns)))
+
+
+def test_a_long_shuffled_chain_of_patterns_is_cut_with_two_stacks():
+    patterns = random.Random(0).sample([[link, link + 1] for link in range(500)], 500)
+    assert most_open([patterns[index] for index in cutting_sequence(patterns)]) == 2
+
+
+def test_a0_takes_out_the_bar_that_adds_most_to_the_surplus():
+    problem = problem_of(order_of([100], [(50, 2), (20, 3)]))
+    mixed, small = Pattern(0, ((0, 1), (1, 1))), Pattern(0, ((1, 4),))
+    assert incomplete_patterns(problem, {mixed: 2, small: 1}) == ({mixed: 2}, {Pattern(0, ((1, 1),)): 1})
+
+
+def test_no_kernel_is_compiled_inside_a_time_limit():
+    kernels = [knapsack.fill_table, knapsack.best_patterns, knapsack.all_patterns, filling.cut_patterns, evolution.repaired]
+    for seed, method in product(range(4), ("auto", "exact", "genetic")):
+        solve(plain_order(seed) | {"options": {"method": method}})
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

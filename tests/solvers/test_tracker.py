@@ -1,0 +1,58 @@
+"""What the tracker reports, and what it refuses to."""
+
+import pytest
+
+from benchmarks.beam_orders import workshop
+from solvers import SolveError
+from solvers.core.plan import Plan, Result, Verdict, Violation
+from solvers.core.registry import KINDS
+from solvers.core.report import describe
+from solvers.core.run import Run
+from solvers.core.tracker import Tracker
+from tests.solvers.beams_orders import order_of
+
+BEAMS = KINDS["beams"]
+PLAN = Plan(kind="test", unit="mm", method="auto", summary=Result())
+
+
+def tracker(objective=10, violations=(), gap=0):
+    verdict = Verdict(valid=not violations, violations=list(violations), objective=objective)
+    made = Tracker(Run(60), gap, lambda _: PLAN, lambda _: verdict)
+    made.offer("solution", (0, 10))
+    return made
+
+
+@pytest.mark.parametrize(("bound", "gap", "optimal"), [(8, 0.2, False), (9.9999, 1e-5, False), (10 - 1e-12, 0, True)])
+def test_optimal_means_that_the_bound_meets_the_objective(bound, gap, optimal):
+    tracked = tracker()
+    tracked.raise_bound(bound)
+    assert (tracked.result().gap, tracked.result().optimal, tracked.content) == (pytest.approx(gap), optimal, optimal)
+
+
+def test_no_plan_leaves_that_fails_its_check_or_contradicts_its_bound():
+    overbound = tracker()
+    overbound.raise_bound(11)
+    for faulty in (tracker(violations=[Violation(rule="r", message="m", pointer="")]), tracker(objective=9), overbound):
+        with pytest.raises(SolveError) as failure:
+            faulty.result()
+        assert failure.value.code == "internal"
+
+
+def test_a_stop_returns_the_best_plan_so_far():
+    seen = []
+    run = Run(3600, on_plan=lambda plan: (seen.append(plan), run.stop()))
+    plan = BEAMS.solve(BEAMS.read_order(workshop(80, 0) | {"setup_cost": 500}), run)
+    assert plan.bound < plan.objective <= seen[0].objective
+
+
+def test_a_run_without_time_is_not_called_infeasible():
+    with pytest.raises(SolveError, match="time limit") as failure:
+        BEAMS.solve(BEAMS.read_order(order_of([100], [50])), Run(1, elapsed=2))
+    assert failure.value.code == "no_plan_found"
+
+
+def test_the_report_keeps_a_users_text_from_the_terminal():
+    order = BEAMS.read_order(order_of([{"id": "a\x1b[2Jb", "length": 100}], [50]))
+    report = describe(BEAMS.solve(order, Run(60)))
+    assert report.startswith("beams: objective 100, optimal")
+    assert "a\\x1b[2Jb" in report
