@@ -73,6 +73,9 @@ def _construct(search: Search) -> Steps:
     problem = search.problem
     for effort in (30, 1000):
         search.offer((yield from construct(problem, effort=effort, setup_cost=problem.setup_cost)))
+    # A pattern chosen now decides how well the rest repeats, so the best weight of a set-up is not its cost.
+    for weight in (0.25, 4, 16) if problem.setup_cost else ():
+        search.offer((yield from construct(problem, effort=200, setup_cost=weight * problem.setup_cost)))
 
 
 def _by_classes(search: Search) -> Steps:

@@ -51,7 +51,10 @@ class Closer:
                     if isinstance(columns, Graph)
                     else PatternModel(model, self._search, self._scope, columns)
                 )
-                keep_short(model, nodes)
+                if self._search.problem.setup_cost:  # a weak LP, which needs SCIP's cuts and heuristics
+                    model.setParam("limits/totalnodes", nodes)
+                else:
+                    keep_short(model, nodes)
                 outcome = built.solve(min(self._search.cutoff, ceiling))
             yield outcome.work
             return max(self._floor, min(outcome.bound, self._just_above(self._floor + excess)))
