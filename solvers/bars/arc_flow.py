@@ -45,7 +45,8 @@ class Network:
         self._layers: list[tuple[int, Integers]] = []
         self._loads = np.zeros(1, np.int64)
         self.work = 1000.0
-        self.complete = not problem.setup_cost and problem.required == len(problem.items) and self._reach(scope)
+        by_load_alone = not problem.setup_cost and not problem.timed and problem.required == len(problem.items)
+        self.complete = by_load_alone and self._reach(scope)
         if self.complete:
             self._measure()
 

@@ -41,7 +41,7 @@ def _improve(search: Search) -> Steps:
     search.raise_bound(material_bound(problem))
     root = Root(search)
     neighbourhoods = Neighbourhoods(search, _solve_part, lambda: root.relaxation.duals).steps()
-    if problem.required > _MANY_ITEMS:
+    if problem.required > _MANY_ITEMS and not problem.timed:
         yield from interleave([chain(_by_classes(search), _from_root(root)), neighbourhoods])
     else:
         yield from _from_root(root, neighbourhoods)

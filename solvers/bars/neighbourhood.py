@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.bars.bounds import Duals
-from solvers.bars.materials import Method
-from solvers.bars.problem import Cutting, Pattern, Score
+from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.scope import Part, Scope
-from solvers.bars.search import Search
+from solvers.bars.search import Method, Search
 from solvers.core.arrays import Floats, floats, integers
+from solvers.core.search import Score
 from solvers.core.steps import Steps, limited, until
 
 _WORK_PER_PART = 40_000

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.bars import knapsack
 from solvers.bars.knapsack import ABORTED, NODES, PATTERNS, Bins, Found, Goods
@@ -33,8 +34,9 @@ class Priced(NamedTuple):
 
 @dataclass
 class _Group:
-    """Bands that can share a table: in a band, cost = `fixed` - `rate` * load."""
+    """Bands that can share a table: in a band, cost = `fixed` - `rate` * load + holding from `period` on."""
 
+    period: int
     rate: float
     window: int | None
     stock: Integers
@@ -55,13 +57,18 @@ class Pricer:
         for stock, bar in enumerate(problem.stock):
             for band in bar.bands:
                 members[band.rate, band.high - band.low if band.low else None].append((stock, band))
-        self._groups = [self._group(*key, bands) for key, bands in members.items()]
+        self._due = integers(item.due * problem.timed for item in problem.items)
+        self._holding = floats(item.holding for item in problem.items)
+        periods = np.unique(self._due).tolist()
+        self._groups = [self._group(period, *key, bands) for key, bands in members.items() for period in periods]
 
-    def _group(self, rate: float, window: int | None, members: list[tuple[int, Band]]) -> _Group:
+    def _group(self, period: int, rate: float, window: int | None, members: list[tuple[int, Band]]) -> _Group:
         stock, bands = zip(*members, strict=True)
         kept = integers(self._problem.stock[index].kept_up_to for index in stock)
         bins = Bins(integers(band.low for band in bands), integers(band.high for band in bands), kept)
-        return _Group(rate, window, integers(stock), floats(band.cost + rate * band.high for band in bands), bins)
+        return _Group(
+            period, rate, window, integers(stock), floats(band.cost + rate * band.high for band in bands), bins
+        )
 
     def best(self, prices: Floats, scope: Scope, below: Floats, each: Integers) -> Priced:
         """Each stock's best pattern, and up to `each` more whose reduced cost is under the stock's `below`."""
@@ -105,18 +112,20 @@ class Pricer:
     def _live(self, scope: Scope) -> Iterator[tuple[_Group, Integers, Bins]]:
         for group in self._groups:
             live = np.flatnonzero(scope.most[group.stock])
-            if len(live):
+            if len(live) and scope.demand[self._due == group.period].any():
                 yield group, live, Bins(*(column[live] for column in group.bins))
 
     def _goods(
         self, group: _Group, prices: Floats, scope: Scope, capacity: int, gainful_only: bool
     ) -> tuple[Integers, Goods]:
-        values = prices + group.rate * self._weights
-        most = np.minimum(scope.demand, capacity // self._weights)
+        values = prices + group.rate * self._weights - self._holding * (self._due - group.period)
+        most = np.minimum(scope.demand, capacity // self._weights) * (self._due >= group.period)
         items = np.flatnonzero(most)
         if gainful_only and self._problem.monotone:
             # The shortest item stays, so that there is a pattern even when nothing gains.
             items = items[(values[items] > 0) | (items == items[-1:])]
+            if self._problem.timed:
+                items = items[~_outdone(values[items], most[items] == capacity // self._weights[items])]
         first_spare = int(np.searchsorted(items, self._problem.required))
         width = min(group.width, _MOST_CELLS // (len(items) + 1))
         return items, Goods(self._weights[items], values[items], most[items], first_spare, self._cell(capacity, width))
@@ -143,6 +152,12 @@ class Pricer:
         table = self._memory[: rows * width].reshape(rows, width)
         knapsack.fill_table(goods, window, table)
         return table
+
+
+def _outdone(values: Floats, plenty: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The items for which a later one, so no longer, is worth as much and never runs out."""
+    best_later = np.maximum.accumulate(np.append(np.where(plenty, values, -np.inf), -np.inf)[::-1])[::-1]
+    return values <= best_later[1:]
 
 
 def _room_for(patterns: int, items: int, nodes: int) -> Found:

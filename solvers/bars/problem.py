@@ -10,7 +10,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
+
+from solvers.core.lengths import MILLION
+from solvers.core.search import Score, without_noise
 
 Cuts = tuple[tuple[int, int], ...]
 """(item, quantity) pairs in the order of the items."""
@@ -74,23 +77,15 @@ class Item(NamedTuple):
     """Spare pieces may come only from a leftover that would be scrap."""
     name: int = -1
     """A spare item shares it with the item that it is a spare of. Needed only where there are spares."""
-
-
-class Score(NamedTuple):
-    """Cuttings compare by these, in this order."""
-
-    unmet: int
-    value: float
-    scrap: int
-    remnants: int
-    shortness: int
-    """Minus the sum of the remnants' squared lengths, so that one long remnant beats two of middle length."""
-    patterns: int
+    due: int = 0
+    """A bar is cut in the period in which the first of its pieces is due."""
+    holding: float = 0.0
+    """The cost of one piece for each period that it is cut early."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Cut the items' demands exactly, at the least cost of bars, set-ups and unmet length."""
+    """Cut the items' demands exactly, at the least cost of bars, set-ups, holding and unmet length."""
 
     items: tuple[Item, ...]
     """Longest first; after all the others come the spare items, again longest first."""
@@ -138,7 +133,30 @@ class Problem:
     @cached_property
     def flat(self) -> bool:
         """Whether a bar costs the same whatever is cut from it."""
-        return self.monotone and all(len(bar.bands) == 1 and bar.bands[0].rate == 0 for bar in self.stock)
+        plain = all(len(bar.bands) == 1 and bar.bands[0].rate == 0 for bar in self.stock)
+        return plain and self.monotone and not self.timed
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether pieces of different periods cost something when they share a bar."""
+        return any(item.holding for item in self.items) and len({item.due for item in self.items}) > 1
+
+    def allowing(self, unmet: int) -> Self:
+        """The same problem with another allowance."""
+        return replace(self, allowance=unmet)
+
+    def for_the_most(self) -> Self:
+        """Bars are free, and the value is the unmet length."""
+        items = tuple(item._replace(holding=0.0) for item in self.items[: self.required])
+        return replace(
+            self,
+            items=items,
+            stock=tuple(replace(bar.at_flat_cost(0.0), price=float(bar.length)) for bar in self.stock),
+            grid=math.gcd(*(item.length for item in items)) / MILLION,
+            setup_cost=0.0,
+            allowance=self.total_length,
+            unmet_cost=1 / MILLION,
+        )
 
     def load(self, cuts: Cuts) -> int:
         """The sum of the pieces' weights."""
@@ -148,7 +166,15 @@ class Problem:
     def cost(self, pattern: Pattern) -> float:
         """Of one bar, without the set-up."""
         bar = self.stock[pattern.stock]
-        return bar.bands[0].cost if self.flat else bar.cost(self.load(pattern.cuts))
+        return bar.bands[0].cost if self.flat else bar.cost(self.load(pattern.cuts)) + self.held(pattern.cuts)
+
+    def held(self, cuts: Cuts) -> float:
+        """The cost of holding a bar's pieces until they are due."""
+        if not self.timed:
+            return 0.0
+        items = self.items
+        first = min(items[item].due for item, _ in cuts)
+        return sum(items[item].holding * (items[item].due - first) * quantity for item, quantity in cuts)
 
     def leftover(self, stock: int, load: int) -> int:
         """After its own kerf."""
@@ -181,6 +207,8 @@ class Problem:
 
     def score(self, cutting: Cutting) -> Score | None:
         """None if the cutting breaks a rule."""
+        if any(cuts[-1][0] >= len(self.items) for _, cuts in cutting):
+            return None
         left = self.uncut(cutting)
         unmet = sum(item.length * short for item, short in zip(self.items[: self.required], left, strict=False))
         overdrawn = any(used > most for used, most in zip(self.bars_used(cutting), self.most_bars, strict=True))
@@ -192,7 +220,7 @@ class Problem:
             if not 0 < load <= bar.capacity:
                 return None
             kept = self.remnant(stock, load)
-            costs.append(count * bar.cost(load))
+            costs.append(count * (bar.cost(load) + self.held(cuts)))
             scrap += count * (bar.length - kept)
             remnants += count * (kept > 0)
             squares += count * kept**2
@@ -232,11 +260,6 @@ def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:
         if count and pattern.cuts:
             cutting[pattern] += count
     return cutting
-
-
-def without_noise(value: float) -> float:
-    """Rounds to 13 digits, so that equal costs summed in another order compare equal."""
-    return float(f"{value:.12e}")
 
 
 def common_grid(values: Iterable[Fraction]) -> float:

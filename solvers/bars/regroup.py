@@ -171,6 +171,7 @@ class _Regrouper:
             if load > problem.stock[pattern.stock].capacity:
                 return False
             cost, *rest = self._merit(pattern.stock, load)
+            cost += problem.held(pattern.cuts)
             value, size = value + count * cost, size + abs(count * cost)
             others = [total + count * part for total, part in zip(others, rest, strict=True)]
             patterns += (self.cutting[pattern] + count > 0) - (self.cutting[pattern] > 0)

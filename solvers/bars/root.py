@@ -34,7 +34,7 @@ class Root:
         def on_bound(bound: float) -> None:
             search.raise_bound(bound + self._setups)
 
-        if problem.monotone and len(problem.items) >= _MANY_ITEMS:
+        if problem.monotone and not problem.timed and len(problem.items) >= _MANY_ITEMS:
             duals = yield from self._master.settle_prices(self.scope, search.cutoff - self._setups, on_bound)
             self.relaxation = self.relaxation._replace(duals=duals)
         self.relaxation = yield from self._master.relax(

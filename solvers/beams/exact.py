@@ -9,9 +9,9 @@ from solvers.bars.pricing import Pricer
 from solvers.bars.problem import Pattern, Problem
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
-from solvers.bars.shortage import most_first
 from solvers.core.errors import SolveError
 from solvers.core.scip import new_model
+from solvers.core.shortage import most_first
 from solvers.core.steps import Steps
 
 MOST_VARIABLES = 100_000
@@ -25,7 +25,7 @@ def steps(search: Search) -> Steps:
     def solve(inner: Search) -> Steps:
         return _solve(inner, columns if inner.problem.stock is search.problem.stock else _columns(inner.problem))
 
-    yield from most_first(search, solve)
+    yield from most_first(search, construct, solve)
 
 
 def _columns(problem: Problem) -> list[Pattern] | Graph:

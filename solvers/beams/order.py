@@ -5,10 +5,11 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from solvers.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, Share
-from solvers.core.lengths import MILLIMETRES, exact, spell
-from solvers.core.order import NUMBERED, Limits, Line, Options, Order, repeated_ids
+from solvers.core.lengths import MILLIMETRES, exact
+from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
 from solvers.core.phrasing import suggestion
 
 Factor = Annotated[float, Field(ge=0, le=10**6), NUMERIC]
@@ -18,17 +19,12 @@ _NEGLIGIBLE_MILLIMETRES = 10
 _MOST_PROFILES_TO_SUGGEST = 200
 
 
-class BeamStock(Line):
+class BeamStock(StockLine):
     """Bars of one profile and length."""
 
     profile: OptionalName = None
-    length: Length
-    quantity: Count | None = None
-    """Left out, there is no limit."""
     cost: Money | None = None
     """Of one bar. Left out, it is the bar's length."""
-    remnant: bool = False
-    """A remnant has clean ends, so it is not trimmed."""
 
     @property
     def price(self) -> float:
@@ -59,7 +55,7 @@ class BeamOptions(Options):
     method: Annotated[Literal["auto", "exact", "greedy", "genetic"], ANY_CASE] = "auto"
 
 
-class BeamOrder(Order):
+class BeamOrder(SawOrder):
     """Pieces to cut from bars of several lengths."""
 
     demand_lists: ClassVar[tuple[str, ...]] = ("pieces",)
@@ -67,12 +63,6 @@ class BeamOrder(Order):
     options: BeamOptions = BeamOptions()
     stock: Annotated[tuple[BeamStock, ...], NUMBERED]
     pieces: Annotated[tuple[BeamPiece, ...], NUMBERED]
-    kerf: Length = 0
-    """Lost between neighbours: n pieces take their lengths and n - 1 kerfs."""
-    trim: Length = 0
-    """Lost at each end of a bar that is not a remnant, that cut's kerf included."""
-    min_remnant: Length | None = None
-    """A leftover, after its own kerf, at least this long is kept. Left out, every leftover is scrap."""
     objective: Annotated[Literal["cost", "scrap"], ANY_CASE] = "cost"
     remnant_value: Share = 0
     """For `cost`: the share of a kept leftover's pro-rata cost that is credited."""
@@ -102,9 +92,7 @@ class BeamOrder(Order):
             yield Fault("/pieces", f"the order has {total:,} pieces, spares included; the limit is {limits.pieces:,}")
         for noun, field, lines in (("stock", "stock", stock), ("piece", "pieces", pieces)):
             yield from repeated_ids(noun, field, lines)
-            for index, line in lines:
-                if not line.length:
-                    yield Fault(f"/{field}/{index}/length", f"{noun} {line.id}: length must be more than 0")
+            yield from zero_lengths(noun, field, [(index, line.id, line.length) for index, line in lines])
         if not self.allow_unmet:
             yield from self.unfit_pieces()
 
@@ -113,8 +101,7 @@ class BeamOrder(Order):
         longest: dict[str | None, int] = {}
         for bar in self.stock:
             if bar.quantity != 0:
-                usable = exact(bar.length) - (0 if bar.remnant else 2 * exact(self.trim))
-                longest[bar.profile] = max(longest.get(bar.profile, 0), usable)
+                longest[bar.profile] = max(longest.get(bar.profile, 0), self.saw.usable(bar))
         profiles = tuple(filter(None, longest)) if len(longest) <= _MOST_PROFILES_TO_SUGGEST else ()
         for index, piece in enumerate(self.pieces):
             if not piece.demand:
@@ -124,12 +111,9 @@ class BeamOrder(Order):
             elif piece.profile not in longest:
                 yield Fault(f"/pieces/{index}/profile", _no_such_stock(piece, profiles))
             elif exact(piece.length) > longest[piece.profile]:
-                yield Fault(f"/pieces/{index}/length", self._too_long(piece, longest[piece.profile]))
-
-    def _too_long(self, piece: BeamPiece, usable: int) -> str:
-        stock = f"the longest {piece.profile} stock" if piece.profile else "the longest stock"
-        room = f"leaves {spell(usable, self.unit)} after trim" if self.trim else f"is {spell(usable, self.unit)}"
-        return f"piece {piece.id} is {spell(exact(piece.length), self.unit)} long; {stock} {room}"
+                stock = f"{piece.profile} stock" if piece.profile else "stock"
+                message = self.too_long(f"piece {piece.id}", piece.length, stock, longest[piece.profile])
+                yield Fault(f"/pieces/{index}/length", message)
 
 
 def _no_such_stock(piece: BeamPiece, profiles: tuple[str, ...]) -> str:

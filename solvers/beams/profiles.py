@@ -1,18 +1,16 @@
 """Turns a beam order into one cutting problem for each profile."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeVar
 
 from solvers.bars.problem import Band, Item, Problem, Stock, common_grid
 from solvers.beams.order import BeamOrder, BeamPiece, BeamStock
 from solvers.core.collector import collector_paused
+from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, as_written, exact
 
-LineT = TypeVar("LineT")
 ExactBand = tuple[int, int, Fraction, Fraction]
 
 
@@ -33,28 +31,21 @@ class Profile:
 @collector_paused()
 def split(order: BeamOrder) -> list[Profile]:
     """The profiles in which something is to be cut and can be. Pieces that no bar holds are left out."""
-    stock = _grouped((bar for bar in order.stock if bar.quantity != 0), lambda bar: bar.profile)
-    pieces = _grouped((piece for piece in order.pieces if piece.quantity), lambda piece: piece.profile)
+    stock = grouped((bar for bar in order.stock if bar.quantity != 0), lambda bar: bar.profile)
+    pieces = grouped((piece for piece in order.pieces if piece.quantity), lambda piece: piece.profile)
     profiles = (_profile(order, name, lines, stock.get(name, [])) for name, lines in pieces.items())
     return [profile for profile in profiles if profile.problem.required]
 
 
-def _grouped(lines: Iterable[LineT], key: Callable[[LineT], Hashable]) -> dict[Hashable, list[LineT]]:
-    groups = defaultdict(list)
-    for line in lines:
-        groups[key(line)].append(line)
-    return groups
-
-
-def _profile(order: BeamOrder, name: Hashable, pieces: list[BeamPiece], bars: list[BeamStock]) -> Profile:
+def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: list[BeamStock]) -> Profile:
     setup_cost = order.setup_cost if order.objective == "cost" else 0
-    longest = max((_usable(order, bar) for bar in bars), default=0)
+    longest = max((order.saw.usable(bar) for bar in bars), default=0)
     pieces = sorted((piece for piece in pieces if exact(piece.length) <= longest), key=lambda piece: -piece.length)
     shortest = min((exact(piece.length) for piece in pieces if piece.demand), default=math.inf)
-    bars = [bar for bar in bars if _usable(order, bar) >= shortest]
+    bars = [bar for bar in bars if order.saw.usable(bar) >= shortest]
     # Equal lines are one size to the search, unless set-ups tell them apart.
-    sizes = list(_grouped(pieces, lambda piece: piece.id if setup_cost else piece.length).values())
-    racks = list(_grouped(bars, lambda bar: bar.id if setup_cost else (bar.length, bar.remnant, bar.price)).values())
+    sizes = list(grouped(pieces, lambda piece: piece.id if setup_cost else piece.length).values())
+    racks = list(grouped(bars, lambda bar: bar.id if setup_cost else (bar.length, bar.remnant, bar.price)).values())
     items = list(_items(order, sizes))
     kerf = exact(order.kerf)
     bands = [list(_bands(order, lines[0])) for lines in racks]
@@ -69,7 +60,7 @@ def _profile(order: BeamOrder, name: Hashable, pieces: list[BeamPiece], bars: li
     )
     full = replace(full, allowance=full.total_length if order.allow_unmet else 0)
     problem = full if setup_cost or order.objective == "scrap" else replace(full, items=full.items[: full.required])
-    return Profile(name if isinstance(name, str) else None, problem, full, [sizes[i.name] for i in items], racks)
+    return Profile(name, problem, full, [sizes[i.name] for i in items], racks)
 
 
 def _items(order: BeamOrder, sizes: list[list[BeamPiece]]) -> Iterator[Item]:
@@ -82,30 +73,15 @@ def _items(order: BeamOrder, sizes: list[list[BeamPiece]]) -> Iterator[Item]:
             yield Item(exact(lines[0].length), extra, spare=True, name=name)
 
 
-def _usable(order: BeamOrder, bar: BeamStock) -> int:
-    return exact(bar.length) - (0 if bar.remnant else 2 * exact(order.trim))
-
-
-def _kept_up_to(order: BeamOrder, bar: BeamStock) -> int:
-    return 0 if order.min_remnant is None else max(0, _usable(order, bar) - max(1, exact(order.min_remnant)))
-
-
 def _stock(order: BeamOrder, lines: list[BeamStock], bands: list[ExactBand]) -> Stock:
-    bar, quantities = lines[0], [line.quantity for line in lines]
-    by_scrap = bar.length * (order.remnant_discount if bar.remnant else 1)
-    return Stock(
-        length=exact(bar.length),
-        capacity=_usable(order, bar) + exact(order.kerf),
-        available=None if None in quantities else sum(filter(None, quantities)),
-        price=bar.price if order.objective == "cost" else by_scrap,
-        bands=tuple(Band(low, high, float(cost), float(rate)) for low, high, cost, rate in bands),
-        kept_up_to=_kept_up_to(order, bar),
-    )
+    bar = lines[0]
+    price = bar.price if order.objective == "cost" else bar.length * (order.remnant_discount if bar.remnant else 1)
+    return order.saw.stock(lines, price, [Band(low, high, float(cost), float(rate)) for low, high, cost, rate in bands])
 
 
 def _bands(order: BeamOrder, bar: BeamStock) -> Iterator[ExactBand]:
     """A bar's cost by its load. The leftover is the usable length less the load, or 0."""
-    usable, kept, zero = _usable(order, bar), _kept_up_to(order, bar), Fraction(0)
+    usable, kept, zero = order.saw.usable(bar), order.saw.kept_up_to(bar), Fraction(0)
     capacity = usable + exact(order.kerf)
     if order.objective == "cost":
         price = as_written(bar.price)

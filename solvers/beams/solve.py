@@ -5,8 +5,9 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
-from solvers.bars.materials import Materials
+from solvers.bars.bounds import material_bound, material_shortage
 from solvers.bars.problem import Cutting
+from solvers.bars.search import Search
 from solvers.beams import profiles
 from solvers.beams.check import check
 from solvers.beams.order import BeamOrder
@@ -15,6 +16,7 @@ from solvers.beams.shortage import shortage_message
 from solvers.beams.writing import PlanWriter
 from solvers.core.errors import SolveError
 from solvers.core.order import Limits
+from solvers.core.parts import Parts
 from solvers.core.reading import read_order
 from solvers.core.run import Run
 from solvers.core.tracker import Tracker
@@ -36,7 +38,8 @@ def search(order: BeamOrder, run: Run) -> BeamPlan:
     tracker: Tracker[Sequence[Cutting], BeamPlan] = Tracker(
         run, order.options.gap, PlanWriter(order, parts), partial(check, order)
     )
-    materials = Materials([part.problem for part in parts], tracker, order.options.seed)
+    problems = [part.problem for part in parts]
+    materials = Parts(Search, problems, tracker, order.options.seed, material_bound, material_shortage)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     materials.run(import_module(f"solvers.beams.{order.options.method}").steps)
     if short := materials.shortages():

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from solvers.bars.order import some, stock_warnings
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.queues import Queue
 from solvers.bars.sequence import cutting_sequence, most_open
@@ -175,13 +176,8 @@ def _warnings(order: BeamOrder) -> list[str]:
     priced = {bar.profile for bar in order.stock if bar.cost is not None and bar.quantity != 0}
     unpriced = [bar.id for bar in order.stock if bar.cost is None and bar.quantity != 0 and bar.profile in priced]
     if order.objective == "cost" and unpriced:
-        warnings.append(f"stock {_some(unpriced)} has no cost while other stock has; its length is taken as its cost")
-    if endless := [bar.id for bar in order.stock if bar.remnant and bar.quantity is None]:
-        warnings.append(f"remnant {_some(endless)} has no quantity, so it is taken to be in stock without limit")
+        warnings.append(f"stock {some(unpriced)} has no cost while other stock has; its length is taken as its cost")
+    warnings += stock_warnings(order.stock)
     if order.allow_unmet:
         warnings += [fault.message for fault, _ in zip(order.unfit_pieces(), range(_MOST_WARNINGS), strict=False)]
     return warnings
-
-
-def _some(names: list[str]) -> str:
-    return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")

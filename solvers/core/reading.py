@@ -20,6 +20,8 @@ OrderT = TypeVar("OrderT", bound=Order)
 # No rule of a shop depends on these, so the rules can be applied while one of them is faulty.
 _INCIDENTAL = ("options", "reference", "webhook_url")
 _OBJECTS_BESIDE_LINES = 10
+# A line's list of up to this many plain values, such as diameters, adds no lines.
+_SHORT_LIST = 100
 _MOST_FAULTS = 20_000
 
 
@@ -113,10 +115,12 @@ def _count_lines(data: dict[str, Any], limit: int) -> int:
     """The entries of all lists, nested ones too; counting ends once it is past the limit."""
     lines, pending = 0, [data]
     while pending and lines <= limit:
-        for value in pending.pop().values():
+        owner = pending.pop()
+        for value in owner.values():
             if isinstance(value, list | tuple):
-                lines += len(value)
-                pending += [line for line in value[:limit] if isinstance(line, dict)]
+                objects = [line for line in value[: limit + 1] if isinstance(line, dict)]
+                lines += len(objects) if owner is not data and len(value) <= _SHORT_LIST else len(value)
+                pending += objects
     return lines
 
 

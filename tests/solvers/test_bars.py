@@ -1,6 +1,7 @@
 """The parts of the one-dimensional engine, each against plain enumeration or against the others."""
 
 import random
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -78,12 +79,27 @@ def test_pricing_finds_the_best_pattern_and_lists_all_near_it(seed, cells, monke
     assert set(pricer.within(prices, scope, least + 25.1, 10_000, maximal=False)) == near
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_pricing_counts_the_cost_of_cutting_pieces_early(seed):
+    rng = random.Random(seed)
+    plain = problem_of(order_of([100, 70], [(length, rng.randint(1, 5)) for length in (47, 31, 23, 20, 12)]))
+    problem = replace(plain, items=tuple(i._replace(due=rng.choice([1, 2, 5]), holding=2.0) for i in plain.items))
+    prices, scope = np.random.default_rng(seed).uniform(0, 50, 5), Scope.whole(problem)
+    truth = reduced_costs(problem, prices)
+    least = np.array([min(v for p, v in truth.items() if p.stock == stock) for stock in range(2)])
+    assert Pricer(problem).best(prices, scope, least, scope.most).least == pytest.approx(least, abs=1e-6)
+    near = {pattern for pattern, cost in truth.items() if cost <= least[pattern.stock] + 9}
+    assert set(Pricer(problem).within(prices, scope, least + 9, 10_000, maximal=False)) == near
+
+
 def test_a_search_that_is_cut_short_still_bounds_the_best_pattern(monkeypatch):
     monkeypatch.setattr(pricing, "_MOST_CELLS", 30)
     monkeypatch.setattr(pricing, "_NODES_PER_SEARCH", 1)
     problem = problem_of(order_of([100], [(length + 0.333333, 2) for length in (31, 23, 17, 11, 7)]))
     prices, scope = np.array([31.0, 23, 17, 11, 7]), Scope.whole(problem)
-    assert Pricer(problem).best(prices, scope, np.zeros(1), scope.most).least < min(reduced_costs(problem, prices).values())
+    assert Pricer(problem).best(prices, scope, np.zeros(1), scope.most).least < min(
+        reduced_costs(problem, prices).values()
+    )
 
 
 def test_only_full_patterns_are_maximal():
@@ -102,7 +118,10 @@ def test_arc_flow_the_pattern_model_and_the_count_tree_agree(seed):
     root = Root(by_tree)
     finish(root.relax())
     graph = Network(problem, scope, root.relaxation.duals).within(by_arcs.value - root.relaxation.duals.bound)
-    for search, kind, columns in [(by_patterns, PatternModel, root.pricer.every(scope, 10**5)), (by_arcs, ArcFlowModel, graph)]:
+    for search, kind, columns in [
+        (by_patterns, PatternModel, root.pricer.every(scope, 10**5)),
+        (by_arcs, ArcFlowModel, graph),
+    ]:
         with new_model(0) as model:
             values += [kind(model, search, scope, columns).solve().bound, search.value]
     finish(until(by_tree.proved, limited(1e8, CountTree(by_tree, root.pricer, root.relaxation).steps())))
@@ -147,7 +166,13 @@ def test_a0_takes_out_the_bar_that_adds_most_to_the_surplus():
 
 
 def test_no_kernel_is_compiled_inside_a_time_limit():
-    kernels = [knapsack.fill_table, knapsack.best_patterns, knapsack.all_patterns, filling.cut_patterns, evolution.repaired]
+    kernels = [
+        knapsack.fill_table,
+        knapsack.best_patterns,
+        knapsack.all_patterns,
+        filling.cut_patterns,
+        evolution.repaired,
+    ]
     for seed, method in product(range(4), ("auto", "exact", "genetic")):
         solve(plain_order(seed) | {"options": {"method": method}})
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

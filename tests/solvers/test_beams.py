@@ -42,7 +42,14 @@ def test_new_remnants_can_be_sent_back_as_stock():
     stock = [{"profile": "IPE", "length": 1000, "cost": 10}]
     first = solve(order_of(stock, [{"profile": "IPE", "length": 600, "quantity": 2}], min_remnant=100))
     [remnant] = first.model_dump()["remnants"]
-    assert remnant | {"id": ""} == {"id": "", "profile": "IPE", "length": 400, "quantity": 2, "cost": 4, "remnant": True}
+    assert remnant | {"id": ""} == {
+        "id": "",
+        "profile": "IPE",
+        "length": 400,
+        "quantity": 2,
+        "cost": 4,
+        "remnant": True,
+    }
     second = solve(order_of([*stock, remnant], [{"profile": "IPE", "length": 250}], min_remnant=100, trim=5))
     assert (second.patterns[0].stock, second.remnants[0].length) == (remnant["id"], 150)
     assert second.remnants[0].id != remnant["id"]
@@ -101,8 +108,9 @@ def test_dear_set_ups_buy_fewer_patterns_with_more_steel():
 
 
 @pytest.mark.parametrize(
-    ("piece", "remnant", "objective"), [(995, False, 5), (990, False, 30), (601, False, 1197), (600, False, 400), (990, True, 15)]
-)  # fmt: skip
+    ("piece", "remnant", "objective"),
+    [(995, False, 5), (990, False, 30), (601, False, 1197), (600, False, 400), (990, True, 15)],
+)
 def test_scrap_is_weighted_as_in_the_paper(piece, remnant, objective):
     weights = {"objective": "scrap", "min_remnant": 400, "scrap_penalty": 3, "remnant_discount": 0.5}
     assert solve(order_of([{"length": 1000, "remnant": remnant}], [piece], **weights)).objective == objective

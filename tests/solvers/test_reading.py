@@ -42,7 +42,8 @@ def test_malformed_json_names_its_cause(raw, cause):
 
 def test_loose_types_give_the_same_order():
     loose = {
-        "unit": " MM", "objective": "Scrap", "reference": 17, "kerf": "2.5", "trim": None, "options": {"method": "EXACT"},
+        "unit": " MM", "objective": "Scrap", "reference": 17, "kerf": "2.5", "trim": None,
+        "options": {"method": "EXACT"},
         "stock": [{"id": 4.0, "length": "100", "quantity": None, "remnant": "true", "profile": ""}],
         "pieces": [{"id": None, "length": 0.1 + 0.2, "quantity": "3"}, {"id": " ", "length": 5, "quantity": 2.0}],
     }  # fmt: skip
@@ -73,7 +74,11 @@ def test_loose_types_give_the_same_order():
         ({"pieces": []}, "/pieces", "no pieces"),
         ({"pieces": [{"id": "B7"}]}, "/pieces/0/length", "piece B7: length is missing"),
         ({"pieces": [{"length": 1e-9}]}, "/pieces/0/length", "more than 0"),
-        ({"pieces": [{"length": 5, "quantity": 1.5}]}, "/pieces/0/quantity", "piece on line 1: quantity must be a whole"),
+        (
+            {"pieces": [{"length": 5, "quantity": 1.5}]},
+            "/pieces/0/quantity",
+            "piece on line 1: quantity must be a whole",
+        ),
         ({"pieces": [{"id": 2, "length": 5}, {"length": 5}]}, "/pieces/1/id", "has the id 2 too"),
         ({"pieces": [{"length": 5, "profile": "IPE"}]}, "/pieces/0/profile", "no such bar is in stock"),
         ({"stock": [{"length": 100, "quantity": 0}]}, "/pieces/0", "no bars in stock"),

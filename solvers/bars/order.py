@@ -1,0 +1,59 @@
+"""What the orders of the kinds that are sawn from bars share."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from solvers.bars.saw import Saw
+from solvers.core.errors import Fault
+from solvers.core.fields import Count, Length
+from solvers.core.lengths import exact, spell
+from solvers.core.order import Line, Order
+
+
+class StockLine(Line):
+    """Bars of one length."""
+
+    length: Length
+    quantity: Count | None = None
+    """Left out, there is no limit."""
+    remnant: bool = False
+    """A remnant has clean ends, so it is not trimmed."""
+
+
+class SawOrder(Order):
+    """An order whose pieces are sawn from bars."""
+
+    kerf: Length = 0
+    """Lost between neighbours: n pieces take their lengths and n - 1 kerfs."""
+    trim: Length = 0
+    """Lost at each end of a bar that is not a remnant, that cut's kerf included."""
+    min_remnant: Length | None = None
+    """A leftover, after its own kerf, at least this long is kept. Left out, every leftover is scrap."""
+
+    @cached_property
+    def saw(self) -> Saw:
+        """The three fields above, exact."""
+        return Saw.of(self.kerf, self.trim, self.min_remnant)
+
+    def too_long(self, what: str, length: float, stock: str, usable: int) -> str:
+        """The sentence for a piece that the longest of some stock does not hold."""
+        room = f"leaves {spell(usable, self.unit)} after trim" if self.trim else f"is {spell(usable, self.unit)}"
+        return f"{what} is {spell(exact(length), self.unit)} long; the longest {stock} {room}"
+
+
+def zero_lengths(noun: str, field: str, lengths: Sequence[tuple[int, str, float]]) -> Iterator[Fault]:
+    """For (index, id, length) of the lines that count. A line with quantity 0 may have any length."""
+    for index, name, length in lengths:
+        if not length:
+            yield Fault(f"/{field}/{index}/length", f"{noun} {name}: length must be more than 0")
+
+
+def stock_warnings(stock: Sequence[StockLine]) -> Iterator[str]:
+    """What in the stock is probably not what its author meant."""
+    if endless := [bar.id for bar in stock if bar.remnant and bar.quantity is None]:
+        yield f"remnant {some(endless)} has no quantity, so it is taken to be in stock without limit"
+
+
+def some(names: Sequence[str]) -> str:
+    """The first name, and how many more there are."""
+    return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")

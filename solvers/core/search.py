@@ -1,0 +1,134 @@
+"""The state of the search on one problem: its best solution and its bound."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from solvers.core.tracker import TOLERANCE, Tracker, meets
+
+
+class Score(NamedTuple):
+    """Solutions compare by these, in this order."""
+
+    unmet: int
+    value: float
+    scrap: int = 0
+    remnants: int = 0
+    shortness: int = 0
+    """Minus the sum of the remnants' squared lengths, so that one long remnant beats two of middle length."""
+    patterns: int = 0
+
+
+class Scored(Protocol):
+    """A problem that can judge its solutions."""
+
+    @property
+    def grid(self) -> float:
+        """Every solution's value is a multiple of this; 0 if no such number is known."""
+
+    @property
+    def allowance(self) -> int:
+        """The length of pieces that may stay unmet."""
+
+    def score(self, solution: Any) -> Score | None:
+        """None if the solution breaks a rule."""
+
+    def allowing(self, unmet: int) -> Self:
+        """The same problem with another allowance."""
+
+    def for_the_most(self) -> Self:
+        """The same problem with everything free and optional: its value is the unmet length, in the order's unit."""
+
+
+ProblemT = TypeVar("ProblemT", bound=Scored)
+SolutionT = TypeVar("SolutionT")
+
+
+class Searching(Generic[ProblemT, SolutionT]):
+    """Takes solutions and bounds from any method, and tells its listener when either gets better."""
+
+    best: SolutionT
+    """There once `score` is. Nobody may change it."""
+
+    def __init__(
+        self, problem: ProblemT, tracker: Tracker[Any, Any], rng: np.random.Generator,
+        listener: Callable[[Any], object] | None = None,
+    ) -> None:  # fmt: skip
+        self.problem = problem
+        self.tracker = tracker
+        self.rng = rng
+        self.score: Score | None = None
+        self.bound = 0.0
+        """Holds for every solution that leaves no more unmet than the best one does."""
+        self.value = math.inf
+        """The least value of any solution that has been the best."""
+        self.unmet_bound = 0
+        """No solution leaves less. Above the allowance, it proves that there is none."""
+        self.fullest: SolutionT | None = None
+        """Where the stock is short, the solution that leaves least unmet."""
+        self.share = 1.0
+        """Of the run's time, for a method that cannot pause."""
+        self._listener = listener
+
+    def on(self, problem: ProblemT, listener: Callable[[Self], object] | None = None) -> Self:
+        """A search on another problem in the same run."""
+        search = type(self)(problem, self.tracker, self.rng, listener)
+        search.share = self.share
+        return search
+
+    @property
+    def cutoff(self) -> float:
+        """A better solution has a value of at most this, so a bound above it ends the search."""
+        if self.score is None:
+            return math.inf
+        return self.value - max(self.problem.grid * (1 - 1e-5) - 1e-12 * self.value, TOLERANCE / 2 * self.value)
+
+    def proved(self) -> bool:
+        """Whether the bound meets the best solution's value."""
+        return self.score is not None and meets(self.value, self.bound)
+
+    def done(self) -> bool:
+        """Whether the solution is proved best, or the whole plan is as good as the order asks."""
+        return self.proved() or self.tracker.content
+
+    def offer(self, solution: SolutionT) -> Score | None:
+        """Keeps the solution if it is the best so far. Returns its score, or None if it breaks a rule."""
+        score = self.problem.score(solution)
+        if score is not None and (self.score is None or score < self.score):
+            self.best, self.score, self.value = solution, score, min(self.value, score.value)
+            self._tell()
+        return score
+
+    def raise_bound(self, bound: float) -> None:
+        """Takes a proof that every solution better than the best has a value of at least `bound`."""
+        self.adopt_bound(min(self.rounded_up(bound), self.value))
+
+    def adopt_bound(self, bound: float) -> None:
+        """Takes a bound that holds for the best solution too."""
+        if self.bound < bound < math.inf:
+            self.bound = bound
+            self._tell()
+
+    def raise_unmet_bound(self, unmet: int) -> None:
+        """Takes a proof that no solution leaves less than this length unmet."""
+        if unmet > self.unmet_bound:
+            self.unmet_bound = unmet
+            self._tell()
+
+    def rounded_up(self, bound: float) -> float:
+        """The least value of at least `bound` that a solution can have."""
+        grid = self.problem.grid
+        if not grid or math.isinf(bound):
+            return bound
+        return without_noise(grid * math.ceil(bound / grid - 1e-6 - 1e-12 * abs(bound) / grid))
+
+    def _tell(self) -> None:
+        if self._listener:
+            self._listener(self)
+
+
+def without_noise(value: float) -> float:
+    """Rounds to 13 digits, so that equal costs summed in another order compare equal."""
+    return float(f"{value:.12e}")
