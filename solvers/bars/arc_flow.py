@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from solvers.core.arrays import Floats, Integers
 from solvers.core.scip import Values, linear
 
 # Building stops when the layers hold this many arcs, or this many loads have been scanned.
-_MOST_LAYER_ARCS = 3_000_000
+_MOST_ARCS = 3_000_000
 _MOST_SCANNED = 60_000_000
 
 
@@ -33,6 +33,31 @@ class Graph(NamedTuple):
         return len(self.arcs) + len(self.exits)
 
 
+def layers(
+    weights: Sequence[int], counts: Sequence[int], capacity: int, horizon: int | None = None
+) -> tuple[list[tuple[int, Integers]], Integers] | None:
+    """(item, loads that it may follow) for each copy of each item, and all loads reached; None if they are too many.
+
+    Pieces come longest first. A load past `horizon` is not followed further, and not listed.
+    """
+    horizon = capacity if horizon is None else horizon
+    found, loads, arcs, scanned = [], np.zeros(1, np.int64), 0, 0
+    for item, (weight, count) in enumerate(zip(weights, counts, strict=True)):
+        tails = loads
+        for _ in range(min(count, capacity // weight)):
+            tails = tails[tails <= min(capacity - weight, horizon - 1)]
+            if not len(tails):
+                break
+            found.append((item, tails))
+            arcs, tails = arcs + len(tails), tails[tails <= horizon - weight] + weight
+            merged = np.sort(np.concatenate([loads, tails]), kind="stable")
+            loads = merged[np.append(True, merged[1:] != merged[:-1])]
+            scanned += len(merged) + 10_000
+            if arcs > _MOST_ARCS or scanned > _MOST_SCANNED:
+                return None
+    return found, loads
+
+
 class Network:
     """The graph of all patterns of a scope, pieces in order of length, and the least excess through each arc.
 
@@ -42,31 +67,14 @@ class Network:
     def __init__(self, problem: Problem, scope: Scope, duals: Duals) -> None:
         self._problem, self._duals = problem, duals
         self._stock = np.flatnonzero(scope.most).tolist()
-        self._layers: list[tuple[int, Integers]] = []
-        self._loads = np.zeros(1, np.int64)
-        self.work = 1000.0
+        capacity = max((problem.stock[stock].capacity for stock in self._stock), default=0)
         by_load_alone = not problem.setup_cost and not problem.timed and problem.required == len(problem.items)
-        self.complete = by_load_alone and self._reach(scope)
+        found = layers(problem.weights, scope.demand.tolist(), capacity) if by_load_alone else None
+        self._layers, self._loads = found or ([], np.zeros(1, np.int64))
+        self.complete = bool(self._layers) and len(self._loads) * len(self._stock) <= _MOST_ARCS
+        self.work = 1000.0 + (len(self._layers) * (100 + len(self._loads) / 20) if found else 50_000 * by_load_alone)
         if self.complete:
             self._measure()
-
-    def _reach(self, scope: Scope) -> bool:
-        """One layer for each copy of each item, leaving from the loads that the layers before it reach."""
-        capacity = max((self._problem.stock[stock].capacity for stock in self._stock), default=0)
-        arcs = scanned = 0
-        for item, weight in enumerate(self._problem.weights):
-            tails = self._loads
-            for _ in range(min(int(scope.demand[item]), capacity // weight)):
-                tails = tails[: np.searchsorted(tails, capacity - weight, "right")]
-                self._layers.append((item, tails))
-                tails = tails + weight
-                merged = np.sort(np.concatenate([self._loads, tails]), kind="stable")
-                self._loads = merged[np.append(True, merged[1:] != merged[:-1])]
-                arcs, scanned = arcs + len(tails), scanned + len(merged) + 10_000
-                self.work += 100 + len(merged) / 20
-                if arcs + len(self._loads) * len(self._stock) > _MOST_LAYER_ARCS or scanned > _MOST_SCANNED:
-                    return False
-        return bool(self._layers)
 
     def _measure(self) -> None:
         loads, prices, weights = self._loads, self._duals.prices, self._problem.weights
@@ -113,14 +121,14 @@ class ArcFlowModel(BarModel):
         self.covering = problem.flat
         balance: dict[int, list[tuple[Variable, float]]] = defaultdict(list)
         for load, item in graph.arcs.tolist():
-            arc = self._arcs[load, item] = self.variable(
+            arc = self._arcs[load, item] = self.objective.variable(
                 0, problem.pieces if self.covering else int(scope.demand[item])
             )
             self.makes[item].append((arc, 1))
             balance[load].append((arc, -1))
             balance[load + problem.weights[item]].append((arc, 1))
         for load, stock in graph.exits.tolist():
-            bars = self._exits[load, stock] = self.variable(problem.stock[stock].cost(load), int(scope.most[stock]))
+            bars = self._exits[load, stock] = self.objective.variable(problem.stock[stock].cost(load), int(scope.most[stock]))
             self.uses[stock].append((bars, 1))
             balance[load].append((bars, -1))
         for load, terms in balance.items():

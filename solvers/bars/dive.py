@@ -19,10 +19,14 @@ _SLOPPINESS = 0.02
 
 
 class Diver:
-    """Dives in one scope, and backs out of each dead end at random. Only cuttings up to `ceiling` are sought."""
+    """Dives in one scope, and backs out of each dead end at random. Only cuttings up to `ceiling` are sought.
 
-    def __init__(self, search: Search, master: Master, scope: Scope, ceiling: float = math.inf) -> None:
+    With `haste`, a move fixes that share of the LP's patterns, not just one.
+    """
+
+    def __init__(self, search: Search, master: Master, scope: Scope, ceiling: float = math.inf, haste: float = 0.0) -> None:
         self._search, self._master, self._scope, self._ceiling = search, master, scope, ceiling
+        self._haste = haste
         self._setups = least_setups(search.problem)
         self._fixed: list[tuple[Pattern, int]] = []
         self._tabu: dict[Pattern, int] = {}
@@ -80,7 +84,7 @@ class Diver:
         return relaxation if relaxation.value <= cutoff else None
 
     def _fix(self, relaxation: Relaxation) -> None:
-        """Fixes the whole part of every pattern, or if there is none, one bar of the pattern with the largest share."""
+        """Fixes the whole part of every pattern, or if there is none, one bar of those with the largest shares."""
         self._moves += 1
         bars = {p: share for p, share in relaxation.bars.items() if self._tabu.get(p, 0) < self._moves}
         if all(share % 1 < 1e-6 or share % 1 > _WHOLE for share in relaxation.bars.values()):
@@ -89,7 +93,8 @@ class Diver:
         chosen = [(pattern, int(share + 1e-6)) for pattern, share in bars.items() if share > _WHOLE]
         if bars and not chosen:
             noise = 1 + 0.2 * self._search.rng.random(len(bars)) * bool(self._tabu)
-            chosen = [(max(zip(noise * list(bars.values()), bars, strict=True))[1], 1)]
+            ranked = sorted(zip(noise * list(bars.values()), bars, strict=True), reverse=True)
+            chosen = [(pattern, 1) for _, pattern in ranked[: max(1, int(self._haste * len(bars)))]]
         rest = self._scope.after(as_cutting(self._fixed))
         for pattern, wanted in chosen:
             if count := min(wanted, rest.room_for(pattern)):

@@ -10,11 +10,9 @@ from solvers.bars.problem import Cutting
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
 from solvers.bars.tidying import without_surplus
-from solvers.core.scip import Outcome, Values, linear, minimise
-
-# SCIP copes with whole costs up to this size, and then knows that the objective is whole.
-_LARGEST_COST = 1e7
-_TYPICAL_COST = 1e4
+from solvers.core.objective import Objective
+from solvers.core.scip import Outcome, Values, linear
+from solvers.core.search import Score
 
 
 class BarModel(ABC):
@@ -29,8 +27,7 @@ class BarModel(ABC):
             problem.unmet_cost * problem.items[0].length,
             *(cost + abs(rate) * (high - low) for bar in problem.stock for low, high, cost, rate in bar.bands),
         )
-        self.whole = bool(problem.grid) and dearest <= _LARGEST_COST * problem.grid
-        self.unit = problem.grid if self.whole else (dearest or 1.0) / _TYPICAL_COST
+        self.objective = Objective(model, search, dearest)
         self.makes: list[list[tuple[Variable, float]]] = [[] for _ in problem.items]
         self.uses: list[list[tuple[Variable, float]]] = [[] for _ in problem.stock]
         self._bars: dict[int, Variable] = {}
@@ -44,11 +41,6 @@ class BarModel(ABC):
     def values(self, cutting: Cutting) -> Iterable[tuple[Variable, int]]:
         """The inverse of `cutting`."""
 
-    def variable(self, cost: float, most: int, kind: str = "I") -> Variable:
-        """A new integer variable."""
-        scaled = cost / self.unit
-        return self.model.addVar(vtype=kind, ub=most, obj=round(scaled) if self.whole else scaled)
-
     def add_rules(self) -> None:
         """Call it once all variables are there."""
         self._limit_unmet()
@@ -61,7 +53,7 @@ class BarModel(ABC):
             return
         items = problem.items[: problem.required]
         for index, item in enumerate(items):
-            self._unmet[index] = self.variable(problem.unmet_cost * item.length, item.demand)
+            self._unmet[index] = self.objective.variable(problem.unmet_cost * item.length, item.demand)
             self.makes[index].append((self._unmet[index], 1))
         step = math.gcd(*(item.length for item in items))
         unmet = linear((variable, items[index].length // step) for index, variable in self._unmet.items())
@@ -96,24 +88,8 @@ class BarModel(ABC):
         self, cutoff: float = math.inf, on_bound: Callable[[float], None] | None = None, seconds: float = math.inf
     ) -> Outcome:
         """Offers the search each cutting of a value up to `cutoff`. The outcome's bound is in the problem's terms."""
-        beyond = math.inf
-        if cutoff < math.inf:
-            beyond = (math.floor(cutoff / self.unit + 1e-6) + 1) * self.unit if self.whole else cutoff
-            self.model.setObjlimit(beyond / self.unit - 0.5 * self.whole)
-        last = math.inf
 
-        def on_solution(values: Values) -> None:
-            nonlocal last
-            score = self.search.offer(without_surplus(self.problem, self.cutting(values)))
-            last = math.inf if score is None else score.value
+        def offer(values: Values) -> Score | None:
+            return self.search.offer(without_surplus(self.problem, self.cutting(values)))
 
-        def scaled(bound: float) -> None:
-            if on_bound:
-                on_bound(min(bound * self.unit, beyond))
-
-        outcome = minimise(self.model, self.search.tracker, on_solution, scaled, seconds)
-        bound = outcome.bound * self.unit
-        # SCIP's optimum may lie a tolerance below the same solution once that is rounded to whole numbers.
-        if outcome.finished and math.isclose(bound, last, rel_tol=1e-6, abs_tol=1e-6 * self.unit):
-            bound = last
-        return outcome._replace(bound=min(bound, beyond))
+        return self.objective.minimise(offer, cutoff, on_bound, seconds)

@@ -31,7 +31,7 @@ class PatternModel(BarModel):
         for pattern in dict.fromkeys(patterns):
             repeats = [-(-demand[item] // n) if self.covering else demand[item] // n for item, n in pattern.cuts]
             self._most[pattern] = min(stock[pattern.stock], (max if self.covering else min)(repeats))
-            variable = self.bars[pattern] = self.variable(self.problem.cost(pattern), self._most[pattern])
+            variable = self.bars[pattern] = self.objective.variable(self.problem.cost(pattern), self._most[pattern])
             self.uses[pattern.stock].append((variable, 1))
             for item, quantity in pattern.cuts:
                 self.makes[item].append((variable, quantity))
@@ -45,7 +45,7 @@ class PatternModel(BarModel):
             sharing[self.problem.setup(pattern)].append(pattern)
         needs: dict[int, dict[Pattern, None]] = defaultdict(dict)
         for setup, patterns in sharing.items():
-            used = self.setups[setup] = self.variable(self.problem.setup_cost, 1, "B")
+            used = self.setups[setup] = self.objective.variable(self.problem.setup_cost, 1)
             for pattern in patterns:
                 self.model.addCons(linear([(self.bars[pattern], 1), (used, -self._most[pattern])]) <= 0)
                 for item, _ in pattern.cuts:

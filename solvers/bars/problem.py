@@ -5,6 +5,7 @@ piece needs none. A pattern fits if its load, the sum of its weights, is at most
 """
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -190,9 +191,9 @@ class Problem:
             return pattern
         return Pattern(pattern.stock, as_cuts((self.items[item].name, quantity) for item, quantity in pattern.cuts))
 
-    def uncut(self, cutting: Cutting) -> list[int]:
-        """For each item, its demand less what the cutting makes."""
-        left = [item.demand for item in self.items]
+    def uncut(self, cutting: Cutting, demand: Sequence[int] | None = None) -> list[int]:
+        """For each item, its demand, or the one given, less what the cutting makes."""
+        left = [item.demand for item in self.items] if demand is None else list(demand)
         for (_, cuts), count in cutting.items():
             for item, quantity in cuts:
                 left[item] -= quantity * count
@@ -205,16 +206,17 @@ class Problem:
             used[pattern.stock] += count
         return used
 
-    def score(self, cutting: Cutting) -> Score | None:
-        """None if the cutting breaks a rule."""
+    def score(self, cutting: Cutting, demand: Sequence[int] | None = None) -> Score | None:
+        """None if the cutting breaks a rule. A `demand` replaces the items' own, which it may not exceed."""
         if any(cuts[-1][0] >= len(self.items) for _, cuts in cutting):
             return None
-        left = self.uncut(cutting)
+        left = self.uncut(cutting, demand)
         unmet = sum(item.length * short for item, short in zip(self.items[: self.required], left, strict=False))
         overdrawn = any(used > most for used, most in zip(self.bars_used(cutting), self.most_bars, strict=True))
         if overdrawn or unmet > self.allowance or min(left, default=0) < 0 or not self._spares_hold(cutting, left):
             return None
-        costs, scrap, remnants, squares = [self.unmet_cost * unmet], unmet - self.total_length, 0, 0
+        made = self.total_length if demand is None else sum(map(operator.mul, demand, (i.length for i in self.items)))
+        costs, scrap, remnants, squares = [self.unmet_cost * unmet], unmet - made, 0, 0
         for (stock, cuts), count in cutting.items():
             bar, load = self.stock[stock], self.load(cuts)
             if not 0 < load <= bar.capacity:
@@ -264,9 +266,10 @@ def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:
 
 def common_grid(values: Iterable[Fraction]) -> float:
     """The greatest number of which all the values are multiples; 0 if it is too fine to be of use."""
-    numerator, denominator = 0, 1
+    numerator, denominator, largest = 0, 1, 0.0
     for value in values:
         numerator, denominator = math.gcd(numerator, value.numerator), math.lcm(denominator, value.denominator)
-        if denominator > 10**24:
+        largest = max(largest, abs(float(value)))
+        if numerator / denominator < 1e-13 * largest:
             return 0.0
     return numerator / denominator

@@ -1,12 +1,14 @@
 """The LP of a whole problem, and the searches that start from it."""
 
 import math
+from collections.abc import Iterable
 
 from solvers.bars.bounds import Lagrangian, least_setups, whole_bars
 from solvers.bars.closing import Closer
 from solvers.bars.dive import Diver
 from solvers.bars.master import Master, Relaxation
 from solvers.bars.pricing import Pricer
+from solvers.bars.problem import Pattern
 from solvers.bars.scope import Scope
 from solvers.bars.search import Search
 from solvers.core.steps import Steps
@@ -18,13 +20,13 @@ _MANY_ITEMS = 40
 class Root:
     """Call `relax` first."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, hints: Iterable[Pattern] = ()) -> None:
         self.search, self.scope = search, Scope.whole(search.problem)
         self.pricer = Pricer(search.problem)
         self.relaxation = Relaxation(Lagrangian(search.problem).by_material(self.scope), math.inf, {})
-        self._master = Master(search, self.pricer, search.best)
+        self.master = Master(search, self.pricer, [*search.best, *hints])
         self._setups = least_setups(search.problem)
-        self.diver = Diver(search, self._master, self.scope)
+        self.diver = Diver(search, self.master, self.scope)
 
     def relax(self, tolerance: float = 0.0) -> Steps:
         """Solves the LP to a relative tolerance, raising the search's bound on the way."""
@@ -35,9 +37,9 @@ class Root:
             search.raise_bound(bound + self._setups)
 
         if problem.monotone and not problem.timed and len(problem.items) >= _MANY_ITEMS:
-            duals = yield from self._master.settle_prices(self.scope, search.cutoff - self._setups, on_bound)
+            duals = yield from self.master.settle_prices(self.scope, search.cutoff - self._setups, on_bound)
             self.relaxation = self.relaxation._replace(duals=duals)
-        self.relaxation = yield from self._master.relax(
+        self.relaxation = yield from self.master.relax(
             self.scope, search.cutoff - self._setups, lambda bound, value: value - bound <= tolerance * value, on_bound
         )
         on_bound(whole_bars(problem, self.scope, self.relaxation.duals.bound))

@@ -1,5 +1,6 @@
 """Parts of a problem: what is left once some bars are cut."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -52,6 +53,13 @@ class Part:
         """A cutting of the scope in the part's numbering."""
         items = {outer: inner for inner, outer in enumerate(self._items)}
         return _renumbered(cutting, items, {outer: inner for inner, outer in enumerate(self._stock)})
+
+    def usable(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+        """Patterns of the whole problem in the part's numbering, without the pieces that the part does not have."""
+        items = {outer: inner for inner, outer in enumerate(self._items)}
+        stock = {outer: inner for inner, outer in enumerate(self._stock)}
+        known = ((bar, tuple((items[item], n) for item, n in cuts if item in items)) for bar, cuts in patterns)
+        return [Pattern(stock[bar], cuts) for bar, cuts in known if cuts and bar in stock]
 
     def outward(self, cutting: Cutting) -> Cutting:
         """A cutting of the part in the whole problem's numbering."""

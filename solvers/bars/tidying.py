@@ -1,5 +1,7 @@
 """Adds spare pieces to a cutting, and takes surplus ones out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from solvers.bars.problem import Cutting, Pattern, Problem, as_cuts, as_cutting
@@ -33,9 +35,9 @@ def with_spares(problem: Problem, cutting: Cutting) -> Cutting:
     return as_cutting(done)
 
 
-def without_surplus(problem: Problem, cutting: Cutting) -> Cutting:
-    """Leaves out the pieces that a cutting makes beyond the demand, from the emptiest bars first."""
-    left = problem.uncut(cutting)
+def without_surplus(problem: Problem, cutting: Cutting, demand: Sequence[int] | None = None) -> Cutting:
+    """Leaves out the pieces that a cutting makes beyond the items' or the given demand, emptiest bars first."""
+    left = problem.uncut(cutting, demand)
     if min(left, default=0) >= 0:
         return cutting
     pending, done = sorted(cutting.items(), key=lambda bars: -problem.load(bars[0].cuts)), []

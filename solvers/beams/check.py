@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from solvers.bars.check import SawRules
 from solvers.beams.order import BeamOrder
 from solvers.beams.plan import (
     BeamCut,
@@ -17,7 +18,8 @@ from solvers.beams.plan import (
     BeamSpares,
 )
 from solvers.core.lengths import MILLION, as_written, exact, spell
-from solvers.core.plan import Verdict, Violation
+from solvers.core.order import by_id
+from solvers.core.plan import Verdict, Violation, broken
 
 Pattern = BeamDraftPattern | BeamPattern
 Cuts = Sequence[BeamDraftCut | BeamCut]
@@ -28,7 +30,7 @@ def check(order: BeamOrder, plan: BeamDraft | BeamPlan) -> Verdict:
     checker = _Checker(order, plan)
     if unknown := list(checker.unknown_lines()):
         return Verdict(valid=False, violations=unknown, objective=None)
-    violations = [*checker.bars(), *checker.stock_limits(), *checker.demand(), *checker.spares()]
+    violations = [*checker.bars(), *checker.demand(), *checker.spares()]
     return Verdict(valid=not violations, violations=violations, objective=checker.objective())
 
 
@@ -44,20 +46,14 @@ def _spares(pattern: Pattern) -> Iterator[tuple[int, BeamDraftSpares | BeamSpare
     return enumerate(spares)
 
 
-def _broken(rule: str, pointer: str, message: str) -> Violation:
-    return Violation(rule=rule, pointer=pointer, message=message)
-
-
 class _Checker:
     def __init__(self, order: BeamOrder, plan: BeamDraft | BeamPlan) -> None:
         self.order = order
         self.unmet = plan.unmet
         patterns: Sequence[Pattern] = plan.patterns
         self.patterns = {f"/patterns/{index}": pattern for index, pattern in enumerate(patterns)}
-        # A line with quantity 0 gives way to a live line of the same id.
-        self.stock = {bar.id: bar for bar in sorted(order.stock, key=lambda bar: bar.quantity != 0)}
-        self.pieces = {piece.id: piece for piece in sorted(order.pieces, key=lambda piece: piece.quantity != 0)}
-        self.kerf = exact(order.kerf)
+        self.stock, self.pieces = by_id(order.stock), by_id(order.pieces)
+        self.saw = SawRules(order, self.stock)
         self.lengths = {name: exact(piece.length) for name, piece in self.pieces.items()}
         self.made = Counter[str]()
         for pattern in plan.patterns:
@@ -68,45 +64,28 @@ class _Checker:
 
     def taken(self, cuts: Cuts) -> int:
         """The cuts' lengths, each with the kerf behind it."""
-        return sum((self.lengths[cut.piece] + self.kerf) * cut.quantity for cut in cuts)
-
-    def usable(self, pattern: Pattern) -> int:
-        bar = self.stock[pattern.stock]
-        return exact(bar.length) - (0 if bar.remnant else 2 * exact(self.order.trim))
+        return sum((self.lengths[cut.piece] + self.saw.kerf) * cut.quantity for cut in cuts)
 
     def leftover(self, pattern: Pattern, without: int = 0) -> int:
-        return max(0, self.usable(pattern) - self.taken(pattern.cuts) + without)
-
-    def kept(self, leftover: int) -> bool:
-        return leftover > 0 and self.order.min_remnant is not None and leftover >= exact(self.order.min_remnant)
+        return max(0, self.saw.usable(pattern) - self.taken(pattern.cuts) + without)
 
     def unknown_lines(self) -> Iterator[Violation]:
         lists: list[tuple[str, Cuts]] = [("/unmet", self.unmet or [])]
         for at, pattern in self.patterns.items():
             if pattern.stock not in self.stock:
-                yield _broken("unknown_stock", f"{at}/stock", f"the order has no stock {pattern.stock}")
+                yield broken("unknown_stock", f"{at}/stock", f"the order has no stock {pattern.stock}")
             lists.append((f"{at}/cuts", pattern.cuts))
             lists += [(f"{at}/spares/{index}/cuts", spares.cuts) for index, spares in _spares(pattern)]
         for at, cuts in lists:
             for index, cut in enumerate(cuts):
                 if cut.piece not in self.pieces:
-                    yield _broken("unknown_piece", f"{at}/{index}/piece", f"the order has no piece {cut.piece}")
+                    yield broken("unknown_piece", f"{at}/{index}/piece", f"the order has no piece {cut.piece}")
 
     def bars(self) -> Iterator[Violation]:
         for at, pattern in self.patterns.items():
             yield from self.cuts(at, pattern)
-            needed, usable = self.taken(pattern.cuts) - self.kerf, self.usable(pattern)
-            leftover = max(0, usable - needed - self.kerf)
-            if not pattern.cuts:
-                yield _broken("empty_pattern", f"{at}/cuts", f"nothing is cut from stock {pattern.stock}")
-            elif needed > usable:
-                sizes = f"take {self.spell(needed)} with kerfs; stock {pattern.stock} has room for {self.spell(usable)}"
-                yield _broken("bar_length", at, f"the cuts {sizes}")
-            elif pattern.leftover is not None and exact(pattern.leftover) != leftover:
-                yield _broken("leftover", f"{at}/leftover", f"the leftover is {self.spell(leftover)}")
-            elif pattern.remnant is not None and pattern.remnant != self.kept(leftover):
-                fate = "kept" if self.kept(leftover) else "scrap"
-                yield _broken("leftover", f"{at}/remnant", f"a leftover of {self.spell(leftover)} is {fate}")
+            yield from self.saw.bar(at, pattern, self.taken(pattern.cuts))
+        yield from self.saw.stock_limits(self.patterns.values())
 
     def cuts(self, at: str, pattern: Pattern) -> Iterator[Violation]:
         bar = self.stock[pattern.stock]
@@ -114,19 +93,10 @@ class _Checker:
         for index, cut in enumerate(cuts):
             piece = self.pieces[cut.piece]
             if piece.profile != bar.profile:
-                yield _broken("profile", f"{at}/cuts/{index}", f"piece {piece.id} and stock {bar.id} differ in profile")
+                yield broken("profile", f"{at}/cuts/{index}", f"piece {piece.id} and stock {bar.id} differ in profile")
             if cut.length is not None and cut.length != piece.length:
                 message = f"piece {piece.id} is {self.spell(self.lengths[piece.id])} long"
-                yield _broken("piece_length", f"{at}/cuts/{index}/length", message)
-
-    def stock_limits(self) -> Iterator[Violation]:
-        used = Counter[str]()
-        for pattern in self.patterns.values():
-            used[pattern.stock] += pattern.count
-        for name, count in used.items():
-            held = self.stock[name].quantity
-            if held is not None and count > held:
-                yield _broken("stock_quantity", "/patterns", f"stock {name}: {count} bars are cut, {held} are in stock")
+                yield broken("piece_length", f"{at}/cuts/{index}/length", message)
 
     def demand(self) -> Iterator[Violation]:
         listed = _tally(self.unmet or [])
@@ -134,11 +104,11 @@ class _Checker:
             made, short = self.made[name], max(0, piece.demand - self.made[name])
             most = piece.demand + piece.max_extra if piece.quantity else 0
             if made > most:
-                yield _broken("surplus", "/patterns", f"piece {name}: {made} are cut, at most {most} may be")
+                yield broken("surplus", "/patterns", f"piece {name}: {made} are cut, at most {most} may be")
             elif short and not self.order.allow_unmet:
-                yield _broken("demand", "/patterns", f"piece {name}: {made} are cut, {piece.demand} are needed")
+                yield broken("demand", "/patterns", f"piece {name}: {made} are cut, {piece.demand} are needed")
             elif self.unmet is not None and listed[name] != short:
-                yield _broken("unmet", "/unmet", f"piece {name}: {short} are unmet, {listed[name]} are listed")
+                yield broken("unmet", "/unmet", f"piece {name}: {short} are unmet, {listed[name]} are listed")
 
     def spares(self) -> Iterator[Violation]:
         """Without its spare pieces a bar must still hold a piece, and its leftover must be scrap."""
@@ -152,13 +122,13 @@ class _Checker:
             for index, spares in _spares(pattern):
                 _tally(spares.cuts, spares.count, marked)
                 if not _tally(spares.cuts) < _tally(pattern.cuts):
-                    yield _broken("spares", f"{at}/spares/{index}", "spare pieces must be some, not all, of the cuts")
-                elif self.kept(self.leftover(pattern, self.taken(spares.cuts))):
-                    yield _broken("spares", f"{at}/spares/{index}", "spare pieces are cut from a leftover that is kept")
+                    yield broken("spares", f"{at}/spares/{index}", "spare pieces must be some, not all, of the cuts")
+                elif self.saw.kept(self.leftover(pattern, self.taken(spares.cuts))):
+                    yield broken("spares", f"{at}/spares/{index}", "spare pieces are cut from a leftover that is kept")
             if sum(spares.count for spares in pattern.spares) > pattern.count:
-                yield _broken("spares", f"{at}/spares", "spare pieces are marked on more bars than the pattern has")
+                yield broken("spares", f"{at}/spares", "spare pieces are marked on more bars than the pattern has")
         for name in (marked - surplus) + (surplus - marked):
-            yield _broken("spares", "/patterns", f"piece {name}: {surplus[name]} are spare, {marked[name]} are marked")
+            yield broken("spares", "/patterns", f"piece {name}: {surplus[name]} are spare, {marked[name]} are marked")
 
     def unmarked_spares(self, surplus: Counter[str]) -> Iterator[Violation]:
         """A plan made by hand need not mark its spares: each is sought, longest first, in any bar's scrap."""
@@ -175,15 +145,15 @@ class _Checker:
                 left = self.claim_spares(name, left, shared)
             if left:
                 message = f"piece {name}: {left} spare pieces were not found in what would be scrap"
-                yield _broken("spares", "/patterns", f"{message}; if they are, mark them in `spares`")
+                yield broken("spares", "/patterns", f"{message}; if they are, mark them in `spares`")
 
     def claim_spares(self, name: str, left: int, lots: list["_Lot"]) -> int:
         """Counts as many as it can of `left` pieces as spares of these bars, and returns the rest."""
-        length = self.lengths[name] + self.kerf
+        length = self.lengths[name] + self.saw.kerf
         for lot in list(lots):
             room = self.taken(lot.pattern.cuts) - 1
             if self.order.min_remnant is not None:
-                rest = self.usable(lot.pattern) - self.taken(lot.pattern.cuts)
+                rest = self.saw.usable(lot.pattern) - self.taken(lot.pattern.cuts)
                 room = min(room, max(1, exact(self.order.min_remnant)) - 1 - rest)
             most = min(_tally(lot.pattern.cuts)[name], (room - lot.spare) // length)
             while (each := min(most, left)) > 0 and lot.bars:
@@ -202,13 +172,13 @@ class _Checker:
 
     def net_cost(self, pattern: Pattern) -> float:
         bar, leftover = self.stock[pattern.stock], self.leftover(pattern)
-        credited = self.order.remnant_value * leftover if self.kept(leftover) else 0
+        credited = self.order.remnant_value * leftover if self.saw.kept(leftover) else 0
         return bar.price * ((exact(bar.length) - credited) / exact(bar.length)) if credited else bar.price
 
     def weighted_leftover(self, pattern: Pattern) -> Fraction:
         """Equations 6 to 8 of Gracia et al.: c = gamma * delta * r."""
         order, leftover = self.order, self.leftover(pattern)
-        gamma = 1 if leftover < order.negligible or self.kept(leftover) else as_written(order.scrap_penalty)
+        gamma = 1 if leftover < order.negligible or self.saw.kept(leftover) else as_written(order.scrap_penalty)
         delta = as_written(order.remnant_discount) if self.stock[pattern.stock].remnant else 1
         return gamma * delta * Fraction(leftover, MILLION)
 

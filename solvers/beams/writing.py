@@ -1,6 +1,5 @@
 """Writes the profiles' cuttings as a plan in the order's own lines."""
 
-import hashlib
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,6 +8,7 @@ from dataclasses import dataclass, field
 from solvers.bars.order import some, stock_warnings
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.queues import Queue
+from solvers.bars.remnants import remnant_ids
 from solvers.bars.sequence import cutting_sequence, most_open
 from solvers.bars.tidying import with_spares
 from solvers.beams.order import BeamOrder, BeamStock
@@ -109,7 +109,6 @@ class PlanWriter:
         )
 
     def _remnants(self, rows: list[_Row]) -> list[BeamRemnant]:
-        """Their ids carry a digest of the order, so that remnants of many plans can share one rack."""
         kept = Counter[tuple[str | None, int, float | None]]()
         for row in filter(lambda row: row.kept, rows):
             share = self._order.remnant_value or 1
@@ -117,12 +116,10 @@ class PlanWriter:
             kept[row.stock.profile, row.leftover, None if by_length else round(share * _worth(row), 6)] += row.count
         if not kept:
             return []
-        order = self._order.model_dump_json(exclude={"webhook_url", "options"}, exclude_defaults=True)
-        digest = hashlib.sha256(f"{order}{kept}".encode()).hexdigest()[:8]
-        longest_first = sorted(kept.items(), key=lambda lot: (lot[0][0] or "", -lot[0][1]))
+        ids, longest_first = remnant_ids(self._order, kept), sorted(kept, key=lambda lot: (lot[0] or "", -lot[1]))
         return [
-            BeamRemnant(id=f"R-{digest}-{number}", profile=profile, length=in_units(length), quantity=count, cost=cost)
-            for number, ((profile, length, cost), count) in enumerate(longest_first, 1)
+            BeamRemnant(id=next(ids), profile=lot[0], length=in_units(lot[1]), quantity=kept[lot], cost=lot[2])
+            for lot in longest_first
         ]
 
     def _summary(self, rows: list[_Row], made: Counter[str]) -> BeamSummary:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -26,6 +26,9 @@ class Line(Record):
 
     id: Name = ""
     """How the plan names this line. Left out, it is the line's number, from 1."""
+
+
+LineT = TypeVar("LineT", bound=Line)
 
 
 def _number_lines(lines: object) -> object:
@@ -102,3 +105,8 @@ def repeated_ids(noun: str, field: str, lines: Sequence[tuple[int, Line]]) -> It
         if line.id in seen:
             yield Fault(f"/{field}/{index}/id", f"an earlier {noun} line has the id {line.id} too; give each its own")
         seen.add(line.id)
+
+
+def by_id(lines: Sequence[LineT]) -> dict[str, LineT]:
+    """A line with quantity 0 gives way to a live line of the same id."""
+    return {line.id: line for line in sorted(lines, key=lambda line: getattr(line, "quantity", None) != 0)}

@@ -56,6 +56,11 @@ class Violation(Result):
     """Where in the plan."""
 
 
+def broken(rule: str, pointer: str, message: str) -> Violation:
+    """A violation, in short."""
+    return Violation(rule=rule, pointer=pointer, message=message)
+
+
 class Verdict(Result):
     """A checker's answer."""
 

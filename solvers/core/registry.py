@@ -2,5 +2,6 @@
 
 from solvers.beams.kind import BEAMS
 from solvers.core.kind import Kind
+from solvers.rebars.kind import REBARS
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS,)}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS)}

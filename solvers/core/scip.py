@@ -15,8 +15,20 @@ _WATCH_EVERY = 0.05
 # An unfinished search's bound comes from LPs that are solved to about this relative tolerance.
 _LP_TOLERANCE = 1e-6
 
-Values = Callable[[Variable], int]
-"""Gives an integer variable's value in one solution."""
+
+class Values:
+    """One solution. Called with an integer variable, it gives that variable's value."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._solution = model, model.getBestSol()
+
+    def __call__(self, variable: Variable) -> int:
+        """Rounded to the nearest whole number."""
+        return round(self.unrounded(variable))
+
+    def unrounded(self, variable: Variable) -> float:
+        """For a continuous variable."""
+        return float(self._model.getSolVal(self._solution, variable))
 
 
 class Outcome(NamedTuple):
@@ -108,8 +120,7 @@ class _Listener(Eventhdlr):
         model = self.model
         try:
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-                solution = model.getBestSol()
-                self.on_solution(lambda variable: round(model.getSolVal(solution, variable)))
+                self.on_solution(Values(model))
             else:
                 self.pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
                 if self.on_bound:

@@ -38,6 +38,8 @@ class Tracker(Generic[SolutionT, PlanT]):
         self.run = run
         self.bound = 0.0
         self.unmet_bound = 0
+        self.amend: Callable[[PlanT], PlanT] = lambda plan: plan
+        """Adds to each outgoing plan what does not come from its solution."""
         self._gap = gap
         self._write = write
         self._check = check
@@ -113,7 +115,7 @@ class Tracker(Generic[SolutionT, PlanT]):
         if unmet > self.unmet_bound:
             warnings.append("It is not proved that this plan makes the most; a longer search may leave less unmet.")
         optimal = progress.gap == 0 and unmet <= self.unmet_bound
-        return plan.model_copy(update={**dict(progress), "optimal": optimal, "warnings": warnings})
+        return self.amend(plan.model_copy(update={**dict(progress), "optimal": optimal, "warnings": warnings}))
 
     def _checked(self, plan: PlanT, objective: float) -> PlanT:
         verdict = self._check(plan)

@@ -1,0 +1,55 @@
+"""Proves small problems with SCIP, on all the patterns that the reduced costs leave."""
+
+from functools import partial
+
+from solvers.core.scip import Outcome, Values, new_model
+from solvers.core.search import Score
+from solvers.core.steps import Steps, Working
+from solvers.rebars.constraints import Column
+from solvers.rebars.cutting import schedule_for, trimmed
+from solvers.rebars.pattern_model import PatternModel
+from solvers.rebars.problem import Search
+from solvers.rebars.relaxation import Relaxation
+
+_FIRST_SIZE, _LARGEST_SIZE = 2000, 50_000
+_FIRST_NODES = 100
+_GROWTH = 3
+_MOST_OPTIONS = 3000
+_EFFORT = 100_000
+
+
+def close(search: Search, relaxation: Relaxation) -> Steps:
+    """Ever larger attempts. Patterns are first cut in fractions, which is quicker and often proof enough."""
+    size, nodes, whole = _FIRST_SIZE, _FIRST_NODES, False
+    while relaxation.quote and len(search.problem.options) <= _MOST_OPTIONS:
+        yield 20.0 * size  # in advance, so that cheaper searches go first
+        columns = relaxation.market.within(relaxation.quote, search.cutoff - relaxation.quote.bound, size)
+        if columns is None:
+            yield 100.0 * size
+        else:
+            yield 2.0 * nodes * len(columns)
+            outcome = yield from _attempt(search, columns, nodes, whole)
+            whole, nodes = whole or outcome.finished, nodes if outcome.finished and not whole else _GROWTH * nodes
+        size = min(_LARGEST_SIZE, _GROWTH * size)
+
+
+def _attempt(search: Search, columns: list[Column], nodes: int, whole: bool) -> Working[Outcome]:
+    found = []
+
+    def note(built: PatternModel, values: Values) -> Score | None:
+        found.append((built.chosen(values), built.cuttings(values)))
+        return search.offer(trimmed(search.problem, *found[-1])) if whole else None
+
+    with new_model(int(search.rng.integers(2**30))) as model:
+        built = PatternModel(model, search)
+        built.add_patterns(columns, whole)
+        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
+        outcome = built.objective.minimise(partial(note, built), search.cutoff)
+    search.raise_bound(outcome.bound)
+    import os
+    if os.environ.get("DBG"): print("   close", round(search.tracker.run.seconds, 1), len(columns), nodes, whole, outcome, search.value)
+    yield outcome.work
+    if found and not whole:
+        lots, cuttings = found[-1]
+        search.offer((yield from schedule_for(search, lots, cuttings.__getitem__, _EFFORT)))
+    return outcome

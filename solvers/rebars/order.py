@@ -1,0 +1,218 @@
+"""A rebar order, and the rules that it must meet to be accepted."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import AfterValidator, Field
+
+from solvers.bars.order import SawOrder, StockLine, zero_lengths
+from solvers.core.errors import Fault
+from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName
+from solvers.core.lengths import MILLIMETRES, decimal, exact, in_units
+from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
+
+Diameter = Annotated[float, Field(ge=1, le=200), NUMERIC, AfterValidator(lambda size: in_units(exact(size)))]
+Period = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
+Steel = tuple[str | None, int]
+"""A grade, and a diameter in millionths of a millimetre: what never mixes on a bar."""
+
+# At 7850 kg/m³: the mass of a bar in kg, over its squared diameter and its length in millimetres.
+MASS_FACTOR = math.pi / 4 * 7850e-9
+# The search holds every alternative of every mark.
+_MOST_ALTERNATIVES = 400_000
+
+
+class RebarStock(StockLine):
+    """Bars of one diameter, grade and length."""
+
+    diameter: Diameter
+    """In millimetres, whatever the order's unit."""
+    grade: OptionalName = None
+    cost: Money | None = None
+    """Of one bar. Left out, it is the bar's mass in kg."""
+
+
+class RebarPieces(Line):
+    """Equal pieces."""
+
+    diameter: Diameter
+    """In millimetres, whatever the order's unit."""
+    grade: OptionalName = None
+    length: Length
+    quantity: Count = 1
+
+
+class RebarMark(RebarPieces):
+    """Equal pieces that all take one diameter."""
+
+    period: Period = 1
+    """When they are due."""
+    allowed_diameters: Annotated[tuple[Diameter, ...], Field(max_length=100)] | None = None
+    """Replaces `max_diameter_change` for this mark. Its own diameter is always allowed."""
+
+
+class RebarMode(Line):
+    """One way to reinforce one unit of a product."""
+
+    bars: Annotated[tuple[RebarPieces, ...], NUMBERED]
+
+
+class RebarProduct(Line):
+    """Units that may each be made in any of the modes."""
+
+    quantity: Count = 1
+    period: Period = 1
+    """When they are due."""
+    modes: Annotated[tuple[RebarMode, ...], NUMBERED]
+
+
+class RebarOptions(Options):
+    """How to search."""
+
+    method: Annotated[
+        Literal[
+            "auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded",
+            "genetic", "sequential",
+        ],
+        ANY_CASE,
+    ] = "auto"  # fmt: skip
+
+
+class RebarOrder(SawOrder):
+    """Marks and products to cut from reinforcing bars."""
+
+    demand_lists: ClassVar[tuple[str, ...]] = ("marks", "products")
+
+    options: RebarOptions = RebarOptions()
+    stock: Annotated[tuple[RebarStock, ...], NUMBERED]
+    marks: Annotated[tuple[RebarMark, ...], NUMBERED] = ()
+    products: Annotated[tuple[RebarProduct, ...], NUMBERED] = ()
+    max_diameter_change: Length = 0
+    """A mark may take a stocked diameter this many millimetres away. With 0 nothing converts."""
+    holding_rate: Annotated[float, Field(ge=0, le=1000), NUMERIC] = 0
+    """Per period held, a piece costs this times its length times the cost per length of its longest stock."""
+
+    def mass(self, diameter: float, length: float) -> float:
+        """In kg."""
+        return MASS_FACTOR * diameter**2 * length * MILLIMETRES[self.unit]
+
+    def price(self, bar: RebarStock) -> float:
+        """The bar's `cost`, or its default."""
+        return self.mass(bar.diameter, bar.length) if bar.cost is None else bar.cost
+
+    @cached_property
+    def longest(self) -> dict[Steel, int]:
+        """For each steel in stock, the most that a bar leaves after trim."""
+        longest: dict[Steel, int] = {}
+        for bar in self.stock:
+            if bar.quantity != 0:
+                longest[steel_of(bar)] = max(longest.get(steel_of(bar), 0), self.saw.usable(bar))
+        return longest
+
+    @cached_property
+    def _stocked(self) -> dict[str | None, list[int]]:
+        stocked: dict[str | None, list[int]] = {}
+        for grade, diameter in sorted(self.longest, key=lambda steel: steel[1]):
+            stocked.setdefault(grade, []).append(diameter)
+        return stocked
+
+    def allowed_steels(self, mark: RebarMark) -> list[Steel]:
+        """The stocked steels that the mark may take, thinnest first."""
+        own, stocked = exact(mark.diameter), self._stocked.get(mark.grade, [])
+        if mark.allowed_diameters is None:
+            reach = exact(self.max_diameter_change)
+            sizes = stocked[bisect_left(stocked, own - reach) : bisect_right(stocked, own + reach)]
+        else:
+            sizes = sorted({own, *map(exact, mark.allowed_diameters)})
+        return [(mark.grade, size) for size in sizes if (mark.grade, size) in self.longest]
+
+    def faults(self, limits: Limits) -> Iterator[Fault]:
+        """Lines with quantity 0 are passed over."""
+        stock = [(index, bar) for index, bar in enumerate(self.stock) if bar.quantity != 0]
+        marks = [(index, mark) for index, mark in enumerate(self.marks) if mark.quantity]
+        products = [(index, product) for index, product in enumerate(self.products) if product.quantity]
+        if not self.marks and not self.products:
+            yield Fault("/marks", "the order lists no marks and no products")
+        for noun, field, lines in (("stock", "stock", stock), ("mark", "marks", marks)):
+            yield from repeated_ids(noun, field, lines)
+            yield from zero_lengths(noun, field, [(index, line.id, line.length) for index, line in lines])
+        yield from repeated_ids("product", "products", products)
+        for index, product in products:
+            yield from _mode_faults(index, product)
+        if size := list(self._size_faults(limits)):
+            yield from size
+        elif not self.allow_unmet:
+            yield from self.unfit_demands()
+
+    def _size_faults(self, limits: Limits) -> Iterator[Fault]:
+        pieces = sum(mark.quantity for mark in self.marks) + sum(
+            product.quantity * max((sum(bar.quantity for bar in mode.bars) for mode in product.modes), default=0)
+            for product in self.products
+        )
+        if pieces > limits.pieces:
+            yield Fault("", f"the order has {pieces:,} pieces, by its largest modes; the limit is {limits.pieces:,}")
+        alternatives = 0
+        for mark in self.marks:
+            alternatives += len(self.allowed_steels(mark))
+            if alternatives > _MOST_ALTERNATIVES:
+                yield Fault("/max_diameter_change", f"the marks may take over {_MOST_ALTERNATIVES:,} diameters in all")
+                return
+
+    def unfit_demands(self) -> Iterator[Fault]:
+        """The marks and products that no stock can supply."""
+        for index, mark in enumerate(self.marks):
+            if mark.quantity and (found := self._unfit(f"mark {mark.id}", mark, self.allowed_steels(mark))):
+                yield Fault(f"/marks/{index}/{found[0]}", found[1])
+        for index, product in enumerate(self.products):
+            reasons = [self.why_unusable(mode) for mode in product.modes]
+            if product.quantity and reasons and all(reasons):
+                yield Fault(f"/products/{index}/modes", f"product {product.id} has no mode that can be cut: {reasons[0]}")
+
+    def why_unusable(self, mode: RebarMode) -> str | None:
+        """None if stock holds every bar of the mode."""
+        for bar in mode.bars:
+            steels = [steel_of(bar)] if steel_of(bar) in self.longest else []
+            if bar.quantity and (found := self._unfit(f"bar {bar.id} of mode {mode.id}", bar, steels)):
+                return found[1]
+        return None
+
+    def _unfit(self, what: str, pieces: RebarPieces, steels: list[Steel]) -> tuple[str, str] | None:
+        """The field at fault and the sentence."""
+        if not steels:
+            return "diameter", f"{what} is {steel_name(steel_of(pieces))}, and {self._what_is_stocked(pieces)}"
+        usable = max(self.longest[steel] for steel in steels)
+        if exact(pieces.length) <= usable:
+            return None
+        stock = f"{steel_name(steels[0])} stock" if len(steels) == 1 else "stock of its allowed diameters"
+        return "length", self.too_long(what, pieces.length, stock, usable)
+
+    def _what_is_stocked(self, pieces: RebarPieces) -> str:
+        if pieces.grade not in self._stocked:
+            return f"no stock has the grade {pieces.grade}" if pieces.grade else "there is no stock without a grade"
+        sizes = ", ".join(decimal(in_units(size)) for size in self._stocked[pieces.grade][:20])
+        return f"no diameter allowed for it is in stock; in stock are {sizes} mm"
+
+
+def steel_of(line: RebarStock | RebarPieces) -> Steel:
+    """The line's grade and exact diameter."""
+    return line.grade, exact(line.diameter)
+
+
+def steel_name(steel: Steel) -> str:
+    """Such as `Ø12 B500B`."""
+    return f"Ø{decimal(in_units(steel[1]))} {steel[0] or ''}".rstrip()
+
+
+def _mode_faults(index: int, product: RebarProduct) -> Iterator[Fault]:
+    at = f"products/{index}/modes"
+    if not product.modes:
+        yield Fault(f"/{at}", f"product {product.id} has no modes")
+    yield from repeated_ids("mode", at, list(enumerate(product.modes)))
+    for number, mode in enumerate(product.modes):
+        bars = [(position, bar.id, bar.length) for position, bar in enumerate(mode.bars) if bar.quantity]
+        if not bars:
+            yield Fault(f"/{at}/{number}/bars", f"product {product.id}, mode {mode.id} has no bars")
+        yield from zero_lengths(f"product {product.id}, mode {mode.id}, bar", f"{at}/{number}/bars", bars)

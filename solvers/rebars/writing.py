@@ -1,0 +1,178 @@
+"""Writes the groups' schedules as a plan in the order's own lines."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from solvers.bars.order import some, stock_warnings
+from solvers.bars.problem import Cutting, as_cuts
+from solvers.bars.queues import Queue
+from solvers.bars.remnants import remnant_ids
+from solvers.core.grouping import grouped
+from solvers.core.lengths import exact, in_units
+from solvers.rebars import plan as out
+from solvers.rebars.groups import Group
+from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, Steel, steel_of
+from solvers.rebars.problem import Schedule
+from solvers.rebars.summary import summary
+
+_MOST_WARNINGS = 20
+
+
+class _Need(NamedTuple):
+    """The pieces of one size that one mark or mode takes."""
+
+    steel: Steel
+    length: int
+    due: int
+    pieces: int
+    mark: str | None
+    product: str | None
+    mode: str | None
+
+
+class PlanWriter:
+    """Writes plans for one order."""
+
+    def __init__(self, order: RebarOrder, groups: Sequence[Group]) -> None:
+        self._order, self._groups = order, groups
+        self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
+        self._marks = [mark for mark in order.marks if mark.quantity]
+        self._warnings = _warnings(order)
+
+    def __call__(self, schedules: Sequence[Schedule]) -> out.RebarPlan:
+        """The plan for one schedule of each group."""
+        needs, products, patterns = list[_Need](), list[out.RebarModeChoice](), list[out.RebarPattern]()
+        for group, schedule in zip(self._groups, schedules, strict=True):
+            own = list(self._needs(group, schedule, products))
+            needs += own
+            by_steel = grouped(own, lambda need: need.steel)
+            for index, (steel, cutting) in enumerate(zip(group.steels, schedule.cuttings, strict=True)):
+                patterns += self._patterns(group, index, cutting, by_steel.get(steel, []))
+        patterns.sort(key=lambda p: (p.period, self._stock[p.stock].diameter, p.stock, -p.count))
+        taken = {need.mark: (in_units(need.steel[1]), need.pieces) for need in needs}
+        marks = [(mark, *taken.get(mark.id, (mark.diameter, 0))) for mark in self._marks]
+        conversions = [_conversion(*choice) for choice in marks if choice[1] != choice[0].diameter]
+        allocations = list(self._allocations(needs, patterns))
+        return out.RebarPlan(
+            unit=self._order.unit,
+            method=self._order.options.method,
+            summary=summary(self._order, patterns, allocations, len(conversions)),
+            marks=[out.RebarMarkChoice(id=mark.id, diameter=size, quantity=count) for mark, size, count in marks],
+            conversions=conversions,
+            products=products,
+            patterns=patterns,
+            allocations=allocations,
+            remnants=self._remnants(patterns),
+            unmet=list(self._unmet(marks, products)),
+            warnings=self._warnings + [_approval(len(conversions))] * bool(conversions),
+        )
+
+    def _needs(self, group: Group, schedule: Schedule, products: list[out.RebarModeChoice]) -> Iterator[_Need]:
+        """Also adds the modes chosen to `products`."""
+        lots = schedule.lots.tolist()
+        for line, ways, first in zip(group.lines, group.ways, group.problem.choices.first.tolist(), strict=False):
+            for way, count in zip(ways, lots[first : first + len(ways)], strict=True):
+                if not count:
+                    continue
+                owner: tuple[str | None, str | None, str | None] = (line.id, None, None)
+                if isinstance(way.name, RebarMode):
+                    owner = (None, line.id, way.name.id)
+                    products.append(out.RebarModeChoice(id=line.id, mode=way.name.id, quantity=count))
+                for (steel, length), pieces in way.pieces.items():
+                    yield _Need(steel, length, line.period, count * pieces, *owner)
+
+    def _patterns(self, group: Group, steel: int, cutting: Cutting, needs: list[_Need]) -> Iterator[out.RebarPattern]:
+        """A bar is cut when the first of its pieces is due. Where periods were searched as one, they part here."""
+        problem, due = group.problem.steels[steel], defaultdict[int, Counter[int]](Counter)
+        for need in needs:
+            due[need.length][need.due] += need.pieces
+        periods = [
+            Queue([(item.due, item.demand)] if item.due else sorted(due[item.length].items())) for item in problem.items
+        ]
+        bars = [Queue((bar.id, bar.quantity or problem.pieces) for bar in lines) for lines in group.stock[steel]]
+        rows = Counter[tuple[str, int, tuple[tuple[int, int], ...], int, bool]]()
+        for (stock, cuts), total in sorted(cutting.items(), key=lambda bars: (-bars[1], bars[0])):
+            lengths, load, left = as_cuts((-problem.items[i].length, n) for i, n in cuts), problem.load(cuts), total
+            while left:
+                count = min(left, bars[stock].alike(1), *(periods[item].alike(n) for item, n in cuts))
+                [(name, _)] = bars[stock].take(count)
+                period = min(period for item, n in cuts for period, _ in periods[item].take(n * count))
+                rows[name, period, lengths, problem.leftover(stock, load), problem.remnant(stock, load) > 0] += count
+                left -= count
+        for (name, period, lengths, leftover, kept), count in rows.items():
+            listed = [out.RebarCut(length=in_units(-length), quantity=quantity) for length, quantity in lengths]
+            yield out.RebarPattern(
+                stock=name, period=period, count=count, cuts=listed, leftover=in_units(leftover), remnant=kept
+            )
+
+    def _allocations(self, needs: list[_Need], patterns: list[out.RebarPattern]) -> Iterator[out.RebarAllocation]:
+        """First cut, first due."""
+        cut = defaultdict[tuple[Steel, int], Counter[int]](Counter)
+        for pattern in patterns:
+            steel = steel_of(self._stock[pattern.stock])
+            for pieces in pattern.cuts:
+                cut[steel, exact(pieces.length)][pattern.period] += pattern.count * pieces.quantity
+        supply = {size: Queue(periods.items()) for size, periods in cut.items()}
+        for need in sorted(needs, key=lambda need: (need.steel[1], -need.length, need.due)):
+            for period, quantity in supply[need.steel, need.length].take(need.pieces):
+                yield out.RebarAllocation(
+                    diameter=in_units(need.steel[1]), grade=need.steel[0], length=in_units(need.length),
+                    quantity=quantity, cut_period=period, due_period=need.due,
+                    mark=need.mark, product=need.product, mode=need.mode,
+                )  # fmt: skip
+
+    def _remnants(self, patterns: list[out.RebarPattern]) -> list[out.RebarRemnant]:
+        kept = Counter[tuple[float, str | None, float, float | None]]()
+        for pattern in filter(lambda pattern: pattern.remnant, patterns):
+            bar = self._stock[pattern.stock]
+            cost = None if bar.cost is None else round(bar.cost * pattern.leftover / bar.length, 6)
+            kept[bar.diameter, bar.grade, pattern.leftover, cost] += pattern.count
+        if not kept:
+            return []
+        ids = remnant_ids(self._order, kept)
+        return [
+            out.RebarRemnant(id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3])
+            for lot in sorted(kept, key=lambda lot: (lot[0], -lot[2]))
+        ]
+
+    def _unmet(
+        self, marks: list[tuple[RebarMark, float, int]], products: list[out.RebarModeChoice]
+    ) -> Iterator[out.RebarUnmet]:
+        for mark, diameter, count in marks:
+            if diameter == mark.diameter and count < mark.quantity:
+                yield out.RebarUnmet(mark=mark.id, product=None, quantity=mark.quantity - count)
+        made = Counter[str]()
+        for choice in products:
+            made[choice.id] += choice.quantity
+        for product in self._order.products:
+            if product.quantity > made[product.id]:
+                yield out.RebarUnmet(mark=None, product=product.id, quantity=product.quantity - made[product.id])
+
+
+def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarConversion:
+    ratio = quantity * exact(diameter) ** 2 / (mark.quantity * exact(mark.diameter) ** 2)
+    return out.RebarConversion(
+        mark=mark.id, design_diameter=mark.diameter, design_quantity=mark.quantity,
+        diameter=diameter, quantity=quantity, area_ratio=math.floor(ratio * 10**6) / 10**6,
+    )  # fmt: skip
+
+
+def _approval(marks: int) -> str:
+    return f"{marks} of the marks change diameter; `conversions` lists them for the engineer's approval"
+
+
+def _warnings(order: RebarOrder) -> list[str]:
+    """What in the order is probably not what its author meant."""
+    warnings, stock = list(stock_warnings(order.stock)), [bar for bar in order.stock if bar.quantity != 0]
+    if 0 < len(unpriced := [bar.id for bar in stock if bar.cost is None]) < len(stock):
+        warnings.append(f"stock {some(unpriced)} has no cost while other stock has; its mass is taken as its cost")
+    unusable = (
+        f"product {product.id} cannot be made in every mode: {reason}"
+        for product in order.products
+        if product.quantity and (reason := next(filter(None, map(order.why_unusable, product.modes)), None))
+    )
+    unfit = (fault.message for fault in order.unfit_demands() if fault.pointer.startswith("/marks"))
+    return [*warnings, *islice(unusable, _MOST_WARNINGS), *islice(unfit, _MOST_WARNINGS * order.allow_unmet)]
