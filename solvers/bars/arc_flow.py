@@ -128,7 +128,9 @@ class ArcFlowModel(BarModel):
             balance[load].append((arc, -1))
             balance[load + problem.weights[item]].append((arc, 1))
         for load, stock in graph.exits.tolist():
-            bars = self._exits[load, stock] = self.objective.variable(problem.stock[stock].cost(load), int(scope.most[stock]))
+            bars = self._exits[load, stock] = self.objective.variable(
+                problem.stock[stock].cost(load), int(scope.most[stock])
+            )
             self.uses[stock].append((bars, 1))
             balance[load].append((bars, -1))
         for load, terms in balance.items():

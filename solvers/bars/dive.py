@@ -24,7 +24,9 @@ class Diver:
     With `haste`, a move fixes that share of the LP's patterns, not just one.
     """
 
-    def __init__(self, search: Search, master: Master, scope: Scope, ceiling: float = math.inf, haste: float = 0.0) -> None:
+    def __init__(
+        self, search: Search, master: Master, scope: Scope, ceiling: float = math.inf, haste: float = 0.0
+    ) -> None:
         self._search, self._master, self._scope, self._ceiling = search, master, scope, ceiling
         self._haste = haste
         self._setups = least_setups(search.problem)

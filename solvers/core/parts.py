@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from solvers.core.search import Score, Searching
+from solvers.core.search import Searching, total
 from solvers.core.steps import Steps, interleave, until
 from solvers.core.tracker import Tracker
 
@@ -65,8 +65,6 @@ class Parts(Generic[SearchT]):
         searches, self._changes = self.searches, 0
         scores = [search.score for search in searches if search.score is not None]
         if len(scores) == len(searches):
-            columns = [[score[field] for score in scores] for field in range(len(Score._fields))]
-            total = (sum(columns[0]), math.fsum(columns[1]), *map(sum, columns[2:]))
-            self._tracker.offer([search.best for search in searches], total)
+            self._tracker.offer([search.best for search in searches], total(scores))
         bound = math.fsum(search.bound for search in searches)
         self._tracker.raise_bound(bound, sum(search.unmet_bound for search in searches))

@@ -1,7 +1,7 @@
 """The state of the search on one problem: its best solution and its bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -19,6 +19,12 @@ class Score(NamedTuple):
     shortness: int = 0
     """Minus the sum of the remnants' squared lengths, so that one long remnant beats two of middle length."""
     patterns: int = 0
+
+
+def total(scores: Sequence[Score]) -> Score:
+    """Of independent problems together."""
+    unmet, values, *others = list(zip(*scores, strict=True)) or [()] * len(Score._fields)
+    return Score(sum(unmet), math.fsum(values), *map(sum, others))
 
 
 class Scored(Protocol):

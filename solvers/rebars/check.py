@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from solvers.bars.check import SawRules
@@ -71,7 +72,9 @@ class _Checker:
 
     def conversion(self, at: str, mark: RebarMark, diameter: float, quantity: int | None) -> Iterator[Violation]:
         change = abs(exact(diameter) - exact(mark.diameter))
-        needed = math.ceil(mark.quantity * Fraction(exact(mark.diameter), exact(diameter)) ** 2) if change else mark.quantity
+        needed = (
+            math.ceil(mark.quantity * Fraction(exact(mark.diameter), exact(diameter)) ** 2) if change else mark.quantity
+        )
         quantity = needed if quantity is None else quantity
         self.needed[Size(mark.grade, diameter, mark.length), (mark.id, None, None)] += quantity
         listed = mark.allowed_diameters
@@ -167,7 +170,7 @@ class _Checker:
             longest.setdefault((bar.grade, bar.diameter), bar)
         for size, changes in self.changes().items() if order.holding_rate else ():
             periods, held = sorted(changes), 0
-            for period, following in zip(periods, periods[1:], strict=False):
+            for period, following in pairwise(periods):
                 held += changes[period]
                 if held > 0:
                     bar = longest[size.grade, size.diameter]

@@ -41,13 +41,10 @@ def _attempt(search: Search, columns: list[Column], nodes: int, whole: bool) -> 
         return search.offer(trimmed(search.problem, *found[-1])) if whole else None
 
     with new_model(int(search.rng.integers(2**30))) as model:
-        built = PatternModel(model, search)
-        built.add_patterns(columns, whole)
+        built = PatternModel(model, search, columns, whole, whole_counts=True)
         model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
         outcome = built.objective.minimise(partial(note, built), search.cutoff)
     search.raise_bound(outcome.bound)
-    import os
-    if os.environ.get("DBG"): print("   close", round(search.tracker.run.seconds, 1), len(columns), nodes, whole, outcome, search.value)
     yield outcome.work
     if found and not whole:
         lots, cuttings = found[-1]

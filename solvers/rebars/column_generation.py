@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from solvers.bars.problem import Cutting, Pattern
+from solvers.core.arrays import Floats
 from solvers.core.errors import SolveError
 from solvers.core.lp import LinearProgram
 from solvers.core.scip import Values, new_model
@@ -39,8 +40,7 @@ def _solve(search: Search, whole: bool) -> Steps:
     if search.done():
         return
     with new_model(int(search.rng.integers(2**30))) as model:
-        built = PatternModel(model, search)
-        built.add_patterns([*columns, *columns_of(search.best)], whole, whole_counts=whole)
+        built = PatternModel(model, search, [*columns, *columns_of(search.best)], whole, whole_counts=whole)
         built.start_from(search.best, built.values(search.best))
 
         def offer(values: Values) -> Score | None:
@@ -115,12 +115,12 @@ class _Master:
         self.columns |= dict.fromkeys(fresh)
         return bool(fresh)
 
-    def prices(self, seconds: float) -> np.typing.NDArray[np.float64] | None:
+    def prices(self, seconds: float) -> Floats | None:
         """Of the problem's constraints."""
         optimum = self._lp.solve(seconds)
         return None if optimum is None else np.maximum(optimum.duals[: len(self._units)], 0) / self._units
 
-    def gains(self, column: Column, prices: np.typing.NDArray[np.float64]) -> bool:
+    def gains(self, column: Column, prices: Floats) -> bool:
         """Whether its reduced cost is negative."""
         worth = sum(prices[row] * supply for row, supply in self.constraints.of_pattern(column))
         return bool(worth > self._problem.steels[column[0]].cost(column[1]) * (1 + 1e-9) + 1e-9)

@@ -77,7 +77,9 @@ def completed(problem: Problem, lots: Integers, cuttings: Sequence[Cutting], ret
             added[option] = lots[last] // ratio
             lots[last] -= added[option] * ratio
         if added.any():
-            schedule = withdrawn(problem, added, (yield from _extended(problem, problem.needs(added), schedule.cuttings)), lots)
+            schedule = withdrawn(
+                problem, added, (yield from _extended(problem, problem.needs(added), schedule.cuttings)), lots
+            )
     return schedule
 
 

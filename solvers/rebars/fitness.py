@@ -56,11 +56,16 @@ def fitness(shop: Shop, options: Integers, periods: Integers) -> float:
         end, steel = begin, shop.steel[keys[begin] % rows]
         while end < len(keys) and keys[end] // rows == keys[begin] // rows and shop.steel[keys[end] % rows] == steel:
             end += 1
-        heap = Heap(keys[begin:end].copy(), shop.weight[keys[begin:end] % rows], amounts[begin:end].copy(), np.array([end - begin]))
+        heap = Heap(
+            keys[begin:end].copy(),
+            shop.weight[keys[begin:end] % rows],
+            amounts[begin:end].copy(),
+            np.array([end - begin]),
+        )
         uncut = amounts[begin:end].sum() - _first_fit(shop, steel, heap, left, written)
         cost += 2 * uncut * (1 + shop.price.max())
         begin = end
-    return cost + ((shop.available - left) * shop.price).sum()
+    return float(cost + ((shop.available - left) * shop.price).sum())
 
 
 @njit(cache=True, nogil=True)

@@ -76,7 +76,12 @@ class FlowModel(ChoiceModel):
 
     def _conserve_flow(self, network: Network) -> None:
         (steel, period, graph), new = network, self.objective.variable
-        flow = _Flow(network, {a: new(0) for a in graph.arcs}, {n: new(0) for n in graph.nodes[1:]}, {c: new(0) for c in graph.closings})
+        flow = _Flow(
+            network,
+            {a: new(0) for a in graph.arcs},
+            {n: new(0) for n in graph.nodes[1:]},
+            {c: new(0) for c in graph.closings},
+        )
         balance: dict[int, Terms] = defaultdict(list)
         for (tail, weight), arc in flow.arcs.items():
             balance[tail].append((arc, -1))
@@ -120,10 +125,8 @@ class FlowModel(ChoiceModel):
     def schedule(self, values: Values) -> Schedule:
         """Splits the flows into bars, and gives their pieces to the rows."""
         lots = self.chosen(values)
-        needs, cuttings = self.problem.needs(lots).tolist(), []
-        flows = grouped(self._flows, lambda flow: flow.network.steel)
-        for steel in range(len(self._shape.steels)):
-            cuttings.append(self._cutting(steel, flows[steel], values, needs[self.problem.rows(steel)]))
+        needs, flows = self.problem.needs(lots).tolist(), grouped(self._flows, lambda flow: flow.network.steel)
+        cuttings = (self._cutting(steel, own, values, needs[self.problem.rows(steel)]) for steel, own in flows.items())
         return Schedule(lots, tuple(cuttings))
 
     def _cutting(self, steel: int, flows: list[_Flow], values: Values, needs: list[int]) -> Cutting:
@@ -133,13 +136,17 @@ class FlowModel(ChoiceModel):
             for stock, pieces, bars in _bars(flow, values):
                 # Pieces that no row needs go to -1, and are left out.
                 takers = {
-                    weight: Queue([*((i, needs[i]) for i in sizes[weight] if items[i].due >= flow.network.period), (-1, n * bars)])
+                    weight: Queue(
+                        [*((i, needs[i]) for i in sizes[weight] if items[i].due >= flow.network.period), (-1, n * bars)]
+                    )
                     for weight, n in pieces.items()
                 }
                 left = bars
                 while left:
                     count = min(left, *(takers[weight].alike(n) for weight, n in pieces.items()))
-                    taken = [(i, k) for weight, n in pieces.items() for i, k in takers[weight].take(n * count) if i >= 0]
+                    taken = [
+                        (i, k) for weight, n in pieces.items() for i, k in takers[weight].take(n * count) if i >= 0
+                    ]
                     for item, amount in taken:
                         needs[item] -= amount
                     if taken:
@@ -149,7 +156,9 @@ class FlowModel(ChoiceModel):
 
     def values(self, schedule: Schedule) -> Iterator[tuple[Variable, float]]:
         """For `start_from`. The schedule must be one for the shape."""
-        flows = {(f.network.steel, f.network.period, stock): f for f in self._flows for stock in f.network.graph.capacities}
+        flows = {
+            (f.network.steel, f.network.period, stock): f for f in self._flows for stock in f.network.graph.capacities
+        }
         amounts: dict[str, tuple[Variable, int]] = {}
         for steel, cutting in enumerate(schedule.cuttings):
             own = self._shape.steels[steel]
@@ -181,8 +190,8 @@ def _route(flow: _Flow, stock: int, weights: list[int]) -> Iterator[Variable]:
 def _bars(flow: _Flow, values: Values) -> Iterator[Bars]:
     """Follows the flow back from each closing's ends."""
     entering: dict[int, Counter[tuple[int, int]]] = defaultdict(Counter)  # (tail, weight or 0 for a loss) -> flow
-    for (tail, weight), arc in flow.arcs.items():
-        if amount := values(arc):
+    for (tail, weight), variable in flow.arcs.items():
+        if amount := values(variable):
             entering[tail + weight][tail, weight] = amount
     for tail, head in pairwise(flow.network.graph.nodes):
         entering[head][tail, 0] = values(flow.losses[head])
@@ -193,7 +202,7 @@ def _bars(flow: _Flow, values: Values) -> Iterator[Bars]:
             for end in closing.ends:
                 node = end
                 while node:
-                    arc = max(entering[node], key=lambda arc: entering[node][arc] - used[node, arc])  # noqa: B023
+                    arc = max(entering[node], key=lambda arc: entering[node][arc] - used[node, arc])
                     used[node, arc] += 1
                     node = arc[0]
             count = max(1, min([left, *(entering[node][arc] // times for (node, arc), times in used.items())]))

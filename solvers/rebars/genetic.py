@@ -115,7 +115,9 @@ def _aggregations(problem: Problem) -> list[Integers]:
     covers: list[frozenset[int]] = [frozenset()]
     while not (complete := [cover for cover in covers if all(cover.intersection(own) for own in reaches)]):
         lacking = ((cover, next(own for own in reaches if cover.isdisjoint(own))) for cover in covers)
-        covers = list(dict.fromkeys(cover | {one} for cover, own in lacking for one in own[::-1]))[: 10 * _MOST_AGGREGATIONS]
+        covers = list(dict.fromkeys(cover | {one} for cover, own in lacking for one in own[::-1]))[
+            : 10 * _MOST_AGGREGATIONS
+        ]
     gathered = [
         integers(next(option for option in range(*span) if steel[option] in cover) for span in spans)
         for cover in complete[:_MOST_AGGREGATIONS]

@@ -7,9 +7,8 @@ neighbouring nodes there are loss arcs.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers.bars.arc_flow import layers
+from solvers.core.arrays import Integers
 
 
 class Closing(NamedTuple):
@@ -65,7 +64,9 @@ def reflect(weights: Sequence[int], counts: Sequence[int], capacities: Sequence[
         if (found := layers(weights, counts, capacity, half)) is None:
             return None
         arcs = _arcs(weights, found[0])
-        closings = [Closing(stock, (tail, capacity - tail - weight), weight) for tail, weight in arcs if tail + weight > half]
+        closings = [
+            Closing(stock, (tail, capacity - tail - weight), weight) for tail, weight in arcs if tail + weight > half
+        ]
         closings.append(Closing(stock, (half, half)))
         nodes = sorted({*found[1].tolist(), *(closing.ends[1] for closing in closings)})
         standard = [arc for arc in arcs if sum(arc) <= half]
@@ -73,5 +74,5 @@ def reflect(weights: Sequence[int], counts: Sequence[int], capacities: Sequence[
     return graphs
 
 
-def _arcs(weights: Sequence[int], found: list[tuple[int, np.typing.NDArray[np.int64]]]) -> list[tuple[int, int]]:
+def _arcs(weights: Sequence[int], found: list[tuple[int, Integers]]) -> list[tuple[int, int]]:
     return list(dict.fromkeys((tail, weights[item]) for item, tails in found for tail in tails.tolist()))

@@ -126,15 +126,13 @@ def _group(
         steels.append(bars.Problem(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
         grids.append(common_grid(costs))
         amounts += costs + held
-    problem = Problem(
-        tuple(steels), tuple(grids), tuple(_demands(order, demands, row, timed)), common_grid(amounts)
-    )
+    problem = Problem(tuple(steels), tuple(grids), tuple(_demands(demands, row, timed)), common_grid(amounts))
     problem = replace(problem, allowance=problem.total_length if order.allow_unmet else 0)
     return Group(problem, list(by_steel), racks, [line for line, _ in demands], [ways for _, ways in demands])
 
 
 def _demands(
-    order: RebarOrder, demands: list[tuple[RebarMark | RebarProduct, list[Way]]],
+    demands: list[tuple[RebarMark | RebarProduct, list[Way]]],
     row: dict[tuple[Steel, int, int], int], timed: bool,
 ) -> Iterator[Demand]:  # fmt: skip
     for line, ways in demands:

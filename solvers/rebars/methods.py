@@ -12,6 +12,8 @@ from solvers.core.lengths import MILLIMETRES, exact
 from solvers.core.steps import Steps, interleave
 from solvers.rebars import auto, column_generation, genetic, graphs, sequential
 from solvers.rebars import exact as flow
+from solvers.rebars.annealing import Cooling, Estimates, anneal
+from solvers.rebars.cutting import usual_lots
 from solvers.rebars.descent import warm_up as warm_up_descent
 from solvers.rebars.fitness import Shop, fitness
 from solvers.rebars.order import RebarOrder
@@ -67,4 +69,6 @@ def warm_up() -> None:
     warm_up_descent()
     steel = Steel((Item(3, 1),), (Stock(7, 7, None, 1.0, (Band(0, 7, 1.0),)),))
     problem = Problem((steel,), (1.0,), (Demand(1, 1, (Option(1, ((0, 1),)), Option(1, (), 3))),))
+    estimates = Estimates(np.zeros((1, 1)), np.zeros((1, 1)), problem.steel_of_row, np.zeros(1))
+    anneal(problem.choices, estimates, usual_lots(problem), Cooling(1.0, 1.0, 1, 0.0, 0.0), np.random.default_rng(0))
     fitness(Shop.of(problem), np.zeros(1, np.int64), np.zeros(1, np.int64))

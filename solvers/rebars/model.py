@@ -4,10 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-import numpy as np
 from pyscipopt import Model, Variable
 
-from solvers.core.arrays import Integers
+from solvers.core.arrays import Integers, integers
 from solvers.core.objective import Objective
 from solvers.core.scip import Values, linear
 from solvers.rebars.problem import Schedule, Search
@@ -16,57 +15,49 @@ Terms = list[tuple[Variable, float]]
 
 
 class ChoiceModel:
-    """Variables for the lots of the `open` options (equations 3.21 and 2 of the papers); all other lots are `fixed`.
+    """Variables for the lots of the options (equation 3.21 of Altinpulluk, and 2 of Lemos et al.).
 
-    A subclass adds the bars: their variables go into `uses`, and what they supply must cover `draws` and `fixed_needs`.
+    A subclass adds the bars: their variables go into `uses`, and what they supply must make up for each row's `draws`.
     """
 
-    def __init__(self, model: Model, search: Search, fixed: Integers | None = None, open_: Iterable[int] | None = None) -> None:
-        self.model, self.search = model, search
+    def __init__(self, model: Model, search: Search) -> None:
+        self.model = model
         problem = self.problem = search.problem
-        choices = problem.choices
-        dearest = max(
-            problem.unmet_cost * float(choices.unmet.max()), *(b.least_cost for s in problem.steels for b in s.stock)
-        )
-        self.objective = Objective(model, search, dearest)
-        self.lots = {
-            option: self.objective.variable(problem.unmet_cost * choices.unmet[option], int(choices.most[option]))
-            for option in (range(len(choices.most)) if open_ is None else open_)
-            if problem.allowance or not choices.unmet[option]
-        }
-        self.fixed = np.zeros_like(choices.most) if fixed is None else fixed.copy()
-        self.fixed[list(self.lots)] = 0
-        self.fixed_needs = problem.needs(self.fixed)
+        bars = (bar.least_cost for steel in problem.steels for bar in steel.stock)
+        self.objective = Objective(model, search, max(problem.unmet_cost * problem.choices.unmet.max(), *bars))
+        self._lots = [
+            self.objective.variable(problem.unmet_cost * option.unmet, most if option.bill or problem.allowance else 0)
+            for option, most in zip(problem.options, problem.choices.most.tolist(), strict=True)
+        ]
         self.draws: dict[int, Terms] = defaultdict(list)
         self.uses: dict[tuple[int, int], Terms] = defaultdict(list)
         self._bars: dict[tuple[int, int], Variable] = {}
-        for option, lots in self.lots.items():
-            for row, pieces in problem.options[option].bill:
+        for option, lots in zip(problem.options, self._lots, strict=True):
+            for row, pieces in option.bill:
                 self.draws[row].append((lots, -pieces))
         self._cover_demands()
-        self._limit_unmet()
+        if problem.allowance:
+            self._limit_unmet()
 
     def _cover_demands(self) -> None:
-        problem, first = self.problem, self.problem.choices.first
-        for demand in sorted({int(problem.choices.demand[option]) for option in self.lots}):
-            own = range(first[demand], first[demand + 1])
-            step = min(problem.options[option].lot for option in own)
-            left = problem.demands[demand].quantity - sum(self.fixed[o] * problem.options[o].lot for o in own)
-            covered = linear((self.lots[o], problem.options[o].lot // step) for o in own if o in self.lots)
-            self.model.addCons(covered == int(left) // step)
+        for demand, first in zip(self.problem.demands, self.problem.choices.first.tolist(), strict=False):
+            step = demand.options[-1].lot
+            covered = linear((self._lots[first + n], option.lot // step) for n, option in enumerate(demand.options))
+            self.model.addCons(covered == demand.quantity // step)
 
     def _limit_unmet(self) -> None:
-        options = self.problem.options
-        if unmet := [(lots, options[option].unmet) for option, lots in self.lots.items() if options[option].unmet]:
-            left = self.problem.allowance - sum(o.unmet * n for o, n in zip(options, self.fixed.tolist(), strict=True))
-            step = math.gcd(*(length for _, length in unmet))
-            self.model.addCons(linear((lots, length // step) for lots, length in unmet) <= left // step)
+        lengths = [option.unmet for option in self.problem.options]
+        step = math.gcd(*lengths)
+        unmet = linear((lots, length // step) for lots, length in zip(self._lots, lengths, strict=True) if length)
+        self.model.addCons(unmet <= self.problem.allowance // step)
 
     def count_bars(self, whole: bool = True) -> None:
         """The bars of each stock are a variable that carries their cost. Call it once `uses` is complete."""
         for (steel, stock), terms in self.uses.items():
             own = self.problem.steels[steel]
-            bars = self._bars[steel, stock] = self.objective.variable(own.stock[stock].least_cost, own.most_bars[stock], whole)
+            bars = self._bars[steel, stock] = self.objective.variable(
+                own.stock[stock].least_cost, own.most_bars[stock], whole
+            )
             self.model.addCons(linear([*terms, (bars, -1)]) <= 0)
             if whole:
                 self.model.chgVarBranchPriority(bars, 1)
@@ -74,9 +65,7 @@ class ChoiceModel:
 
     def chosen(self, values: Values) -> Integers:
         """The lots of one solution."""
-        lots = self.fixed.copy()
-        lots[list(self.lots)] = [values(variable) for variable in self.lots.values()]
-        return lots
+        return integers(map(values, self._lots))
 
     def start_from(self, schedule: Schedule, bars: Iterable[tuple[Variable, float]]) -> None:
         """Gives SCIP a first solution. `bars` are the values of the subclass's variables."""
@@ -86,6 +75,6 @@ class ChoiceModel:
         self.model.addSol(solution)
 
     def _start_values(self, schedule: Schedule) -> Iterator[tuple[Variable, float]]:
-        yield from ((variable, int(schedule.lots[option])) for option, variable in self.lots.items())
+        yield from zip(self._lots, schedule.lots.tolist(), strict=True)
         used = [steel.bars_used(cutting) for steel, cutting in zip(self.problem.steels, schedule.cuttings, strict=True)]
         yield from ((variable, used[steel][stock]) for (steel, stock), variable in self._bars.items())

@@ -169,7 +169,9 @@ class RebarOrder(SawOrder):
         for index, product in enumerate(self.products):
             reasons = [self.why_unusable(mode) for mode in product.modes]
             if product.quantity and reasons and all(reasons):
-                yield Fault(f"/products/{index}/modes", f"product {product.id} has no mode that can be cut: {reasons[0]}")
+                yield Fault(
+                    f"/products/{index}/modes", f"product {product.id} has no mode that can be cut: {reasons[0]}"
+                )
 
     def why_unusable(self, mode: RebarMode) -> str | None:
         """None if stock holds every bar of the mode."""

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from pyscipopt import Model, Variable
 
 from solvers.bars.problem import Cutting, Pattern
-from solvers.core.arrays import Integers
 from solvers.core.scip import Values, linear
 from solvers.rebars.constraints import Column
 from solvers.rebars.model import ChoiceModel, Terms
@@ -15,46 +14,24 @@ from solvers.rebars.problem import Schedule, Search
 
 
 class PatternModel(ChoiceModel):
-    """Call `add_patterns` once. Steels without a pattern are left out, and their needs must not change."""
+    """With `whole` the patterns are cut in whole bars. With `whole_counts` at least each stock's total is whole."""
 
     def __init__(
-        self, model: Model, search: Search, fixed: Integers | None = None, open_: Iterable[int] | None = None
+        self, model: Model, search: Search, columns: Iterable[Column], whole: bool, whole_counts: bool
     ) -> None:
-        super().__init__(model, search, fixed, open_)
-        self.bars: dict[Column, Variable] = {}
-        self._supplies: dict[int, Terms] = defaultdict(list)
-
-    def add_patterns(self, columns: Iterable[Column], whole: bool, whole_counts: bool = True) -> None:
-        """Without `whole`, patterns may be cut in fractions, and a piece may stand in for a shorter one."""
+        super().__init__(model, search)
         problem = self.problem
-        live = set(self.draws) | set(self.fixed_needs.nonzero()[0].tolist())
-        for steel, (stock, cuts) in columns:
-            first = problem.first_row[steel]
-            column = steel, Pattern(stock, tuple(cut for cut in cuts if first + cut[0] in live))
-            if column[1].cuts and column not in self.bars:
-                bars = self.bars[column] = self.objective.variable(problem.steels[steel].held(column[1].cuts), whole=whole)
-                self.uses[steel, stock].append((bars, 1))
-                for item, quantity in column[1].cuts:
-                    self._supplies[first + item].append((bars, quantity))
-        steels = {steel for steel, _ in self.bars}
-        rows = sorted(row for row in live if problem.steel_of_row[row] in steels or row in self.draws)
-        if not whole and whole_counts:
-            self._let_pieces_stand_in(rows)
-        for row in rows:
-            self.model.addCons(linear(self._supplies[row] + self.draws.get(row, [])) >= int(self.fixed_needs[row]))
+        self.bars: dict[Column, Variable] = {}
+        supplies: dict[int, Terms] = defaultdict(list)
+        for steel, pattern in dict.fromkeys(columns):
+            bars = self.objective.variable(problem.steels[steel].held(pattern.cuts), whole=whole)
+            self.bars[steel, pattern] = bars
+            self.uses[steel, pattern.stock].append((bars, 1))
+            for item, quantity in pattern.cuts:
+                supplies[problem.first_row[steel] + item].append((bars, quantity))
+        for row, draws in self.draws.items():
+            model.addCons(linear(supplies[row] + draws) >= 0)
         self.count_bars(whole_counts)
-
-    def _let_pieces_stand_in(self, rows: list[int]) -> None:
-        """For the next shorter one of their period: that widens what a short list of patterns can do."""
-        longer: dict[tuple[int, int], int] = {}
-        for row in rows:
-            steel = int(self.problem.steel_of_row[row])
-            key = steel, self.problem.steels[steel].items[row - self.problem.first_row[steel]].due
-            if key in longer:
-                shortened = self.objective.variable(0, whole=False)
-                self._supplies[longer[key]].append((shortened, -1))
-                self._supplies[row].append((shortened, 1))
-            longer[key] = row
 
     def cuttings(self, values: Values) -> list[Cutting]:
         """For each steel, with fractions of bars rounded up."""
@@ -67,7 +44,7 @@ class PatternModel(ChoiceModel):
     def values(self, schedule: Schedule) -> Iterator[tuple[Variable, float]]:
         """For `start_from`. The schedule's patterns must be among the model's."""
         for steel, cutting in enumerate(schedule.cuttings):
-            yield from ((self.bars[steel, p], count) for p, count in cutting.items() if (steel, p) in self.bars)
+            yield from ((self.bars[steel, p], count) for p, count in cutting.items())
 
 
 def columns_of(schedule: Schedule) -> list[Column]:

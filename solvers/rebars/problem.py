@@ -16,7 +16,7 @@ from solvers.bars.problem import Cutting
 from solvers.bars.scope import Part, Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
-from solvers.core.search import Score, Searching, without_noise
+from solvers.core.search import Score, Searching, total, without_noise
 
 
 class Option(NamedTuple):
@@ -164,7 +164,7 @@ class Problem:
                 return None
             scores.append(score)
         value = without_noise(math.fsum(score.value for score in scores) + self.unmet_cost * unmet)
-        return Score(unmet, value, *(sum(score[field] for score in scores) for field in range(2, len(Score._fields))))
+        return total(scores)._replace(unmet=unmet, value=value)
 
 
 class Search(Searching[Problem, Schedule]):

@@ -20,7 +20,9 @@ def steel_shortage(problem: Problem) -> int:
     alone = (np.diff(choices.first) == 2)[choices.demand]
     needs, short = problem.needs(choices.most * alone), False
     for index, steel in enumerate(problem.steels):
-        items = tuple(item._replace(demand=n) for item, n in zip(steel.items, needs[problem.rows(index)].tolist(), strict=True))
+        items = tuple(
+            item._replace(demand=n) for item, n in zip(steel.items, needs[problem.rows(index)].tolist(), strict=True)
+        )
         short |= material_shortage(replace(steel, items=items)) > 0
     return min(demand.options[-1].unmet for demand in problem.demands) if short else 0
 

@@ -16,7 +16,9 @@ def summary(
     for pattern in patterns:
         used[pattern.period, pattern.stock] += pattern.count
     kept = [pattern for pattern in patterns if pattern.remnant]
-    bar_mass = math.fsum(count * order.mass(stock[name].diameter, stock[name].length) for (_, name), count in used.items())
+    bar_mass = math.fsum(
+        count * order.mass(stock[name].diameter, stock[name].length) for (_, name), count in used.items()
+    )
     piece_mass = math.fsum(share.quantity * order.mass(share.diameter, share.length) for share in allocations)
     kept_mass = math.fsum(p.count * order.mass(stock[p.stock].diameter, p.leftover) for p in kept)
     return RebarSummary(
@@ -32,7 +34,9 @@ def summary(
         converted_marks=converted,
         sequential_objective=None,
         saving=None,
-        to_buy=[_purchase(order, period, stock[name], n) for (period, name), n in used.items() if not stock[name].remnant],
+        to_buy=[
+            _purchase(order, period, stock[name], n) for (period, name), n in used.items() if not stock[name].remnant
+        ],
     )
 
 

@@ -134,7 +134,9 @@ class PlanWriter:
             return []
         ids = remnant_ids(self._order, kept)
         return [
-            out.RebarRemnant(id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3])
+            out.RebarRemnant(
+                id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3]
+            )
             for lot in sorted(kept, key=lambda lot: (lot[0], -lot[2]))
         ]
 
