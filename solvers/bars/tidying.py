@@ -1,4 +1,4 @@
-"""Adds spare pieces to a cutting, and takes surplus ones out."""
+"""Adds spare pieces to a cutting, and takes surplus pieces and bars out."""
 
 from collections.abc import Sequence
 
@@ -54,3 +54,12 @@ def without_surplus(problem: Problem, cutting: Cutting, demand: Sequence[int] | 
         cuts = as_cuts((other, n - each * (other == item)) for other, n in pattern.cuts)
         pending.append((Pattern(pattern.stock, cuts), bars))
     return as_cutting(done)
+
+
+def within_stock(problem: Problem, cutting: Cutting) -> Cutting:
+    """Leaves out the bars beyond the stock, the emptiest first."""
+    idle, kept = list(problem.most_bars), []
+    for pattern in sorted(cutting, key=lambda pattern: -problem.load(pattern.cuts)):
+        kept.append((pattern, min(cutting[pattern], idle[pattern.stock])))
+        idle[pattern.stock] -= kept[-1][1]
+    return as_cutting(kept)

@@ -18,6 +18,7 @@ def most_first(search: SearchT, construct: Callable[[Any], Working[Any]], method
     """
     problem = search.problem
     search.offer((yield from construct(problem)))
+    yield 0.0  # so that the first plan is reported before the method's set-up
     if search.score and not search.score.unmet:
         yield from _least_value(search, method, 0)
         return

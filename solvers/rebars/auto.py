@@ -10,7 +10,7 @@ from solvers.core.arrays import Integers
 from solvers.core.shortage import most_first
 from solvers.core.steps import Steps, favoured, interleave, limited, until
 from solvers.rebars.closing import close
-from solvers.rebars.cutting import first_schedule, schedule_for
+from solvers.rebars.cutting import first_schedule, rough_schedule, schedule_for
 from solvers.rebars.estimating import Estimator
 from solvers.rebars.problem import Problem, Schedule, Search
 from solvers.rebars.relaxation import Relaxation
@@ -18,18 +18,23 @@ from solvers.rebars.relaxation import Relaxation
 _LP_GAP = 3e-4
 _AGREEMENTS = 3
 _MOST_LP_ROUNDS = 80
+# The LP of a large problem takes a while, so it is rounded roughly after these rounds, in case the time ends first.
+_MANY_ROWS, _ROUGH_AFTER = 3000, (5, 15)
+_MOST_RESERVE = 0.015
 _FIRST_SETTLING, _LONGEST_SETTLING = 20, 60
 # With few demands many quick attempts find more than a few slow ones.
 _FEW_DEMANDS = 300
-_SOFTEST, _FIRMEST = 0.2, 4.0
+_SOFTEST, _FIRMEST = 0.1, 0.7
 # Up to this many rows in a steel, the simplex method is quick enough to use again and again.
 _MOST_SIMPLEX_ROWS = 400
 _RECUTTING = 200_000
 
 
-def steps(search: Search) -> Steps:
-    """Makes the most, at the least cost."""
-    return most_first(search, first_schedule, lambda inner: until(inner.done, _improve(inner)))
+def steps(search: Search, beside: Steps) -> Steps:
+    """Makes the most, at the least cost. Once there is a first plan, `beside` shares the time."""
+    improving = most_first(search, first_schedule, lambda inner: until(inner.done, _improve(inner)))
+    yield from until(lambda: search.score is not None, improving)
+    yield from interleave([improving, beside])
 
 
 def _improve(search: Search) -> Steps:
@@ -73,20 +78,30 @@ def _cut_alone(search: Search) -> Steps:
 def _relax(search: Search, relaxation: Relaxation) -> Steps:
     """The estimate of the LP's value can pass the bound by chance, so they must agree several times in a row."""
     agreed = 0
-    for _ in range(_MOST_LP_ROUNDS):
+    for rounds in range(1, _MOST_LP_ROUNDS):
         yield from relaxation.advance()
+        if rounds in _ROUGH_AFTER and search.problem.first_row[-1] > _MANY_ROWS:
+            search.offer((yield from rough_schedule(search.problem, relaxation.lots(), relaxation.cuttings())))
         near = relaxation.quote and abs(relaxation.value() - relaxation.quote.bound) <= _LP_GAP * search.value
         if (agreed := agreed + 1 if near else 0) == _AGREEMENTS:
             return
 
 
 def _settle(search: Search, relaxation: Relaxation, rounds: int, free: Integers | None = None) -> Steps:
-    """Pushes the marks ever harder towards one diameter each, while prices and patterns follow; then cuts."""
-    before = search.best
-    stiffness = float(np.exp(search.rng.uniform(0, 1.5)))
-    for firmness in np.geomspace(_SOFTEST, _FIRMEST, rounds if _converts(search.problem) else 2):
-        yield from relaxation.advance(firmness, stiffness, free)
-    like = None if free is None else before
+    """Fixes the demands from the largest down, while the rest, the prices and the patterns adjust; then cuts.
+
+    A growing push towards one diameter each makes most marks whole before their turn comes.
+    """
+    like = None if free is None else search.best
+    moving = np.arange(len(search.problem.demands)) if free is None else free
+    rounds = rounds if _converts(search.problem) else 2
+    stiffness = float(np.exp(search.rng.uniform(0.3, 1.6)))
+    relaxation.hold_back(_MOST_RESERVE * search.rng.random() ** 2)
+    still_free = np.linspace(len(moving), len(moving) / 10, rounds + 1)[1:]
+    for firmness, kept in zip(np.geomspace(_SOFTEST, _FIRMEST, rounds), still_free, strict=True):
+        yield from relaxation.advance(firmness, stiffness, moving)
+        moving = relaxation.fix_largest(moving, int(kept))
+    relaxation.hold_back(0)
     search.offer((yield from schedule_for(search, relaxation.lots(), relaxation.patterns, like=like)))
 
 

@@ -1,10 +1,9 @@
 """The methods `column_generation` and `column_generation_rounded` (Lemos et al., section 5)."""
 
-from collections import Counter
-
 import numpy as np
 
-from solvers.bars.problem import Cutting, Pattern
+from solvers.bars.problem import Pattern
+from solvers.bars.tidying import within_stock
 from solvers.core.arrays import Floats
 from solvers.core.errors import SolveError
 from solvers.core.lp import LinearProgram
@@ -44,23 +43,12 @@ def _solve(search: Search, whole: bool) -> Steps:
         built.start_from(search.best, built.values(search.best))
 
         def offer(values: Values) -> Score | None:
-            cuttings = _within_stock(search.problem, built.cuttings(values))
+            # Rounding up can pass a limit on stock.
+            cuttings = list(map(within_stock, search.problem.steels, built.cuttings(values)))
             return search.offer(withdrawn(search.problem, built.chosen(values), cuttings))
 
         outcome = built.objective.minimise(offer, seconds=search.share * search.tracker.run.remaining)
     yield outcome.work
-
-
-def _within_stock(problem: Problem, cuttings: list[Cutting]) -> list[Cutting]:
-    """Rounding up can pass a limit on stock. The bars beyond it are left out."""
-    kept: list[Cutting] = []
-    for steel, cutting in zip(problem.steels, cuttings, strict=True):
-        idle, own = list(steel.most_bars), Counter[Pattern]()
-        for pattern, count in cutting.items():
-            own[pattern] = min(count, idle[pattern.stock])
-            idle[pattern.stock] -= own[pattern]
-        kept.append(+own)
-    return kept
 
 
 def _generate(search: Search) -> Working[list[Column]]:

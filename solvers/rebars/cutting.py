@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from solvers.bars import problem as bars
 from solvers.bars import search as engine
 from solvers.bars.auto import optimise
 from solvers.bars.construct import construct
@@ -12,7 +14,7 @@ from solvers.bars.dive import Diver
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.root import Root
 from solvers.bars.scope import Part, Scope
-from solvers.bars.tidying import without_surplus
+from solvers.bars.tidying import within_stock, without_surplus
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.rebars.problem import Problem, Schedule, Search
@@ -47,11 +49,11 @@ def _extended(problem: Problem, needs: Integers, cuttings: Sequence[Cutting]) ->
 
 def cut_fast(part: Part) -> Working[Cutting]:
     """A construction, in the steel's numbering. Where the stock is short, it cuts only some of the pieces."""
-    return part.outward((yield from _by_period(part)))
+    return part.outward((yield from _by_period(part.problem)))
 
 
-def _by_period(part: Part) -> Working[Cutting]:
-    problem, cutting = part.problem, Counter[Pattern]()
+def _by_period(problem: bars.Problem) -> Working[Cutting]:
+    cutting = Counter[Pattern]()
     due = integers(item.due * problem.timed for item in problem.items)
     for period in np.unique(due) if problem.stock else ():
         left = Scope.whole(problem).after(cutting)
@@ -86,7 +88,7 @@ def completed(problem: Problem, lots: Integers, cuttings: Sequence[Cutting], ret
 def withdrawn(problem: Problem, added: Integers, cuttings: Sequence[Cutting], kept: Integers | int = 0) -> Schedule:
     """The added lots for which the cuttings have pieces, beside those that are `kept` in any case."""
     choices, lots = problem.choices, kept + added
-    made = np.concatenate([made_by(problem, steel, cutting) for steel, cutting in enumerate(cuttings)])
+    made = _made(problem, cuttings)
     short = problem.needs(lots) - made
     for option in np.unique(choices.option[(short[choices.row] > 0) & (added[choices.option] > 0)])[::-1].tolist():
         lot, bill, _ = problem.options[option]
@@ -99,10 +101,10 @@ def withdrawn(problem: Problem, added: Integers, cuttings: Sequence[Cutting], ke
     return trimmed(problem, lots, cuttings)
 
 
-def made_by(problem: Problem, steel: int, cutting: Cutting) -> Integers:
-    """The pieces of each of the steel's rows."""
-    own = problem.steels[steel]
-    return -integers(own.uncut(cutting, [0] * len(own.items)))
+def _made(problem: Problem, cuttings: Sequence[Cutting]) -> Integers:
+    """The pieces of each row."""
+    pairs = zip(problem.steels, cuttings, strict=True)
+    return -integers(left for steel, cutting in pairs for left in steel.uncut(cutting, [0] * len(steel.items)))
 
 
 def trimmed(problem: Problem, lots: Integers, cuttings: Sequence[Cutting]) -> Schedule:
@@ -117,15 +119,24 @@ def cut_well(search: Search, part: Part, hints: Iterable[Pattern] = (), effort: 
 
     The cutting and the hints are in the steel's numbering. Where the stock is short, it cuts only some of the pieces.
     """
-    first = yield from _by_period(part)
-    if not part.problem.items or not part.problem.stock:
+    problem = part.problem
+    if not problem.items or not problem.stock:
         return {}
-    inner = engine.Search(part.problem, search.tracker, np.random.default_rng(0))
-    inner.offer(first)
-    yield from until(inner.proved, _relax_and_dive(inner, part.usable(hints)))
+    inner = yield from _searched(search, problem, part.usable(hints))
     if inner.score:
         yield from limited(effort, optimise(inner))
-    return part.outward(inner.best or first)
+        return part.outward(inner.best)
+    # A good cutting from too many bars, less its emptiest, holds more than a construction that runs out of bars.
+    endless = replace(problem, stock=tuple(replace(bar, available=None) for bar in problem.stock))
+    inner = yield from _searched(search, endless, part.usable(hints))
+    return part.outward((yield from construct(problem, within_stock(problem, inner.best))))
+
+
+def _searched(search: Search, problem: bars.Problem, hints: Iterable[Pattern]) -> Working[engine.Search]:
+    inner = engine.Search(problem, search.tracker, np.random.default_rng(0))
+    inner.offer((yield from _by_period(problem)))
+    yield from until(inner.proved, _relax_and_dive(inner, hints))
+    return inner
 
 
 def _relax_and_dive(search: engine.Search, hints: Iterable[Pattern]) -> Steps:
@@ -146,6 +157,13 @@ def cut_in_periods(
             cuttings[steel].update(cutting)
             idle[steel] -= problem.steels[steel].bars_used(cutting)
     return list(cuttings)
+
+
+def rough_schedule(problem: Problem, lots: Integers, cuttings: Sequence[Cutting]) -> Working[Schedule]:
+    """From cuttings near to what the lots need: surplus pieces go, and a construction cuts the missing ones."""
+    kept = trimmed(problem, lots, [within_stock(*pair) for pair in zip(problem.steels, cuttings, strict=True)]).cuttings
+    missing = problem.needs(lots) - _made(problem, kept)
+    return (yield from completed(problem, lots, (yield from _extended(problem, missing, kept))))
 
 
 def schedule_for(

@@ -55,6 +55,7 @@ class _SteelLp:
     def prices(self, needs: Integers) -> Working[tuple[Floats, float] | None]:
         """The rows' prices, and the constant that the limits on stock add to the estimate."""
         limits = floats(np.inf if bar.available is None else bar.available for bar in self._own.stock)
+        limits -= np.minimum(0.5, 0.01 * limits)  # room for rounding the LP's bars to whole ones
         self._lp.bound_rows(np.append(needs + _TRACE, -limits), np.full(self._items + len(limits), np.inf))
         while optimum := self._lp.solve(self._run.remaining):
             prices, rents = np.maximum(optimum.duals[: self._items], 0), optimum.duals[self._items :]
@@ -76,7 +77,7 @@ class Estimator:
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         problem = self._problem = search.problem
         self._search, steels = search, range(len(problem.steels))
-        self._lps = [_SteelLp(search, relaxation.market, s, relaxation.patterns(s, idle_too=True)) for s in steels]
+        self._lps = [_SteelLp(search, relaxation.market, s, relaxation.patterns(s)) for s in steels]
         self._prices = np.repeat(material_prices(problem)[:, None], _LISTS, axis=1)
         self._constants = np.zeros((len(steels), _LISTS))
         self._lists = [0] * len(steels)
@@ -84,7 +85,7 @@ class Estimator:
             0 if steel.timed else grid for steel, grid in zip(problem.steels, problem.bar_grids, strict=True)
         )
         bars = [bar.least_cost for steel in problem.steels for bar in steel.stock if bar.least_cost]
-        self._dearest = max(bars, default=problem.unmet_cost * float(problem.choices.unmet.mean())) or 1.0
+        self._dearest = max(bars, default=problem.unmet_cost * problem.steels[0].stock[0].capacity) or 1.0
         self._cheapest = min(bars, default=self._dearest)
 
     def steps(self) -> Steps:
@@ -92,15 +93,10 @@ class Estimator:
         search, moves, tried = self._search, _FEWEST_MOVES, set[bytes]()
         yield from self._judge(search.best.lots)
         while True:
-            lots = search.best.lots.copy()
-            self._anneal(lots, moves)
-            yield 300 + 0.7 * moves
-            corrected = False
+            lots, corrected = (yield from self._annealed(search.best.lots, moves)), False
             if lots.tobytes() not in tried:
                 tried.add(lots.tobytes())
-                hoped = self._value(lots)
-                yield from self._judge(lots)
-                corrected = self._value(lots) > hoped + 1e-6 * self._dearest
+                corrected = yield from self._judge(lots)
                 if self._value(lots) <= search.cutoff:
                     hints = [lp.used for lp in self._lps]
                     search.offer((yield from schedule_for(search, lots, hints.__getitem__, _EFFORT, search.best)))
@@ -115,21 +111,19 @@ class Estimator:
         rounded = np.where(grid > 0, grid * np.ceil(level / np.where(grid > 0, grid, 1) - 1e-6), level)
         return float(rounded.sum() + self._problem.unmet_cost * (self._problem.choices.unmet @ lots))
 
-    def _anneal(self, lots: Integers, moves: int) -> None:
-        problem, rng = self._problem, self._search.rng
+    def _annealed(self, lots: Integers, moves: int) -> Working[Integers]:
+        problem, rng, lots = self._problem, self._search.rng, lots.copy()
         hot = _HOT * self._dearest * float(np.exp(rng.uniform(-1.3, 1.3)))
         room = problem.allowance - float(problem.choices.unmet @ lots)
         cooling = Cooling(hot, min(hot / 2, _COLD * self._cheapest), moves, float(problem.unmet_cost), room)
-        anneal(
-            problem.choices,
-            Estimates(self._prices, self._levels(lots), problem.steel_of_row, self._grid),
-            lots,
-            cooling,
-            rng,
-        )
+        estimates = Estimates(self._prices, self._levels(lots), problem.steel_of_row, self._grid)
+        anneal(problem.choices, estimates, lots, cooling, rng)
+        yield 300 + 0.7 * moves
+        return lots
 
-    def _judge(self, lots: Integers) -> Steps:
-        """Solves each steel's LP, and keeps its prices if they raise the estimate."""
+    def _judge(self, lots: Integers) -> Working[bool]:
+        """Solves each steel's LP, and keeps its prices if they raise the estimate. Returns whether the value rose."""
+        hoped = self._value(lots)
         needs, levels = self._problem.needs(lots), self._levels(lots).max(axis=1)
         for steel, lp in enumerate(self._lps):
             rows = self._problem.rows(steel)
@@ -141,3 +135,4 @@ class Estimator:
                 slot = 1 + self._lists[steel] % (_LISTS - 1)
                 self._prices[rows, slot], self._constants[steel, slot] = prices, constant
                 self._lists[steel] += 1
+        return self._value(lots) > hoped + 1e-6 * self._dearest

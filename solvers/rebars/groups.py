@@ -1,5 +1,6 @@
 """Turns a rebar order into independent problems: two steels are in one if some demand can use both."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -29,7 +30,7 @@ class Way(NamedTuple):
 
     name: Steel | RebarMode
     lot: int
-    pieces: Counter[tuple[Steel, int]]
+    pieces: dict[tuple[Steel, int], int]
     """Of one lot, by steel and length."""
 
 
@@ -79,7 +80,7 @@ def _conversions(order: RebarOrder, mark: RebarMark) -> list[Way]:
     for steel in sorted(order.allowed_steels(mark), key=lambda steel: abs(steel[1] - own)):
         lot = 1 if order.allow_unmet and steel[1] == own else mark.quantity
         if length <= order.longest[steel]:
-            ways.append(Way(steel, lot, Counter({(steel, length): -(-lot * own**2 // steel[1] ** 2)})))
+            ways.append(Way(steel, lot, {(steel, length): -(-lot * own**2 // steel[1] ** 2)}))
     return ways
 
 
@@ -120,8 +121,9 @@ def _group(
     for steel, keys in by_steel.items():
         racks.append(_racks(order, stock[steel], shortest=keys[-1][1]))
         costs, holding = [_price(order, lines[0]) for lines in racks[-1]], _holding(order, stock[steel])
-        held = [holding * length for _, length, _ in keys] if len({due for *_, due in keys}) > 1 else []
-        items = tuple(Item(x, most[steel, x, due], due=due, holding=float(holding) * x) for _, x, due in keys)
+        held = [holding * math.gcd(*(x for _, x, _ in keys))] if len({due for *_, due in keys}) > 1 else []
+        rate = float(holding)
+        items = tuple(Item(x, most[steel, x, due], due=due, holding=rate * x) for _, x, due in keys)
         bar_stock = tuple(order.saw.stock(lines, float(cost)) for lines, cost in zip(racks[-1], costs, strict=True))
         steels.append(bars.Problem(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
         grids.append(common_grid(costs))

@@ -9,7 +9,7 @@ from solvers.bars import auto as engine
 from solvers.bars.problem import Band, Item, Stock
 from solvers.bars.problem import Problem as Steel
 from solvers.core.lengths import MILLIMETRES, exact
-from solvers.core.steps import Steps, interleave
+from solvers.core.steps import Steps
 from solvers.rebars import auto, column_generation, genetic, graphs, sequential
 from solvers.rebars import exact as flow
 from solvers.rebars.annealing import Cooling, Estimates, anneal
@@ -39,7 +39,7 @@ class Methods:
         baseline, start = self._baseline(search, offer=False), self._baseline(search, offer=True)
         match self._order.options.method:
             case "auto":
-                return interleave([auto.steps(search), start])
+                return auto.steps(search, start)
             case "exact":
                 return flow.steps(search, graphs.reflect, start)
             case "arc_flow":

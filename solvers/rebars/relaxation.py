@@ -5,12 +5,14 @@ prices move smoothly, which keeps column generation stable.
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.bars.problem import Pattern
+from solvers.bars.problem import Cutting, Pattern, as_cutting
 from solvers.core.arrays import Floats, Integers, floats, integers
+from solvers.core.grouping import grouped
 from solvers.core.steps import Steps
 from solvers.rebars.constraints import Column, Constraints, Entries
 from solvers.rebars.descent import Columns, Rows, Shares, descend
@@ -40,6 +42,7 @@ class Relaxation:
         unmet = choices.unmet * (choices.most * problem.unmet_cost if problem.allowance else _FORBIDDEN)
         self._options = _columns(self._constraints.of_options(), unmet)
         self._patterns, self._keys = _columns([], []), list[Column]()
+        self._reserve = 0.0
         self.quote: Quote | None = None
         """The best so far."""
         self.move_to(start)
@@ -77,14 +80,36 @@ class Relaxation:
         unmet = self._options.cost @ self._options.amount if self._problem.allowance else 0
         return float(self._patterns.cost @ self._patterns.amount + unmet + self._rows.price @ self._refresh())
 
-    def patterns(self, steel: int, idle_too: bool = False) -> list[Pattern]:
-        """The steel's patterns that are in use, or with `idle_too` all that are nearly worth using."""
-        columns = range(len(self._keys)) if idle_too else np.flatnonzero(self._patterns.amount).tolist()
-        return [self._keys[column][1] for column in columns if self._keys[column][0] == steel]
+    def patterns(self, steel: int) -> list[Pattern]:
+        """The steel's patterns that are in use."""
+        in_use = (self._keys[column] for column in np.flatnonzero(self._patterns.amount).tolist())
+        return [pattern for own, pattern in in_use if own == steel]
+
+    def cuttings(self) -> list[Cutting]:
+        """The bars, rounded to whole ones."""
+        bars = grouped(zip(self._keys, np.rint(self._patterns.amount).tolist(), strict=True), lambda pair: pair[0][0])
+        return [
+            as_cutting((p, int(n)) for (_, p), n in bars.get(steel, [])) for steel in range(len(self._problem.steels))
+        ]
+
+    def fix_largest(self, free: Integers, kept: int) -> Integers:
+        """Rounds the shares of all but the `kept` smallest of the free demands, and returns those."""
+        choices = self._problem.choices
+        sizes = np.maximum.reduceat(self._options.curvature * (choices.unmet == 0), choices.first[:-1])[free]
+        by_size = free[np.argsort(sizes, kind="stable")]
+        for demand in by_size[kept:].tolist():
+            own = slice(choices.first[demand], choices.first[demand + 1])
+            self._options.amount[own] = _rounded(self._options.amount[own], choices.most[own]) / choices.most[own]
+        return np.sort(by_size[:kept])
+
+    def hold_back(self, share: float) -> None:
+        """Keeps a share of each limited stock out of the LP's reach, as room for what rounding adds."""
+        self._reserve = share
 
     def lots(self) -> Integers:
         """The shares, rounded."""
-        return rounded_lots(self._problem, self._options.amount)
+        choices, shares = self._problem.choices, self._options.amount
+        return np.concatenate([_rounded(shares[a:b], choices.most[a:b]) for a, b in pairwise(choices.first.tolist())])
 
     def _add(self, columns: Iterable[Column]) -> None:
         known = set(self._keys)
@@ -106,6 +131,7 @@ class Relaxation:
     def _refresh(self) -> Floats:
         """Works out pulls and curvatures anew, and returns what each constraint is short of."""
         rows, shortfall = self._rows, self._constraints.need.copy()
+        shortfall[self._constraints.rows : -1] *= 1 - self._reserve
         for columns in (self._patterns, self._options):
             owner, count = _owners(columns), len(columns.cost)
             shortfall -= np.bincount(columns.row, columns.supply * columns.amount[owner], len(shortfall))
@@ -146,17 +172,13 @@ def _stiffnesses(problem: Problem) -> Floats:
     return np.concatenate([rates * lengths / (largest**0.25 * typical**0.75), bars, [rate / typical / lengths.mean()]])
 
 
-def rounded_lots(problem: Problem, shares: Floats) -> Integers:
-    """Each demand's largest share takes it whole if that option cannot be split. Else the largest remainders decide."""
-    choices, lots = problem.choices, np.zeros_like(problem.choices.most)
-    for begin, end in zip(choices.first[:-1].tolist(), choices.first[1:].tolist(), strict=True):
-        own, most = shares[begin:end], choices.most[begin:end]
-        best = int(own.argmax())
-        if most[best] == 1:
-            lots[begin + best] = 1
-            continue
-        wanted = own * (most > 1)
-        wanted = wanted * most[best] / wanted.sum()
-        lots[begin:end] = np.floor(wanted)
-        lots[begin + np.argsort(np.floor(wanted) - wanted)[: most[best] - lots[begin:end].sum()]] += 1
+def _rounded(shares: Floats, most: Integers) -> Integers:
+    """A demand's largest share takes it whole if that option cannot be split. Else the largest remainders decide."""
+    best = int(shares.argmax())
+    if most[best] == 1:
+        return (np.arange(len(most)) == best).astype(np.int64)
+    wanted = shares * (most > 1)
+    wanted = wanted * most[best] / wanted.sum()
+    lots = np.floor(wanted).astype(np.int64)
+    lots[np.argsort(lots - wanted)[: most[best] - lots.sum()]] += 1
     return lots
