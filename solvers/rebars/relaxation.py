@@ -176,9 +176,9 @@ def _rounded(shares: Floats, most: Integers) -> Integers:
     """A demand's largest share takes it whole if that option cannot be split. Else the largest remainders decide."""
     best = int(shares.argmax())
     if most[best] == 1:
-        return (np.arange(len(most)) == best).astype(np.int64)
+        return integers(option == best for option in range(len(most)))
     wanted = shares * (most > 1)
     wanted = wanted * most[best] / wanted.sum()
-    lots = np.floor(wanted).astype(np.int64)
+    lots: Integers = np.floor(wanted).astype(np.int64)
     lots[np.argsort(lots - wanted)[: most[best] - lots.sum()]] += 1
     return lots
