@@ -38,6 +38,7 @@ def _regroup(search: Search) -> Steps:
 def keep_polished(search: Search) -> Steps:
     """Regroups each better cutting, so that the best is in good shape whenever the run ends."""
     polished = None
+    yield 100_000.0  # most small problems are proved before this
     while True:
         yield 20_000.0
         if search.score is not polished:
