@@ -23,6 +23,14 @@ _LP_TOLERANCE = 1e-4
 _HASTE = 0.15
 
 
+class _SteelSearch(engine.Search):
+    """Goes on when the order's gap is reached, so that the baseline is the same under every method."""
+
+    def done(self) -> bool:
+        """Only once it is proved."""
+        return self.proved()
+
+
 def usual_lots(problem: Problem) -> Integers:
     """Every demand in its first option."""
     lots, firsts = np.zeros_like(problem.choices.most), problem.choices.first[:-1]
@@ -133,7 +141,7 @@ def cut_well(search: Search, part: Part, hints: Iterable[Pattern] = (), effort: 
 
 
 def _searched(search: Search, problem: bars.Problem, hints: Iterable[Pattern]) -> Working[engine.Search]:
-    inner = engine.Search(problem, search.tracker, np.random.default_rng(0))
+    inner = _SteelSearch(problem, search.tracker, np.random.default_rng(0))
     inner.offer((yield from _by_period(problem)))
     yield from until(inner.proved, _relax_and_dive(inner, hints))
     return inner
