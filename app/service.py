@@ -4,9 +4,11 @@ import asyncio
 import re
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
+from importlib import import_module
 from typing import Annotated
 
+import anyio.to_process
 import structlog
 from fastapi import Depends, Request
 
@@ -21,6 +23,7 @@ from workers.sweeper import sweep_forever
 
 _JOB_ID = re.compile(r"[0-9a-f]{32}")
 _LOOK_AGAIN_SECONDS = 10  # a notification can be lost on a connection that has died unnoticed
+_READER_DELAY_SECONDS = 3  # the API and the workers start first
 
 log = structlog.get_logger()
 
@@ -49,6 +52,7 @@ class Service:
             try:
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._events.run())
+                    tasks.create_task(_start_reader())
                     tasks.create_task(sweep_forever(self.database, self.broker, self.settings))
             except Exception:
                 log.exception("background work failed and starts again")
@@ -76,6 +80,17 @@ class Service:
                     return False
                 await bell.rung(min(remaining, _LOOK_AGAIN_SECONDS))
         return True
+
+
+async def _start_reader() -> None:
+    """The process that reads large bodies takes a second or two to start, which no order should wait for."""
+    await asyncio.sleep(_READER_DELAY_SECONDS)
+    with suppress(anyio.BrokenWorkerProcess):
+        await anyio.to_process.run_sync(_load_kinds, cancellable=True)
+
+
+def _load_kinds() -> None:
+    import_module("app.intake")
 
 
 async def _service(request: Request) -> Service:

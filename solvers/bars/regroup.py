@@ -83,7 +83,7 @@ class _Regrouper:
         """Fills one of two bars as far as it goes, or as far as keeps its leftover; the other takes the rest."""
         problem = self.problem
         count = min(self.cutting[first], self.cutting[second]) // (1 + (first == second))
-        if not count:
+        if not count or not (self._may_gain(first, second) or self._may_gain(second, first)):
             return False
         pool = as_cuts([*first.cuts, *second.cuts])
         total = problem.load(pool)
@@ -104,6 +104,15 @@ class _Regrouper:
                     if self._try([(first, count), (second, count)], new):
                         return True
         return False
+
+    def _may_gain(self, filled: Pattern, other: Pattern) -> bool:
+        """Whether the other bar would be any better with all the load taken off it that the first has room for."""
+        problem, load = self.problem, self.problem.load(other.cuts)
+        least = load - (problem.stock[filled.stock].capacity - problem.load(filled.cuts))
+        if not problem.flat or least <= 0 or problem.remnant(filled.stock, problem.load(filled.cuts)):
+            return True
+        now = self._merit(other.stock, load)
+        return any(self._merit(stock, least) < now for stock in self._stocks_for(least, [other.stock]))
 
     def _as_one(self, bars: Bars) -> bool:
         """Cuts all the pieces of these bars by one pattern."""
