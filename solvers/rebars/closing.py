@@ -1,4 +1,4 @@
-"""Proves small problems with SCIP, on all the patterns that the reduced costs leave."""
+"""Proves small problems with SCIP, on the patterns that reduced costs leave or on the smaller reflect model."""
 
 from functools import partial
 
@@ -7,11 +7,15 @@ from solvers.core.search import Score
 from solvers.core.steps import Steps, Working
 from solvers.rebars.constraints import Column
 from solvers.rebars.cutting import schedule_for, trimmed
+from solvers.rebars.flow_model import FlowModel, Network, networks
+from solvers.rebars.graphs import reflect
 from solvers.rebars.pattern_model import PatternModel
 from solvers.rebars.problem import Search
 from solvers.rebars.relaxation import Relaxation
 
 _FIRST_SIZE, _LARGEST_SIZE = 2000, 50_000
+# Past this, the reflect model's first node takes more time than the other searches can spare.
+_MOST_ARCS = 6000
 _FIRST_NODES = 100
 _GROWTH = 3
 _MOST_OPTIONS = 3000
@@ -24,13 +28,26 @@ def close(search: Search, relaxation: Relaxation) -> Steps:
     while relaxation.quote and len(search.problem.options) <= _MOST_OPTIONS:
         yield 20.0 * size  # in advance, so that cheaper searches go first
         columns = relaxation.market.within(relaxation.quote, search.cutoff - relaxation.quote.bound, size)
-        if columns is None:
+        if graphs := networks(search.problem, reflect, min(_MOST_ARCS, size if columns is None else len(columns))):
+            yield from _attempt_flow(search, graphs, nodes)
+            nodes *= _GROWTH
+        elif columns is None:
             yield 100.0 * size
         else:
             yield 2.0 * nodes * len(columns)
             outcome = yield from _attempt(search, columns, nodes, whole)
             whole, nodes = whole or outcome.finished, nodes if outcome.finished and not whole else _GROWTH * nodes
         size = min(_LARGEST_SIZE, _GROWTH * size)
+
+
+def _attempt_flow(search: Search, graphs: list[Network], nodes: int) -> Steps:
+    with new_model(int(search.rng.integers(2**30))) as model:
+        built = FlowModel(model, search, search.problem)
+        yield from built.build(graphs)
+        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
+        outcome = built.objective.minimise(lambda values: search.offer(built.schedule(values)), search.cutoff)
+    search.raise_bound(outcome.bound)
+    yield outcome.work
 
 
 def _attempt(search: Search, columns: list[Column], nodes: int, whole: bool) -> Working[Outcome]:
