@@ -3,16 +3,12 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field
-
 from solvers.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
-from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, Share
+from solvers.core.fields import ANY_CASE, Count, Factor, Length, Money, OptionalName, Share
 from solvers.core.lengths import MILLIMETRES, exact
 from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
 from solvers.core.phrasing import suggestion
-
-Factor = Annotated[float, Field(ge=0, le=10**6), NUMERIC]
 
 _NEGLIGIBLE_MILLIMETRES = 10
 # Looking for a near name costs time in the number of profiles, for each piece.

@@ -46,6 +46,7 @@ Length = Annotated[float, Field(ge=0, le=LONGEST), NUMERIC, AfterValidator(_six_
 Count = Annotated[int, Field(ge=0, le=10**9), NUMERIC]
 PositiveCount = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
 Money = Annotated[float, Field(ge=0, le=10**12), NUMERIC]
+Factor = Annotated[float, Field(ge=0, le=10**6), NUMERIC]
 Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
 OptionalName = Annotated[Annotated[str, Field(max_length=200)] | None, BLANK_IS_NONE]

@@ -15,6 +15,9 @@ _WATCH_EVERY = 0.05
 # An unfinished search's bound comes from LPs that are solved to about this relative tolerance.
 _LP_TOLERANCE = 1e-6
 
+Terms = list[tuple[Variable, float]]
+"""(variable, coefficient) pairs."""
+
 
 class Values:
     """One solution. Called with an integer variable, it gives that variable's value."""

@@ -125,14 +125,18 @@ class Searching(Generic[ProblemT, SolutionT]):
 
     def rounded_up(self, bound: float) -> float:
         """The least value of at least `bound` that a solution can have."""
-        grid = self.problem.grid
-        if not grid or math.isinf(bound):
-            return bound
-        return without_noise(grid * math.ceil(bound / grid - 1e-6 - 1e-12 * abs(bound) / grid))
+        return rounded_up(bound, self.problem.grid)
 
     def _tell(self) -> None:
         if self._listener:
             self._listener(self)
+
+
+def rounded_up(bound: float, grid: float) -> float:
+    """The least multiple of `grid`, if there is a grid, that is not below `bound` by more than rounding errors."""
+    if not grid or math.isinf(bound):
+        return bound
+    return without_noise(grid * math.ceil(bound / grid - 1e-6 - 1e-12 * abs(bound) / grid))
 
 
 def without_noise(value: float) -> float:
