@@ -1,0 +1,78 @@
+"""Asks the bar engine whether items fit into bins: beams into castings, or curing times into molds."""
+
+from collections.abc import Mapping
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from solvers.bars import search as bars
+from solvers.bars.auto import optimise
+from solvers.bars.construct import construct
+from solvers.bars.problem import Cuts, Cutting, Item, Problem
+from solvers.bars.root import Root
+from solvers.core.arrays import Floats
+from solvers.core.lengths import MILLION
+from solvers.core.steps import Steps, Working, limited, until
+from solvers.precast.castings import packing_problem
+from solvers.precast.search import Search
+from solvers.precast.timetable import Timetable
+
+
+class Depth(IntEnum):
+    """How far the engine goes."""
+
+    CONSTRUCT = auto()
+    RELAX = auto()
+    DIVE = auto()
+    SEARCH = auto()
+
+
+class Fit(NamedTuple):
+    """The fullest packing found."""
+
+    cutting: Cutting
+    unmet: int
+    least_unmet: int
+    """No packing leaves less."""
+    prices: Floats | None
+    """Of the items in the LP, if that was solved. An item that is left out costs its length in the order's unit."""
+
+
+def fit(search: Search, problem: Problem, allowed: int, budget: float, depth: Depth = Depth.SEARCH) -> Working[Fit]:
+    """Packs until at most the length `allowed` is left out, that is proved impossible, or the budget is spent."""
+    packing = bars.Search(problem, search.tracker, search.rng)
+    packing.offer((yield from construct(problem, effort=1000)))
+    prices = None
+
+    def unmet() -> int:
+        return packing.score.unmet if packing.score else problem.total_length
+
+    def improve() -> Steps:
+        nonlocal prices
+        root = Root(packing)
+        yield from root.relax()
+        prices = root.relaxation.duals.prices
+        if depth >= Depth.DIVE:
+            yield from root.dive()
+        if depth >= Depth.SEARCH:
+            yield from until(lambda: packing.bound * MILLION > allowed + 0.5, optimise(packing))
+
+    if packing.best and depth >= Depth.RELAX:
+        yield from limited(budget, until(lambda: unmet() <= allowed, improve()))
+    least = unmet() if packing.proved() or not packing.best else int(packing.bound * MILLION + 1e-3)
+    return Fit(packing.best, unmet(), least, prices)
+
+
+def fit_timetable(
+    search: Search, molds: int, castings: Mapping[int, int], periods: int, budget: float
+) -> Working[Timetable | None]:
+    """A timetable that ends within `periods`, for the number of castings of each curing time."""
+    items = [Item(curing * MILLION, castings[curing]) for curing in sorted(castings, reverse=True)]
+    found = yield from fit(search, packing_problem(items, [(periods * MILLION, molds)]), 0, budget)
+    if found.unmet:
+        return None
+    timetable: dict[Cuts, int] = {
+        tuple(sorted((items[item].length // MILLION, number) for item, number in pattern.cuts)): count
+        for pattern, count in found.cutting.items()
+    }
+    idle = molds - sum(timetable.values())
+    return timetable | {(): idle} if idle else timetable

@@ -1,0 +1,70 @@
+"""Shares the curing times of castings among the molds of one length."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping
+
+from solvers.bars.problem import Cuts, as_cuts
+
+Timetable = Mapping[Cuts, int]
+"""For each list of (curing time, castings), the number of molds that work through it. Idle molds have ()."""
+
+
+def busy(jobs: Cuts) -> int:
+    """The periods for which one mold is held."""
+    return sum(curing * castings for curing, castings in jobs)
+
+
+def last_period(timetable: Timetable) -> int:
+    """In which a mold is held."""
+    return max(map(busy, timetable))
+
+
+def overrun(timetable: Timetable, periods: int) -> int:
+    """For how long the molds are held after `periods`, in sum."""
+    return sum(molds * max(0, busy(jobs) - periods) for jobs, molds in timetable.items())
+
+
+def room(timetable: Timetable, curing: int, periods: int) -> int:
+    """How many more castings of this curing time can end within `periods`."""
+    return sum(molds * max(0, (periods - busy(jobs)) // curing) for jobs, molds in timetable.items())
+
+
+def with_castings(timetable: Timetable, curing: int, castings: int) -> Timetable:
+    """As if each casting in turn went to the mold that is free first."""
+    if not castings:
+        return timetable
+    latest = last_period(timetable) + curing * -(-castings // sum(timetable.values()))
+    end = bisect_left(range(latest), castings, key=lambda periods: room(timetable, curing, periods))
+    left, result = castings - room(timetable, curing, end - 1), Counter[Cuts]()
+    for jobs, molds in timetable.items():
+        each = max(0, (end - 1 - busy(jobs)) // curing)
+        fuller = min(left, molds) if (end - busy(jobs)) // curing > each else 0
+        left -= fuller
+        result[as_cuts([*jobs, (curing, each + 1)])] += fuller
+        result[as_cuts([*jobs, (curing, each)])] += molds - fuller
+    return +result
+
+
+def longest_first(molds: int, castings: Mapping[int, int]) -> Timetable:
+    """Graham's rule, for the number of castings of each curing time."""
+    timetable: Timetable = {(): molds}
+    for curing in sorted(castings, reverse=True):
+        timetable = with_castings(timetable, curing, castings[curing])
+    return timetable
+
+
+def thinned(timetable: Timetable, castings: Mapping[int, int]) -> Timetable:
+    """The timetable cut down to so many castings of each curing time; Graham's rule anew if that ends no later."""
+    anew = longest_first(sum(timetable.values()), castings)
+    if last_period(anew) <= last_period(timetable):
+        return anew
+    wanted, result = Counter(castings), Counter[Cuts]()
+    for jobs, left in timetable.items():
+        while left:
+            kept = as_cuts((curing, min(number, wanted[curing])) for curing, number in jobs)
+            molds = min([left, *(wanted[curing] // number for curing, number in kept)])
+            wanted.subtract({curing: molds * number for curing, number in kept})
+            result[kept] += molds
+            left -= molds  # noqa: PLW2901
+    return result

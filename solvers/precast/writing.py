@@ -1,0 +1,197 @@
+"""Writes a solution as a plan in the order's own lines."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from solvers.bars.order import stock_warnings
+from solvers.bars.remnants import remnant_ids
+from solvers.core.grouping import grouped
+from solvers.bars.problem import Cutting, Pattern
+from solvers.bars.queues import Queue
+from solvers.core.errors import SolveError
+from solvers.core.lengths import exact, in_units
+from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
+from solvers.precast.plan import (
+    PrecastBeams,
+    PrecastCasting,
+    PrecastCut,
+    PrecastPattern,
+    PrecastPlan,
+    PrecastRemnant,
+    PrecastSplice,
+    PrecastStockUse,
+    PrecastSummary,
+    PrecastUnmet,
+)
+from solvers.precast.plant import UNLIMITED, BeamType, Plant
+from solvers.precast.solution import Solution, Supply, placements, splice_waste
+
+_MOST_CASTINGS = 500_000
+_MOST_WARNINGS = 20
+
+
+class PlanWriter:
+    """Writes plans for one order."""
+
+    def __init__(self, order: PrecastOrder, plant: Plant) -> None:
+        self._order, self._plant = order, plant
+        self._types = {kind.id: kind for kind in order.beam_types if kind.pieces}
+        self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
+        self._warnings = _warnings(order)
+
+    def __call__(self, solution: Solution) -> PrecastPlan:
+        """The plan for one solution."""
+        order = self._order
+        if sum(sum(own.values()) for own in solution.castings) > _MOST_CASTINGS:
+            message = f"the plan would list more than {_MOST_CASTINGS:,} castings; split the order"
+            raise SolveError("too_large_for_method", message)
+        castings = sorted(self._castings(solution), key=lambda casting: casting.start)
+        racks = self._racks()
+        patterns, splices = list(self._patterns(solution.supply, racks)), list(self._splices(solution.supply, racks))
+        remnants, cast = self._remnants(patterns), Counter[tuple[str, str]]()
+        for casting in castings:
+            for beams in casting.beams:
+                cast[casting.beam_type, beams.beam] += beams.quantity
+        summary = self._summary(castings, cast, patterns, splices, remnants)
+        stand_in = [f"This is the starting plan: the method {order.options.method} has found no better one."]
+        return PrecastPlan(
+            unit=order.unit,
+            method=order.options.method,
+            summary=summary,
+            makespan=summary.makespan,
+            castings=castings,
+            patterns=patterns,
+            splices=splices,
+            remnants=remnants,
+            unmet=list(self._unmet(cast)),
+            warnings=self._warnings + stand_in * solution.stand_in,
+        )
+
+    def _castings(self, solution: Solution) -> Iterator[PrecastCasting]:
+        plant, lines = self._plant, grouped(self._order.molds, lambda line: exact(line.length))
+        pairs = zip(plant.types, solution.castings, strict=True)
+        named = [_named_beams(self._types[kind.name], kind, castings) for kind, castings in pairs]
+        names = [_mold_names(lines[molds.length]) for molds in plant.molds]
+        mold, number = "", 0
+        for index, pattern, _, start in placements(plant, solution):
+            kind, beams = plant.types[index], named[index][pattern].pop()
+            mold, number = (mold, number) if start else next(names[pattern.stock])
+            yield PrecastCasting(
+                mold=mold, mold_number=number, start=start + 1, end=start + kind.curing, beam_type=kind.name, beams=beams
+            )
+
+    def _racks(self) -> list[Queue[str]]:
+        lines = grouped(self._stock.values(), lambda bar: (exact(bar.length), bar.remnant))
+        racks = (lines[stock.length, stock.remnant] for stock in self._plant.stock)
+        return [Queue((bar.id, bar.quantity or UNLIMITED) for bar in rack) for rack in racks]
+
+    def _patterns(self, supply: Supply, racks: list[Queue[str]]) -> Iterator[PrecastPattern]:
+        plant = self._plant
+        for (stock, cuts), count in sorted(supply.cutting.items(), key=lambda bars: (-bars[1], bars[0])):
+            rest = plant.rest(stock, plant.load(cuts))
+            bars = [PrecastCut(length=in_units(plant.molds[mold].length), quantity=n) for mold, n in cuts]
+            remnants = [in_units(rest.length)] * rest.remnants
+            for name, taken in racks[stock].take(count):
+                yield PrecastPattern(stock=name, count=taken, cuts=bars, remnants=remnants, waste=in_units(rest.waste))
+
+    def _splices(self, supply: Supply, racks: list[Queue[str]]) -> Iterator[PrecastSplice]:
+        for splice, count in sorted(supply.splices.items()):
+            length, waste = in_units(self._plant.molds[splice.mold].length), in_units(splice_waste(self._plant, splice))
+            for first, taken in list(racks[splice.first].take(count)):
+                for second, paired in racks[splice.second].take(taken):
+                    yield PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)
+
+    def _remnants(self, patterns: list[PrecastPattern]) -> list[PrecastRemnant]:
+        kept = Counter[float]()
+        for pattern in filter(lambda pattern: pattern.remnants, patterns):
+            kept[pattern.remnants[0]] += pattern.count * len(pattern.remnants)
+        lots = sorted(kept.items(), reverse=True)
+        names = remnant_ids(self._order, lots) if lots else iter(())
+        return [PrecastRemnant(id=next(names), length=length, quantity=quantity) for length, quantity in lots]
+
+    def _unmet(self, cast: Counter[tuple[str, str]]) -> Iterator[PrecastUnmet]:
+        for name, kind in self._types.items():
+            for beam in kind.beams:
+                if (short := beam.quantity - cast[name, beam.id]) > 0:
+                    yield PrecastUnmet(beam_type=name, beam=beam.id, length=beam.length, quantity=short)
+
+    def _summary(
+        self, castings: list[PrecastCasting], cast: Counter[tuple[str, str]], patterns: list[PrecastPattern],
+        splices: list[PrecastSplice], remnants: list[PrecastRemnant],
+    ) -> PrecastSummary:  # fmt: skip
+        molds = {mold.id: exact(mold.length) for mold in self._order.molds if mold.quantity}
+        lines = ((name, beam) for name, kind in self._types.items() for beam in kind.beams if beam.quantity)
+        beam_length = sum(exact(beam.length) * cast[name, beam.id] for name, beam in lines)
+        lots = Counter((casting.mold, casting.beam_type) for casting in castings)
+        sizes = [(molds[mold], self._types[kind].bars, count) for (mold, kind), count in lots.items()]
+        used, waste = self._stock_and_waste(patterns, splices)
+        stock_length = sum(exact(bar.length) * used[name] for name, bar in self._stock.items())
+        bar_length = sum(length * bars * count for length, bars, count in sizes)
+        return PrecastSummary(
+            makespan=max((casting.end for casting in castings), default=0),
+            castings=len(castings),
+            beams=cast.total(),
+            beam_length=in_units(beam_length),
+            mold_fill=round(beam_length / sum(length * count for length, _, count in sizes), 6) if castings else 1,
+            bars=sum(bars * count for _, bars, count in sizes),
+            spliced_bars=sum(splice.count for splice in splices),
+            bar_length=in_units(bar_length),
+            stock_length=in_units(stock_length),
+            yield_=round(bar_length / stock_length, 6) if stock_length else 1,
+            waste=in_units(waste.total()),
+            new_bar_waste=in_units(waste["new"]),
+            remnant_making_waste=in_units(waste["making"]),
+            remnant_waste=in_units(waste["remnant"]),
+            remnants=sum(remnant.quantity for remnant in remnants),
+            remnant_length=in_units(stock_length - bar_length - waste.total()),
+            stock_used=[
+                PrecastStockUse(stock=name, length=bar.length, count=used[name])
+                for name, bar in self._stock.items()
+                if used[name]
+            ],
+        )
+
+    def _stock_and_waste(
+        self, patterns: list[PrecastPattern], splices: list[PrecastSplice]
+    ) -> tuple[Counter[str], Counter[str]]:
+        used, waste = Counter[str](), Counter[str]()
+        for pattern in patterns:
+            used[pattern.stock] += pattern.count
+            term = "remnant" if self._stock[pattern.stock].remnant else "making" if pattern.remnants else "new"
+            waste[term] += pattern.count * exact(pattern.waste)
+        for splice in splices:
+            waste["remnant"] += splice.count * exact(splice.waste)
+            for name in splice.stock:
+                used[name] += splice.count
+        return used, waste
+
+
+def _mold_names(lines: list[PrecastMold]) -> Iterator[tuple[str, int]]:
+    return ((line.id, number) for line in lines for number in range(1, line.quantity + 1))
+
+
+def _named_beams(line: PrecastBeamType, kind: BeamType, castings: Cutting) -> dict[Pattern, list[list[PrecastBeams]]]:
+    """For each pattern the beams of each of its castings, with the beams of one length dealt out to their lines."""
+    lines = grouped(line.beams, lambda beam: exact(beam.length))
+    named: dict[Pattern, list[list[PrecastBeams]]] = {}
+    queues = [Queue((beam.id, beam.quantity) for beam in lines[size.length]) for size in kind.beams]
+    for pattern, total in sorted(castings.items()):
+        cuts, own = pattern.cuts, named.setdefault(pattern, [])
+        while left := total - len(own):
+            count = min(left, *(queues[beam].alike(quantity) for beam, quantity in cuts))
+            beams = [
+                PrecastBeams(beam=name, length=in_units(kind.beams[beam].length), quantity=taken // count)
+                for beam, quantity in cuts
+                for name, taken in queues[beam].take(quantity * count)
+            ]
+            own += [beams] * count
+    return named
+
+
+def _warnings(order: PrecastOrder) -> list[str]:
+    """What in the order is probably not what its author meant."""
+    warnings = list(stock_warnings(order.stock))
+    if order.options.method != "relax_and_fix" and order.options.strategy != PrecastOptions().strategy:
+        warnings.append(f"strategy has no effect with the method {order.options.method}")
+    return warnings + [fault.message for fault in islice(order.unfit_beams(), _MOST_WARNINGS)]
