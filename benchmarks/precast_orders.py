@@ -12,7 +12,9 @@ _PAPER_BEAMS = (1120, 1450, 2350, 2500, 2650, 2950, 3300)
 _PAPER_REMNANTS = (2000, 5000, 6000, 8000)
 
 
-def _beam_type(rng: random.Random, lengths: Sequence[float], quantities: tuple[int, int], curing: Sequence[int]) -> Order:
+def _beam_type(
+    rng: random.Random, lengths: Sequence[float], quantities: tuple[int, int], curing: Sequence[int]
+) -> Order:
     beams = [{"length": length, "quantity": rng.randint(*quantities)} for length in lengths]
     return {"curing_periods": rng.choice(curing), "bars": rng.randint(1, 3), "beams": beams}
 
@@ -33,7 +35,9 @@ def paper_plant(types: int, molds: int, seed: int, batch: int = 1) -> Order:
     }
 
 
-def long_beds(types: int, seed: int, beds: Sequence[int] = (140_000,), strand: int = 145_000, decimals: int = 0) -> Order:
+def long_beds(
+    types: int, seed: int, beds: Sequence[int] = (140_000,), strand: int = 145_000, decimals: int = 0
+) -> Order:
     """Six beds of each length, and 40 lengths of 2 to 12 m in each type."""
     rng = random.Random(f"beds {types} {seed}")
 

@@ -6,6 +6,7 @@ to be of one length although a mix can be cheaper. Here waste is weighted and sh
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from solvers.precast.plant import BeamType, Plant
 from solvers.precast.solution import splice_waste
@@ -49,10 +50,11 @@ def _weighted_length(plant: Plant, weight: Callable[[BeamType], int], unmet: int
     return total
 
 
+@lru_cache(maxsize=1)
 def _least_bar_costs(plant: Plant) -> list[tuple[int, float]]:
     """(length, least cost of one bar) for each mold length. Stock with too many patterns counts as free of waste."""
     rack, costs, unlisted = Rack(plant), dict.fromkeys(molds_with_bars(plant), math.inf), 0
-    for stock, patterns in enumerate(cutting_patterns(plant, _MOST_PATTERNS // 4, _MOST_PATTERNS)):
+    for stock, patterns in enumerate(cutting_patterns(plant, _MOST_PATTERNS, _MOST_PATTERNS)):
         unlisted = plant.stock[stock].length if patterns is None else unlisted
         for _, cuts in patterns or ():
             rate = plant.rest(stock, load := plant.load(cuts)).cost / load

@@ -180,7 +180,9 @@ class _Rack:
 
     def unknown_lines(self) -> Iterator[Violation]:
         names = [(f"{at}/stock", pattern.stock) for at, pattern in self.patterns.items()]
-        names += [(f"{at}/stock/{i}", name) for at, splice in self.splices.items() for i, name in enumerate(splice.stock)]
+        names += [
+            (f"{at}/stock/{i}", name) for at, splice in self.splices.items() for i, name in enumerate(splice.stock)
+        ]
         for at, name in names:
             if name not in self.stock:
                 yield broken("unknown_stock", at, f"the order has no stock {name}")

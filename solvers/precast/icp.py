@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from pyscipopt import Model, Variable
+from pyscipopt import SCIP_PARAMSETTING, Model, Variable  # type: ignore[attr-defined]
 
 from solvers.bars.problem import Cuts, Pattern, as_cuts
 from solvers.core.scip import Outcome, Terms, Values, linear, minimise
@@ -116,9 +116,9 @@ class IcpModel:
         """3.3, less as much unmet length as the best solution leaves."""
         plant, model, allowance = self._plant, self._model, self._search.allowance
         cast: dict[tuple[int, int], Terms] = defaultdict(list)
-        for (kind, pattern, _, _), variable in self._starts.items():
-            for beam, quantity in pattern.cuts:
-                cast[kind, beam].append((variable, quantity))
+        for casting, variable in self._starts.items():
+            for number, quantity in casting.pattern.cuts:
+                cast[casting.kind, number].append((variable, quantity))
         lengths, unmet = length_scale(plant), []
         for index, kind in enumerate(plant.types):
             for number, beam in enumerate(kind.beams):
@@ -131,8 +131,8 @@ class IcpModel:
     def _leave_no_casting_empty(self) -> None:
         """Not in the paper, which casts surplus beams."""
         counts: dict[tuple[int, int], Terms] = defaultdict(list)
-        for (kind, pattern, _, _), variable in self._starts.items():
-            counts[kind, pattern.stock].append((variable, 1))
+        for casting, variable in self._starts.items():
+            counts[casting.kind, casting.pattern.stock].append((variable, 1))
         for index, kind in enumerate(self._plant.types):
             for molds, most in casting_limits(self._plant, kind):
                 if most < self._periods * sum(self._plant.molds[mold].quantity for mold in molds):
@@ -174,8 +174,8 @@ class IcpModel:
             values += [(self._curing[pattern.stock, number, start + n], 1) for n in range(1, self._beats[kind])]
         makespan = max(map(last_period, solution.timetables)) // beat
         values += [(working, 1) for working in self._working[:makespan]]
-        for index, kind in enumerate(self._plant.types):
-            values += [(self._unmet[index, beam], n) for beam, n in enumerate(uncast(kind, solution.castings[index]))]
+        for kind, left in enumerate(map(uncast, self._plant.types, solution.castings)):
+            values += [(self._unmet[kind, beam], number) for beam, number in enumerate(left)]
         values += [(self._cut[pattern], count) for pattern, count in solution.supply.cutting.items()]
         values += [(self._spliced[splice], count) for splice, count in solution.supply.splices.items()]
         first = self._model.createSol()
@@ -197,6 +197,10 @@ class IcpModel:
             if on_bound:
                 on_bound(bound * self.scale.unit)
 
+        # On these many alike binaries, presolving, cuts and strong branching take far more time than they save.
+        self._model.setPresolve(SCIP_PARAMSETTING.OFF)
+        self._model.setSeparating(SCIP_PARAMSETTING.OFF)
+        self._model.setParams({"misc/usesymmetry": 0, "branching/pscost/priority": 100_000})
         return minimise(self._model, self._search.tracker, on_solution, scaled), chosen
 
     def _solution(self, chosen: list[Casting], values: Values) -> Solution:

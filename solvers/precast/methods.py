@@ -8,7 +8,6 @@ from solvers.core.run import Run
 from solvers.core.steps import Steps
 from solvers.core.tracker import Tracker
 from solvers.precast import auto, exact, genetic, relax_and_fix
-from solvers.precast.bound import least_value
 from solvers.precast.check import check
 from solvers.precast.order import PrecastOptions, PrecastOrder
 from solvers.precast.plan import PrecastPlan

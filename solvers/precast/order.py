@@ -32,7 +32,7 @@ class PrecastBeam(Line):
 class PrecastBeamType(Line):
     """Beams that may share a casting."""
 
-    curing_periods: PositiveCount
+    curing_periods: Annotated[PositiveCount, Field(le=100_000)]
     """How long a casting holds its mold."""
     bars: Annotated[Count, Field(le=10_000)]
     """The bars that one casting needs, each as long as the mold. 0 is allowed."""

@@ -159,7 +159,9 @@ class Plant:
         if bar.remnant:
             return Rest(remnant * left, left)
         if left not in self._rests:
-            kept = (Rest(remnant_making * (left % n), left % n, n, left // n) for n in self.remnant_lengths if n <= left)
+            kept = (
+                Rest(remnant_making * (left % n), left % n, n, left // n) for n in self.remnant_lengths if n <= left
+            )
             self._rests[left] = min([Rest(new_bar * left, left), *kept], key=lambda rest: rest[:2])
         rest = self._rests[left]
         return rest._replace(cost=rest.cost + bar.price) if bar.price else rest

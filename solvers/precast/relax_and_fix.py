@@ -14,7 +14,7 @@ from solvers.precast.search import Search
 from solvers.precast.starting import starting_solution
 
 # A window's search ends after this many nodes without a better solution.
-_STALL_NODES = 100
+_STALL_NODES = 10
 
 
 class _Strategy(NamedTuple):

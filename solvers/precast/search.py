@@ -29,6 +29,8 @@ class Search:
         """Holds for every solution that leaves no more unmet than the best one does."""
         self.unmet_bound = 0
         """No solution leaves a shorter length unmet."""
+        self.last_resort: Solution | None = None
+        """Offered if the run ends with no solution."""
         self._listener = listener
 
     @property
@@ -96,6 +98,8 @@ class Search:
             self.tracker.report()
             if self.tracker.run.expired:
                 break
+        if self.last_resort and not self.best:
+            self.offer(self.last_resort)
 
     def _take_simple_bounds(self) -> None:
         self.raise_unmet_bound(least_unmet(self.plant))

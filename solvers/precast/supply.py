@@ -32,6 +32,7 @@ def cutting_patterns(plant: Plant, most_each: int, most: int) -> list[list[Patte
     molds, lists = molds_with_bars(plant), []
     for stock in range(len(plant.stock)):
         patterns = _patterns_of(plant, stock, molds, min(most_each, most))
+        # A list that was given up has taken time too.
         most -= min(most, most_each) // 4 if patterns is None else len(patterns)
         lists.append(patterns)
     return lists

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import islice
 
 from solvers.bars.order import stock_warnings
-from solvers.bars.remnants import remnant_ids
-from solvers.core.grouping import grouped
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.queues import Queue
+from solvers.bars.remnants import remnant_ids
 from solvers.core.errors import SolveError
+from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
 from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
 from solvers.precast.plan import (
@@ -78,7 +78,12 @@ class PlanWriter:
             kind, beams = plant.types[index], named[index][pattern].pop()
             mold, number = (mold, number) if start else next(names[pattern.stock])
             yield PrecastCasting(
-                mold=mold, mold_number=number, start=start + 1, end=start + kind.curing, beam_type=kind.name, beams=beams
+                mold=mold,
+                mold_number=number,
+                start=start + 1,
+                end=start + kind.curing,
+                beam_type=kind.name,
+                beams=beams,
             )
 
     def _racks(self) -> list[Queue[str]]:

@@ -76,7 +76,9 @@ def _ways(order, lengths):
             if rest >= 0:
                 yield made, (index,), cost("remnant_waste" if bar["remnant"] else "new_bar_waste", rest)
                 for kept in [] if bar["remnant"] else order["remnant_lengths"]:
-                    yield from ((made, (index,), cost("remnant_making_waste", n)) for n in range(rest - kept, -1, -kept))
+                    yield from (
+                        (made, (index,), cost("remnant_making_waste", n)) for n in range(rest - kept, -1, -kept)
+                    )
     remnants = [index for index, bar in enumerate(order["stock"]) if bar["remnant"] and order["overlap"] is not None]
     for pair, length in product(combinations_with_replacement(remnants, 2), lengths):
         if (excess := sum(order["stock"][index]["length"] for index in pair) - length) >= order["overlap"]:

@@ -104,8 +104,8 @@ class CountingModel:
         for mold, beams in fillings:
             share = model.addVar()
             filled[mold].append((share, 1))
-            for beam, quantity in beams:
-                cast[beam].append((share, quantity))
+            for number, quantity in beams:
+                cast[number].append((share, quantity))
         for terms in filled.values():
             model.addCons(linear(terms) <= 0)
         for beam, terms in zip(kind.beams, cast, strict=True):

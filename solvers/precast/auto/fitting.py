@@ -66,12 +66,12 @@ def fit_timetable(
     search: Search, molds: int, castings: Mapping[int, int], periods: int, budget: float
 ) -> Working[Timetable | None]:
     """A timetable that ends within `periods`, for the number of castings of each curing time."""
-    items = [Item(curing * MILLION, castings[curing]) for curing in sorted(castings, reverse=True)]
-    found = yield from fit(search, packing_problem(items, [(periods * MILLION, molds)]), 0, budget)
+    items = [Item(curing, castings[curing]) for curing in sorted(castings, reverse=True)]
+    found = yield from fit(search, packing_problem(items, [(periods, molds)]), 0, budget)
     if found.unmet:
         return None
     timetable: dict[Cuts, int] = {
-        tuple(sorted((items[item].length // MILLION, number) for item, number in pattern.cuts)): count
+        tuple(sorted((items[item].length, number) for item, number in pattern.cuts)): count
         for pattern, count in found.cutting.items()
     }
     idle = molds - sum(timetable.values())

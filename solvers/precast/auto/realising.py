@@ -89,7 +89,10 @@ class Realiser:
         return found.cutting
 
     def _remember(self, index: int, castings: Cutting) -> None:
-        used, unmet = tuple(sorted(castings_by_mold(castings).items())), unmet_length(self._plant.types[index], castings)
+        used, unmet = (
+            tuple(sorted(castings_by_mold(castings).items())),
+            unmet_length(self._plant.types[index], castings),
+        )
         if used not in self._known[index] or unmet < self._known[index][used][0]:
             self._known[index][used] = unmet, castings
 

@@ -51,9 +51,7 @@ class Rounds:
                 model.setObjlimit(counting.scale.below(best))
             if search.score and nodes and best - least > _WIDE_GAP * best and not assumed.fixed:
                 model.setParam("limits/absgap", _SHARE_LEFT * counting.scale(best - least))
-            t=search.tracker.run.seconds #DEBUG
             outcome = minimise(model, search.tracker, lambda values: found.append(counting.proposal(values)))
-            if __import__("os").environ.get("V"): print(f"{t:.2f} +{search.tracker.run.seconds-t:.2f} w{outcome.work/1e6:.2f}", fuller, len(assumed.fixed), model.getNVars(False), model.getNTotalNodes(), model.getStatus(), round(outcome.bound*counting.scale.unit,3), len(found), search.score and search.score[:2], bool(assumed), len(self._lessons.timed), len(self._lessons.fillings)) #DEBUG
         bound = counting.scale.bound(outcome, best)
         if not assumed and fuller:
             search.raise_unmet_bound(search.allowance if bound >= best else int(max(0, bound) * (1 - 1e-7)))

@@ -26,7 +26,9 @@ class TimeRules:
         self.makespan = model.addVar(vtype="I", lb=self._first, obj=cost)
         model.addCons(self.makespan <= self._last)
         model.chgVarBranchPriority(self.makespan, 3)
-        self._turns = {curing: self._times_within(curing // self._beat) for curing in plant.curing_times[:_MOST_DIVISORS]}
+        self._turns = {
+            curing: self._times_within(curing // self._beat) for curing in plant.curing_times[:_MOST_DIVISORS]
+        }
         self._ends: dict[int, Variable] = {}
         self._blocks: Variable | None = None
 

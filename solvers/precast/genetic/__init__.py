@@ -26,19 +26,18 @@ _SLICE = 10_000_000
 
 
 def steps(search: Search) -> Steps:
-    """The starting solution takes no part in the evolution. It stands in only while that has no feasible one."""
+    """The starting solution takes no part in the evolution. It stands in if that finds no feasible one."""
     catalogue = catalogue_of(search.plant)
     if not (start := (yield from starting_solution(search))):
         return
+    search.last_resort = start
     if any(start.castings):
         yield from until(search.done, _Evolution(search, catalogue, start).steps())
-    if search.best is None:
-        search.offer(start)
 
 
 class _Evolution:
     def __init__(self, search: Search, catalogue: Catalogue, start: Solution) -> None:
-        self._search, self._start, self._patterns = search, start, len(catalogue.fillings)
+        self._search, self._patterns = search, len(catalogue.fillings)
         self._encoding = Encoding(search.plant, catalogue, start)
         self._genes, self._draft = self._encoding.genes, self._encoding.new_draft()
         self._population = self._encoding.new_population(_POPULATION)
@@ -84,8 +83,6 @@ class _Evolution:
         if improved := fitness < self._best * (1 - 1e-12):
             self._best = fitness
             self._search.offer(self._encoding.solution(self._chromosome(fittest)))
-        elif self._search.best is None:
-            self._search.offer(self._start)
         return improved
 
     def _insert(self, individual: int) -> Steps:

@@ -1,12 +1,14 @@
 """Kernels that make, repair and rate one chromosome (sections 5.1 to 5.3 and 5.6).
 
 A chromosome is a list of patterns, each with the number of times that it is used.
+Numba's cache of `evolution.py` does not notice changes to this file, so touch that one too.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from solvers.core.arrays import Floats, Integers
 
@@ -25,9 +27,13 @@ class Genes(NamedTuple):
     cost: Floats
     timing: Integers
     """[packing gene]: the curing time, and the first and the end of the range of molds that take the pattern."""
+    beams: Integers
+    """[packing gene]: the first and the end of the range of rows of its type's beams."""
     ends: Integers
     horizon: int
     period_cost: float
+    late_cost: float
+    """Of each period beyond the horizon."""
 
 
 class Draft(NamedTuple):
@@ -36,8 +42,8 @@ class Draft(NamedTuple):
     order: Integers
     """Its genes, in the first `size[0]` entries."""
     size: Integers
-    count: Integers
-    """For every gene; -1 if it is not in the chromosome."""
+    uses: Integers
+    """How often each gene is used; -1 if it is not in the chromosome."""
     total: Integers
     """For each row, the sum of the effects."""
     deck: Integers
@@ -46,39 +52,43 @@ class Draft(NamedTuple):
     """For each mold."""
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def clear(draft: Draft) -> None:
     """Empties the chromosome."""
     for place in range(draft.size[0]):
-        draft.count[draft.order[place]] = -1
+        draft.uses[draft.order[place]] = -1
     draft.size[0] = 0
     for row in range(len(draft.total)):
         draft.total[row] = 0
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def use(effect: Integers, draft: Draft, gene: int, times: int) -> None:
     """Changes how often a pattern is used. A new gene goes to the end."""
-    if draft.count[gene] < 0:
-        draft.order[draft.size[0]], draft.count[gene] = gene, 0
+    if draft.uses[gene] < 0:
+        draft.order[draft.size[0]], draft.uses[gene] = gene, 0
         draft.size[0] += 1
-    draft.count[gene] += times
+    draft.uses[gene] += times
     total = draft.total
     for row in range(len(total)):
         total[row] += times * effect[gene, row]
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def randomise(genes: Genes, draft: Draft, rng: np.random.Generator) -> None:
     """Algorithm 1. The result may still lack bars."""
     clear(draft)
     effect, deck, packing, cutting = genes.effect, draft.deck, genes.ends[PACKING], genes.ends[CUTTING]
+    target, total = genes.target, draft.total
     for place in range(packing):
         gene = _draw(deck, place, packing, rng.random())
-        times = _to_fulfil(effect, gene, genes.target, draft.total, genes.ends[BEAMS])
+        times = 0  # until none of the pattern's beams is lacking
+        for row in range(genes.beams[gene, 0], genes.beams[gene, 1]):
+            if total[row] < target[row] and effect[gene, row]:
+                times = max(times, -((total[row] - target[row]) // effect[gene, row]))
         if times:
             use(effect, draft, gene, times)
-            if _fulfilled(genes.target, draft.total, genes.ends[BEAMS]):
+            if _fulfilled(target, total, genes.ends[BEAMS]):
                 break
     for row in range(genes.ends[BEAMS], genes.ends[MOLDS]):
         for place in range(packing, len(deck)):
@@ -90,24 +100,14 @@ def randomise(genes: Genes, draft: Draft, rng: np.random.Generator) -> None:
                 use(effect, draft, gene, times)
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _draw(deck: Integers, place: int, end: int, chance: float) -> int:
     other = place + int(chance * (end - place))
     deck[place], deck[other] = deck[other], deck[place]
     return int(deck[place])
 
 
-@njit(cache=True, nogil=True)
-def _to_fulfil(effect: Integers, gene: int, target: Integers, total: Integers, beams: int) -> int:
-    """How often a packing pattern must be added until none of its beams is lacking."""
-    times = 0
-    for row in range(beams):
-        if effect[gene, row] and total[row] < target[row]:
-            times = max(times, -((total[row] - target[row]) // effect[gene, row]))
-    return times
-
-
-@njit(cache=True, nogil=True)
+@register_jitable
 def _fulfilled(target: Integers, total: Integers, beams: int) -> bool:
     row = 0
     while row < beams and total[row] >= target[row]:
@@ -115,7 +115,7 @@ def _fulfilled(target: Integers, total: Integers, beams: int) -> bool:
     return row == beams
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _room(genes: Genes, total: Integers, gene: int) -> int:
     """How often a cutting or overlapping pattern can be added before bars are in surplus or the stock runs out."""
     times = 2**62
@@ -125,7 +125,7 @@ def _room(genes: Genes, total: Integers, gene: int) -> int:
     return max(0, times)
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def repair(genes: Genes, draft: Draft) -> None:
     """Algorithm 6."""
     if _fulfilled(genes.target, draft.total, genes.ends[BEAMS]):
@@ -143,25 +143,23 @@ def repair(genes: Genes, draft: Draft) -> None:
             _add_bars(genes, draft, row)
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _drop_needless_castings(genes: Genes, draft: Draft) -> None:
-    """Algorithm 2: the castings after the one that completes the demand are dropped, so from the end."""
+    """Algorithm 2: from the last gene to the first, castings whose beams are all in surplus are dropped."""
     effect, target, total = genes.effect, genes.target, draft.total
     for place in range(draft.size[0] - 1, -1, -1):
         gene = draft.order[place]
         if gene >= genes.ends[PACKING]:
             continue
-        needless = draft.count[gene]
-        for row in range(genes.ends[BEAMS]):
+        needless = draft.uses[gene]
+        for row in range(genes.beams[gene, 0], genes.beams[gene, 1]):
             if effect[gene, row]:
                 needless = min(needless, (total[row] - target[row]) // effect[gene, row])
         if needless:
             use(effect, draft, gene, -needless)
-        if draft.count[gene]:
-            break
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _add_castings(genes: Genes, draft: Draft) -> None:
     """Algorithm 3: each beam that is lacking comes from the first pattern that holds it."""
     effect = genes.effect
@@ -174,17 +172,17 @@ def _add_castings(genes: Genes, draft: Draft) -> None:
                 break
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _take_back(genes: Genes, draft: Draft, row: int) -> None:
     """Algorithm 4 and the first half of 5: cutting patterns, then overlapping ones, give up a row's excess."""
     for sort in range(2):
         for place in range(draft.size[0]):
             gene, excess = draft.order[place], draft.total[row] - genes.target[row]
             if excess > 0 and genes.effect[gene, row] > 0 and (gene >= genes.ends[CUTTING]) == sort:
-                use(genes.effect, draft, gene, -min(draft.count[gene], -(-excess // genes.effect[gene, row])))
+                use(genes.effect, draft, gene, -min(draft.uses[gene], -(-excess // genes.effect[gene, row])))
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _add_bars(genes: Genes, draft: Draft, row: int) -> None:
     """The second half of Algorithm 5: cutting patterns, then overlapping ones, make the bars that are lacking."""
     for sort in range(2):
@@ -194,7 +192,7 @@ def _add_bars(genes: Genes, draft: Draft, row: int) -> None:
                 use(genes.effect, draft, gene, _room(genes, draft.total, gene))
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def waste_cost(genes: Genes, draft: Draft) -> float:
     """Equation 3.1 without the makespan; infinite if the chromosome breaks a rule on beams, bars or stock."""
     for row in range(len(draft.total)):
@@ -203,7 +201,7 @@ def waste_cost(genes: Genes, draft: Draft) -> float:
             return np.inf
     cost = 0.0
     for place in range(draft.size[0]):
-        cost += genes.cost[draft.order[place]] * draft.count[draft.order[place]]
+        cost += genes.cost[draft.order[place]] * draft.uses[draft.order[place]]
     return cost
 
 
@@ -215,7 +213,7 @@ def makespan(timing: Integers, draft: Draft) -> int:
         busy[mold] = 0
     for place in range(draft.size[0]):
         gene = draft.order[place]
-        for _ in range(draft.count[gene] if gene < len(timing) else 0):
+        for _ in range(draft.uses[gene] if gene < len(timing) else 0):
             free = timing[gene, 1]
             for mold in range(free + 1, timing[gene, 2]):
                 if busy[mold] < busy[free]:

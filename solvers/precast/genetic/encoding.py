@@ -13,7 +13,7 @@ from solvers.precast.catalogue import Catalogue, too_large
 from solvers.precast.genetic.chromosome import Draft, Genes
 from solvers.precast.genetic.evolution import Population
 from solvers.precast.plant import Plant
-from solvers.precast.solution import Solution, Splice, Supply, splice_waste, uncast
+from solvers.precast.solution import Solution, Splice, Supply, splice_waste, supply_cost, uncast
 from solvers.precast.timetable import Timetable, with_castings
 
 _MOST_CELLS = 5_000_000
@@ -34,10 +34,11 @@ class Encoding:
         ]
         self._rows = list(accumulate([len(target), len(plant.molds), len(plant.stock)]))
         target += [0] * len(plant.molds) + [bar.available for bar in plant.stock] + [most for *_, most in self._limits]
+        self._beams = list(accumulate((len(kind.beams) for kind in plant.types), initial=0))
         self._molds = list(accumulate((molds.quantity for molds in plant.molds), initial=0))
         self.decoding = self._molds[-1] * sum(sum(own.values()) for own in start.castings)
         """About the steps that one makespan takes."""
-        if len(target) * sum(map(len, catalogue)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
+        if len(target) * (len(fillings) + len(cuts) + len(splices)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
             raise too_large("the order has too many lengths, molds or castings for the genetic method")
         costs = [0.0] * len(fillings) + [plant.rest(stock, plant.load(bars)).cost for stock, bars in cuts]
         costs += [plant.costs.remnant * splice_waste(plant, splice) for splice in splices]
@@ -47,18 +48,19 @@ class Encoding:
             integers(target),
             floats(costs),
             np.array(timing, np.int64).reshape(-1, 3),
+            np.array([self._beams[kind : kind + 2] for kind, _ in fillings], np.int64).reshape(-1, 2),
             integers([len(fillings), len(fillings) + len(cuts), *self._rows]),
             plant.horizon,
             plant.costs.period,
+            1 + supply_cost(plant, start.supply),
         )
 
     def _effects(self, genes: int, rows: int) -> Integers:
         plant, (fillings, cuts, splices), (bars, stock, limits) = self._plant, self._catalogue, self._rows
         effect = np.zeros((genes, rows), np.int64)
-        first_beam = list(accumulate((len(kind.beams) for kind in plant.types), initial=0))
         for gene, (kind, (mold, beams)) in enumerate(fillings):
             for beam, quantity in beams:
-                effect[gene, first_beam[kind] + beam] = quantity
+                effect[gene, self._beams[kind] + beam] = quantity
             effect[gene, bars + mold] = -plant.types[kind].bars
         kinds, molds = integers(kind for kind, _ in fillings), integers(pattern.stock for _, pattern in fillings)
         for row, (kind, limited, _) in enumerate(self._limits, limits):
@@ -82,7 +84,7 @@ class Encoding:
     def new_population(self, size: int) -> Population:
         """With every place empty."""
         order, count = np.zeros((2, size, len(self.genes.cost)), np.int64)
-        return Population(order, count, np.zeros(size, np.int64), np.full(size, np.inf), np.zeros(size, np.int64))
+        return Population(order, count, np.zeros(size, np.int64), np.full(size, np.inf))
 
     def solution(self, chromosome: Sequence[tuple[int, int]]) -> Solution:
         """For (gene, count) pairs in their order."""

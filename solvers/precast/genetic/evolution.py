@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from solvers.core.arrays import Floats, Integers
 from solvers.precast.genetic.chromosome import Draft, Genes, clear, makespan, randomise, repair, use, waste_cost
@@ -15,11 +16,10 @@ class Population(NamedTuple):
     """A place is empty if its fitness is infinite."""
 
     order: Integers
-    count: Integers
+    uses: Integers
     """[individual, place], as `order`."""
     size: Integers
     fitness: Floats
-    fingerprint: Integers
 
 
 @njit(cache=True, nogil=True)
@@ -42,14 +42,14 @@ def breed(genes: Genes, draft: Draft, population: Population, generations: int, 
         _select(genes, draft, population)
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def load(genes: Genes, draft: Draft, population: Population, individual: int) -> None:
     """Adds an individual's genes to the draft."""
     for place in range(population.size[individual]):
-        use(genes.effect, draft, population.order[individual, place], population.count[individual, place])
+        use(genes.effect, draft, population.order[individual, place], population.uses[individual, place])
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _cross(
     genes: Genes, draft: Draft, population: Population, first: int, second: int, rng: np.random.Generator
 ) -> None:
@@ -59,47 +59,46 @@ def _cross(
     load(genes, draft, population, second)
     for place in range(draft.size[0]):
         gene = draft.order[place]
-        fewer = draft.count[gene] if rng.random() < _MUTATION else draft.count[gene] // 2
+        fewer = draft.uses[gene] if rng.random() < _MUTATION else draft.uses[gene] // 2
         if fewer:
             use(genes.effect, draft, gene, -fewer)
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _mutate(genes: Genes, draft: Draft, old_chance: float, new_chance: float) -> None:
     """A pattern that is not in the chromosome takes over the count of one that is."""
-    if not 0 < draft.size[0] < len(draft.count):
+    if not 0 < draft.size[0] < len(draft.uses):
         return
-    old, new = draft.order[int(old_chance * draft.size[0])], int(new_chance * len(draft.count))
-    while draft.count[new] >= 0:
-        new = (new + 1) % len(draft.count)
-    use(genes.effect, draft, new, draft.count[old])
-    use(genes.effect, draft, old, -draft.count[old])
+    old, new = draft.order[int(old_chance * draft.size[0])], int(new_chance * len(draft.uses))
+    while draft.uses[new] >= 0:
+        new = (new + 1) % len(draft.uses)
+    use(genes.effect, draft, new, draft.uses[old])
+    use(genes.effect, draft, old, -draft.uses[old])
 
 
-@njit(cache=True, nogil=True)
+@register_jitable
 def _select(genes: Genes, draft: Draft, population: Population) -> None:
-    """The draft replaces the worst individual if it is feasible, fitter, and unlike all of them."""
-    worst, cost, fingerprint = 0, waste_cost(genes, draft), 0
-    for place in range(draft.size[0]):
-        fingerprint += draft.count[draft.order[place]] * ((draft.order[place] + 1) ** 3 * 48_271 % 2_147_483_647)
+    """The draft replaces the worst individual if it is feasible, fitter, and of a fitness that none has."""
+    worst, fitness = 0, waste_cost(genes, draft)
     for individual in range(len(population.size)):
         if population.fitness[individual] > population.fitness[worst]:
             worst = individual
-        if population.size[individual] and population.fingerprint[individual] == fingerprint:
-            return
-    if cost >= population.fitness[worst]:
+    if fitness >= population.fitness[worst]:
         return
     periods = makespan(genes.timing, draft)
-    if periods > genes.horizon or cost + genes.period_cost * periods >= population.fitness[worst]:
+    fitness += genes.period_cost * periods + genes.late_cost * max(0, periods - genes.horizon)
+    if fitness >= population.fitness[worst]:
         return
+    for individual in range(len(population.size)):
+        if abs(population.fitness[individual] - fitness) <= 1e-12 * fitness:
+            return
     size = 0
     for place in range(draft.size[0]):
-        count = draft.count[draft.order[place]]
+        count = draft.uses[draft.order[place]]
         if count:
-            population.order[worst, size], population.count[worst, size] = draft.order[place], count
+            population.order[worst, size], population.uses[worst, size] = draft.order[place], count
             size += 1
-    population.size[worst], population.fingerprint[worst] = size, fingerprint
-    population.fitness[worst] = cost + genes.period_cost * periods
+    population.size[worst], population.fitness[worst] = size, fitness
 
 
 @njit(cache=True, nogil=True)
