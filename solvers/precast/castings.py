@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from solvers.bars.pricing import Pricer
 from solvers.bars.problem import Band, Cutting, Item, Pattern, Problem, Stock, as_cuts
@@ -14,7 +15,7 @@ from solvers.precast.solution import castings_by_mold, uncast
 def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> Problem:
     """Leave the least length of the items out of these (capacity, number) bins."""
     stock = tuple(Stock(size, size, number, float(size), (Band(0, size, 0.0),)) for size, number in bins)
-    return Problem(tuple(items), stock).for_the_most()
+    return replace(Problem(tuple(items), ()).for_the_most(), stock=stock)
 
 
 def filling_problem(plant: Plant, kind: BeamType, counts: Mapping[int, int] | None = None) -> Problem:

@@ -1,6 +1,5 @@
 """The ways to make bars for molds: lists of all of them, and a greedy choice."""
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations_with_replacement, islice
@@ -39,15 +38,22 @@ def cutting_patterns(plant: Plant, most_each: int, most: int) -> list[list[Patte
 
 
 def _patterns_of(plant: Plant, stock: int, molds: list[int], most: int) -> list[Pattern] | None:
+    """Short bars go first, so a pattern that has no room for one length is done with."""
     rooms: list[tuple[int, Cuts]] = [(plant.stock[stock].length, ())]
-    for mold in molds[bisect_left(molds, -rooms[0][0], key=lambda mold: -plant.molds[mold].length) :]:
+    patterns: list[Pattern] = []
+    for mold in reversed(molds):
         length = plant.molds[mold].length
+        rooms = [(room, cuts) for room, cuts in rooms if room >= length]
+        if not rooms:
+            break
         fitting = [min(room // length, plant.most_bars) for room, _ in rooms]
-        if len(rooms) + sum(fitting) > most + 1:
+        if len(patterns) + sum(fitting) > most:
             return None
         pairs = zip(rooms, fitting, strict=True)
-        rooms += [(room - n * length, (*cuts, (mold, n))) for (room, cuts), top in pairs for n in range(1, top + 1)]
-    return [Pattern(stock, cuts) for _, cuts in rooms[1:]]
+        added = [(room - n * length, ((mold, n), *cuts)) for (room, cuts), top in pairs for n in range(1, top + 1)]
+        patterns += [Pattern(stock, cuts) for _, cuts in added]
+        rooms += added
+    return patterns
 
 
 def splicing_patterns(plant: Plant, most: int) -> list[Splice] | None:

@@ -34,8 +34,9 @@ def with_castings(timetable: Timetable, curing: int, castings: int) -> Timetable
     """As if each casting in turn went to the mold that is free first."""
     if not castings:
         return timetable
-    latest = last_period(timetable) + curing * -(-castings // sum(timetable.values()))
-    end = bisect_left(range(latest), castings, key=lambda periods: room(timetable, curing, periods))
+    loads, rounds = list(map(busy, timetable)), curing * -(-castings // sum(timetable.values()))
+    earliest, latest = min(loads) + rounds, max(loads) + rounds
+    end = bisect_left(range(latest), castings, earliest, key=lambda periods: room(timetable, curing, periods))
     left, result = castings - room(timetable, curing, end - 1), Counter[Cuts]()
     for jobs, molds in timetable.items():
         each = max(0, (end - 1 - busy(jobs)) // curing)

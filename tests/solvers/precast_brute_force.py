@@ -15,7 +15,7 @@ def best_rank(order):
     for choice in product(*(_castings(kind, lengths, order["allow_unmet"]).items() for kind in types)):
         counts = [list(zip(types, own, strict=True)) for own in zip(*(own for own, _ in choice), strict=True)]
         curing = [tuple(kind["curing_periods"] for kind, n in own for _ in range(n)) for own in counts]
-        makespan = max(_makespan(times, (0,) * number) for times, number in zip(curing, molds, strict=True))
+        makespan = max(least_makespan(times, (0,) * number) for times, number in zip(curing, molds, strict=True))
         waste = least_waste(tuple(sum(kind["bars"] * n for kind, n in own) for own in counts))
         if waste < math.inf and makespan <= (order["periods"] or makespan):
             ranks.append((sum(unmet for _, unmet in choice), order["weights"].get("makespan", 1) * makespan + waste))
@@ -38,11 +38,12 @@ def _castings(kind, lengths, allow_unmet):
 
 
 @cache
-def _makespan(times, busy):
+def least_makespan(times, busy):
+    """For these curing times, on molds that are held for so long already."""
     if not times:
         return max(busy)
     ways = (sorted([*busy[:i], busy[i] + times[0], *busy[i + 1 :]]) for i in range(len(busy)))
-    return min(_makespan(times[1:], tuple(way)) for way in ways)
+    return min(least_makespan(times[1:], tuple(way)) for way in ways)
 
 
 def _waste_of_bars(order, lengths):

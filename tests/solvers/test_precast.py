@@ -252,6 +252,11 @@ def test_auto_proves_large_plants(order):
     assert solved(order).optimal
 
 
+def test_thousands_of_mold_lengths_get_a_plan():
+    molds = [{"length": 3400 + 7 * step} for step in range(3000)]
+    assert solved(paper_plant(3, 10, 0) | {"molds": molds}, gap=1).makespan == 3
+
+
 def test_a_large_rack_is_searched_in_parts_until_the_gap_is_met():
     plan = solved(mixed_yard(4, 5, 5, 400, 0), gap=0.05)
     assert 0 < plan.gap <= 0.05

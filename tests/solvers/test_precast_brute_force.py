@@ -1,17 +1,18 @@
 """Every precast method against trying all plans, and against each other."""
 
+import random
 import re
 
 import pytest
 
 from solvers import SolveError
 from solvers.precast import solve
-from solvers.precast.auto import lessons
+from solvers.precast.auto import lessons, time_rules
 from solvers.precast.bound import least_value
 from solvers.precast.order import PrecastOrder
 from solvers.precast.plant import plant_of
-from tests.solvers.precast_brute_force import best_rank
-from tests.solvers.precast_orders import WEIGHTS, random_order
+from tests.solvers.precast_brute_force import best_rank, least_makespan
+from tests.solvers.precast_orders import WEIGHTS, beam_type, random_order
 
 HEURISTICS = [{"method": "genetic"}, *({"method": "relax_and_fix", "strategy": f"rf{n}"} for n in (1, 2, 3))]
 
@@ -67,6 +68,18 @@ def test_auto_and_exact_agree_beyond_the_reach_of_brute_force(seed):
     exact = outcome(order, method="exact")
     assert exact == "infeasible" or exact.optimal
     assert_proves(outcome(order), None if exact == "infeasible" else rank(exact))
+
+
+@pytest.mark.parametrize("symmetry", [0, 10**6], ids=["mold by mold", "flow"])
+@pytest.mark.parametrize("seed", range(40))
+def test_either_exact_model_of_curing_times_gives_the_least_makespan(seed, symmetry, monkeypatch):
+    monkeypatch.setattr(time_rules, "_SYMMETRY", symmetry)
+    rng = random.Random(seed)
+    molds, (few, many) = rng.randint(2, 4), rng.sample(rng.choice([(2, 3), (3, 4, 5), (4, 6, 7, 10)]), 2)
+    times = (few,) * rng.randint(1, 3) + (many,) * rng.randint(3, 30)
+    types = [beam_type((1, times.count(curing)), curing=curing) for curing in (few, many)]
+    plan = outcome({"molds": [{"length": 1, "quantity": molds}], "beam_types": types})
+    assert_proves(plan, (0, least_makespan(times, (0,) * molds)))
 
 
 def test_the_papers_bound_as_corrected_excludes_no_plan():

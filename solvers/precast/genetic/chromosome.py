@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from solvers.core.arrays import Floats, Integers
 
 # The entries of `Genes.ends`: where the packing and cutting patterns end among the genes, and then where the beams,
 # the mold lengths and the stocks end among the rows.
 PACKING, CUTTING, BEAMS, MOLDS, STOCKS = range(5)
+
+# For kernels that only other kernels call. Wrappers that unpack the named tuples would take long to compile.
+inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
 class Genes(NamedTuple):
@@ -52,7 +54,7 @@ class Draft(NamedTuple):
     """For each mold."""
 
 
-@register_jitable
+@njit(cache=True, nogil=True)
 def clear(draft: Draft) -> None:
     """Empties the chromosome."""
     for place in range(draft.size[0]):
@@ -62,7 +64,7 @@ def clear(draft: Draft) -> None:
         draft.total[row] = 0
 
 
-@register_jitable
+@inner
 def use(effect: Integers, draft: Draft, gene: int, times: int) -> None:
     """Changes how often a pattern is used. A new gene goes to the end."""
     if draft.uses[gene] < 0:
@@ -74,7 +76,7 @@ def use(effect: Integers, draft: Draft, gene: int, times: int) -> None:
         total[row] += times * effect[gene, row]
 
 
-@register_jitable
+@inner
 def randomise(genes: Genes, draft: Draft, rng: np.random.Generator) -> None:
     """Algorithm 1. The result may still lack bars."""
     clear(draft)
@@ -100,14 +102,14 @@ def randomise(genes: Genes, draft: Draft, rng: np.random.Generator) -> None:
                 use(effect, draft, gene, times)
 
 
-@register_jitable
+@inner
 def _draw(deck: Integers, place: int, end: int, chance: float) -> int:
     other = place + int(chance * (end - place))
     deck[place], deck[other] = deck[other], deck[place]
     return int(deck[place])
 
 
-@register_jitable
+@inner
 def _fulfilled(target: Integers, total: Integers, beams: int) -> bool:
     row = 0
     while row < beams and total[row] >= target[row]:
@@ -115,7 +117,7 @@ def _fulfilled(target: Integers, total: Integers, beams: int) -> bool:
     return row == beams
 
 
-@register_jitable
+@inner
 def _room(genes: Genes, total: Integers, gene: int) -> int:
     """How often a cutting or overlapping pattern can be added before bars are in surplus or the stock runs out."""
     times = 2**62
@@ -125,7 +127,7 @@ def _room(genes: Genes, total: Integers, gene: int) -> int:
     return max(0, times)
 
 
-@register_jitable
+@inner
 def repair(genes: Genes, draft: Draft) -> None:
     """Algorithm 6."""
     if _fulfilled(genes.target, draft.total, genes.ends[BEAMS]):
@@ -143,7 +145,7 @@ def repair(genes: Genes, draft: Draft) -> None:
             _add_bars(genes, draft, row)
 
 
-@register_jitable
+@inner
 def _drop_needless_castings(genes: Genes, draft: Draft) -> None:
     """Algorithm 2: from the last gene to the first, castings whose beams are all in surplus are dropped."""
     effect, target, total = genes.effect, genes.target, draft.total
@@ -159,7 +161,7 @@ def _drop_needless_castings(genes: Genes, draft: Draft) -> None:
             use(effect, draft, gene, -needless)
 
 
-@register_jitable
+@inner
 def _add_castings(genes: Genes, draft: Draft) -> None:
     """Algorithm 3: each beam that is lacking comes from the first pattern that holds it."""
     effect = genes.effect
@@ -172,7 +174,7 @@ def _add_castings(genes: Genes, draft: Draft) -> None:
                 break
 
 
-@register_jitable
+@inner
 def _take_back(genes: Genes, draft: Draft, row: int) -> None:
     """Algorithm 4 and the first half of 5: cutting patterns, then overlapping ones, give up a row's excess."""
     for sort in range(2):
@@ -182,7 +184,7 @@ def _take_back(genes: Genes, draft: Draft, row: int) -> None:
                 use(genes.effect, draft, gene, -min(draft.uses[gene], -(-excess // genes.effect[gene, row])))
 
 
-@register_jitable
+@inner
 def _add_bars(genes: Genes, draft: Draft, row: int) -> None:
     """The second half of Algorithm 5: cutting patterns, then overlapping ones, make the bars that are lacking."""
     for sort in range(2):
@@ -192,7 +194,7 @@ def _add_bars(genes: Genes, draft: Draft, row: int) -> None:
                 use(genes.effect, draft, gene, _room(genes, draft.total, gene))
 
 
-@register_jitable
+@inner
 def waste_cost(genes: Genes, draft: Draft) -> float:
     """Equation 3.1 without the makespan; infinite if the chromosome breaks a rule on beams, bars or stock."""
     for row in range(len(draft.total)):

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from solvers.core.arrays import Floats, Integers
-from solvers.precast.genetic.chromosome import Draft, Genes, clear, makespan, randomise, repair, use, waste_cost
+from solvers.precast.genetic.chromosome import Draft, Genes, clear, inner, makespan, randomise, repair, use, waste_cost
 
 _MUTATION = 0.05
 
@@ -42,14 +41,14 @@ def breed(genes: Genes, draft: Draft, population: Population, generations: int, 
         _select(genes, draft, population)
 
 
-@register_jitable
+@njit(cache=True, nogil=True)
 def load(genes: Genes, draft: Draft, population: Population, individual: int) -> None:
     """Adds an individual's genes to the draft."""
     for place in range(population.size[individual]):
         use(genes.effect, draft, population.order[individual, place], population.uses[individual, place])
 
 
-@register_jitable
+@inner
 def _cross(
     genes: Genes, draft: Draft, population: Population, first: int, second: int, rng: np.random.Generator
 ) -> None:
@@ -64,7 +63,7 @@ def _cross(
             use(genes.effect, draft, gene, -fewer)
 
 
-@register_jitable
+@inner
 def _mutate(genes: Genes, draft: Draft, old_chance: float, new_chance: float) -> None:
     """A pattern that is not in the chromosome takes over the count of one that is."""
     if not 0 < draft.size[0] < len(draft.uses):
@@ -76,7 +75,7 @@ def _mutate(genes: Genes, draft: Draft, old_chance: float, new_chance: float) ->
     use(genes.effect, draft, old, -draft.uses[old])
 
 
-@register_jitable
+@inner
 def _select(genes: Genes, draft: Draft, population: Population) -> None:
     """The draft replaces the worst individual if it is feasible, fitter, and of a fitness that none has."""
     worst, fitness = 0, waste_cost(genes, draft)
