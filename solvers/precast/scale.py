@@ -29,9 +29,12 @@ class Scale:
 
     def bound(self, outcome: Outcome, best: float) -> float:
         """What the outcome proves, given the best value known."""
-        bound = outcome.bound * self.unit
-        close = outcome.finished and not self.whole and math.isclose(bound, best, rel_tol=_ROUNDING)
-        return best if close else min(bound, best)
+        bound = outcome.bound
+        if self.whole and math.isfinite(bound):
+            # SCIP's figure may lie a tolerance above a whole number, which must not be rounded up to the next.
+            return min(math.ceil(bound - 0.1 - TOLERANCE * abs(bound)) * self.unit, best)
+        close = outcome.finished and math.isclose(bound * self.unit, best, rel_tol=_ROUNDING)
+        return best if close else min(bound * self.unit, best)
 
 
 def cost_scale(plant: Plant) -> Scale:

@@ -10,10 +10,12 @@ from solvers import OrderError, SolveError
 from solvers.core.order import Limits
 from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.core.scip import Outcome
 from solvers.precast import PrecastOrder, solve
 from solvers.precast.bound import least_value
 from solvers.precast.catalogue import catalogue_of
 from solvers.precast.plant import plant_of
+from solvers.precast.scale import Scale
 from tests.solvers.precast_orders import CWP000, beam_type
 
 PRECAST = KINDS["precast"]
@@ -77,6 +79,10 @@ def test_equation_3_17_allows_a_mix_of_mold_lengths():
     """As printed it gives 1 + min(3 * 1, 2 * 1.5), but one bar of each length wastes only 2.5."""
     order = order_of(beam_type((10, 1), (6, 1), bars=1), molds=[(10, 1), (6, 1)], stock=[(11.5, 1), (7, 1)])
     assert (least_value(plant(order)), solved(order).objective) == pytest.approx((3.5, 3.5))
+
+
+def test_noise_on_a_whole_bound_is_not_rounded_up_to_the_next_step():
+    assert Scale(0.05, 12).bound(Outcome(1495.00002, finished=True, work=0), best=80) == pytest.approx(74.75)
 
 
 def test_the_examples_are_sound():
@@ -254,7 +260,8 @@ def test_auto_proves_large_plants(order):
 
 def test_thousands_of_mold_lengths_get_a_plan():
     molds = [{"length": 3400 + 7 * step} for step in range(3000)]
-    assert solved(paper_plant(3, 10, 0) | {"molds": molds}, gap=1).makespan == 3
+    plan = solved(order_of(beam_type((3300, 50), bars=1), stock=[(12000, None)]) | {"molds": molds}, gap=1)
+    assert (plan.summary.beams, plan.makespan) == (50, 1)
 
 
 def test_a_large_rack_is_searched_in_parts_until_the_gap_is_met():

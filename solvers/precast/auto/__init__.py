@@ -48,7 +48,7 @@ def _in_fractions(search: Search, rounds: Rounds) -> Steps:
     if len(plant.types) * len(plant.molds) > _TOO_LARGE:
         return
     assumed = Assumptions(stocks=plentiful_stocks(plant) if large_rack else None)
-    for fuller in (True, False)[search.score is None or search.fullest() :]:
+    for fuller in [True, False] if search.score and not search.fullest() else [False]:
         for depth in (Depth.CONSTRUCT, Depth.RELAX, Depth.DIVE):
             yield from rounds.in_fractions(fuller, assumed, depth)
         if large_rack and rounds.size() <= _TOO_LARGE:

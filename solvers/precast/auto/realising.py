@@ -28,6 +28,7 @@ from solvers.precast.timetable import Timetable, busy, last_period
 _CLEAR_SHORTFALL = 1e-5
 # After this many failures, a type's maximal patterns enter the model if they are few.
 _FAILURES_BEFORE_FILLINGS, _MOST_FILLINGS, _MOST_FILLINGS_IN_ALL = 3, 1500, 6000
+_WORK_TO_MAKE_BARS = 50_000
 
 
 class Realiser:
@@ -89,10 +90,8 @@ class Realiser:
         return found.cutting
 
     def _remember(self, index: int, castings: Cutting) -> None:
-        used, unmet = (
-            tuple(sorted(castings_by_mold(castings).items())),
-            unmet_length(self._plant.types[index], castings),
-        )
+        used = tuple(sorted(castings_by_mold(castings).items()))
+        unmet = unmet_length(self._plant.types[index], castings)
         if used not in self._known[index] or unmet < self._known[index][used][0]:
             self._known[index][used] = unmet, castings
 
@@ -149,9 +148,10 @@ class Realiser:
         needed = bars_needed(plant, castings)
         if not (pooled := needed - bars_made(listed)):
             return listed
-        ways = []
-        for attempt in range(2 + int(budget / 50_000)):
+        best = listed
+        for attempt in range(2 + int(budget / _WORK_TO_MAKE_BARS)):
             rng = self._search.rng if attempt > 1 else None
-            ways.append((yield from make_bars(plant, pooled, listed, frugal=attempt % 8 == 1, rng=rng)))
+            supply = yield from make_bars(plant, pooled, listed, frugal=attempt % 8 == 1, rng=rng)
+            best = min(best, supply, key=lambda way: (bars_made(way) != needed, supply_cost(plant, way)))
         self._changes += self._lessons.list_more_patterns()
-        return min(ways, key=lambda way: (bars_made(way) != needed, supply_cost(plant, way)))
+        return best
