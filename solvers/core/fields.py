@@ -41,8 +41,9 @@ def _six_decimals(length: float) -> float:
 NUMERIC = BeforeValidator(_not_a_truth_value)
 ANY_CASE = BeforeValidator(_lower_case)
 BLANK_IS_NONE = BeforeValidator(_optional_text)
+SIX_DECIMALS = AfterValidator(_six_decimals)
 
-Length = Annotated[float, Field(ge=0, le=LONGEST), NUMERIC, AfterValidator(_six_decimals)]
+Length = Annotated[float, Field(ge=0, le=LONGEST), NUMERIC, SIX_DECIMALS]
 Count = Annotated[int, Field(ge=0, le=10**9), NUMERIC]
 PositiveCount = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
 Money = Annotated[float, Field(ge=0, le=10**12), NUMERIC]
