@@ -1,0 +1,7 @@
+"""Pallets: mixed boxes in layers, on the fewest pallets."""
+
+from solvers.pallets.order import PalletOrder
+from solvers.pallets.plan import PalletPlan
+from solvers.pallets.solve import solve
+
+__all__ = ["PalletOrder", "PalletPlan", "solve"]
