@@ -8,7 +8,7 @@ from solvers.pallets.search import Search
 from solvers.pallets.stacking_model import refuse_if_large, restack_layers
 
 # The layer model's work in one pass over the layers, for each second of the time limit.
-_LAYER_WORK = 250_000.0
+_LAYER_WORK = 800_000.0
 
 
 def steps(search: Search) -> Steps:

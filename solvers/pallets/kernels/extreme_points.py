@@ -90,10 +90,11 @@ def _is_feasible(yard: Yard, layer: Row, block: Row) -> bool:
 
 @inner
 def _add_choice(yard: Yard, corners: Corners, layer: Row, turned: int) -> None:
+    """Of equally fit places, that with the least x and then the least y comes first."""
     setting, choices, block = corners.setting, corners.choices, yard.blocks[layer.end]
     own, reach = yard.boxes[block.box].used > 0, min(layer.edge, block.dx, block.dy)
     value, at = fitness(setting.function, yard.blocks[layer.start : layer.end], block, own, reach), setting.choices
-    while at and choices[at - 1].fitness > value:
+    while at and (choices[at - 1].fitness, choices[at - 1].x, choices[at - 1].y) > (value, block.x, block.y):
         choices[at] = choices[at - 1]
         at -= 1
     choices[at].x, choices[at].y, choices[at].turned, choices[at].fitness = block.x, block.y, turned, value
