@@ -1,6 +1,7 @@
 """Puts pydantic's errors into sentences that name the line and the cause."""
 
 import json
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
@@ -104,7 +105,7 @@ def _subject(data: Any, place: tuple[int | str, ...]) -> str:
             continue
         data = data[step] if isinstance(data, list | tuple) else None
         name = data.get("id") if isinstance(data, dict) else None
-        noun = ".".join(fields).removesuffix("s").replace("_", " ")
+        noun = re.sub(r"(?<=x)es$|s$", "", ".".join(fields)).replace("_", " ")
         named = isinstance(name, str | int) and name != ""
         lines.append(f"{noun} {printable(str(name))}" if named else f"{noun} on line {step + 1}")
         fields = []
