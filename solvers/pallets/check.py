@@ -11,7 +11,8 @@ import numpy as np
 
 from solvers.core.arrays import Integers
 from solvers.core.lengths import as_written, decimal, exact, in_units, spell
-from solvers.core.plan import Verdict, Violation
+from solvers.core.order import by_id
+from solvers.core.plan import Verdict, Violation, broken
 from solvers.pallets.order import PalletBox, PalletOrder
 from solvers.pallets.plan import (
     PalletDraft,
@@ -60,10 +61,6 @@ class _Layer(NamedTuple):
         return int(self.heights.max())
 
 
-def _broken(rule: str, pointer: str, message: str) -> Violation:
-    return Violation(rule=rule, pointer=pointer, message=message)
-
-
 def _layers_of(load: Load) -> Sequence[StatedLayer]:
     return load.layers
 
@@ -73,7 +70,7 @@ def _misstated(at: str, stated: object, **figures: int) -> Iterator[Violation]:
     for name, figure in figures.items():
         value = getattr(stated, name)
         if value is not None and not math.isclose(value, in_units(figure), rel_tol=1e-12, abs_tol=_ROUNDING / 2):
-            yield _broken("figure", f"{at}/{name}", f"{name} is {decimal(in_units(figure))}, not {decimal(value)}")
+            yield broken("figure", f"{at}/{name}", f"{name} is {decimal(in_units(figure))}, not {decimal(value)}")
 
 
 class _Checker:
@@ -81,8 +78,7 @@ class _Checker:
         self.order = order
         self.loads: Sequence[Load] = plan.pallets
         self.unmet: Sequence[PalletDraftUnmet | PalletUnmet] | None = plan.unmet
-        # A line with quantity 0 gives way to a live line of the same id.
-        self.boxes = {box.id: box for box in sorted(order.boxes, key=lambda box: box.quantity != 0)}
+        self.boxes = by_id(order.boxes)
         self.sizes = {
             name: (exact(box.length), exact(box.width), exact(box.height), exact(box.weight), number)
             for number, (name, box) in enumerate(self.boxes.items())
@@ -103,18 +99,18 @@ class _Checker:
         for at, entries in lists:
             for index, name in enumerate([entry.box for entry in entries]):
                 if name not in self.boxes:
-                    yield _broken("unknown_box", f"{at}/{index}/box", f"the order has no box {name}")
+                    yield broken("unknown_box", f"{at}/{index}/box", f"the order has no box {name}")
 
     def pallets(self) -> Iterator[Violation]:
         most = self.order.pallet.quantity
         if most is not None and len(self.loads) > most:
-            yield _broken("pallet_quantity", "/pallets", f"{len(self.loads)} pallets are loaded; there are {most}")
+            yield broken("pallet_quantity", "/pallets", f"{len(self.loads)} pallets are loaded; there are {most}")
         for number, load in enumerate(self.loads):
             at = f"/pallets/{number}"
             empty = [index for index, layer in enumerate(_layers_of(load)) if not layer.boxes]
-            yield from (_broken("empty_layer", f"{at}/layers/{index}", "the layer holds no boxes") for index in empty)
+            yield from (broken("empty_layer", f"{at}/layers/{index}", "the layer holds no boxes") for index in empty)
             if not load.layers:
-                yield _broken("empty_pallet", f"{at}/layers", "the pallet holds no layers")
+                yield broken("empty_pallet", f"{at}/layers", "the pallet holds no layers")
             elif not empty:
                 yield from self.pallet(at, load)
 
@@ -122,10 +118,10 @@ class _Checker:
         layers, pallet, z = [self.layer(each.boxes) for each in load.layers], self.order.pallet, 0
         for index, (stated, layer) in enumerate(zip(_layers_of(load), layers, strict=True)):
             here = f"{at}/layers/{index}"
-            yield from (_broken(fault.rule, here + fault.pointer, fault.message) for fault in layer.faults)
+            yield from (broken(fault.rule, here + fault.pointer, fault.message) for fault in layer.faults)
             yield from _misstated(here, stated, z=z, height=layer.height)
             if stated.kind not in (None, layer.kind):
-                yield _broken("figure", f"{here}/kind", f"the layer is {layer.kind}, not {stated.kind}")
+                yield broken("figure", f"{here}/kind", f"the layer is {layer.kind}, not {stated.kind}")
             yield from self.support(here, stated, layers[index - 1] if index else None, layer)
             z += layer.height
         for index, (lower, upper) in enumerate(pairwise(layers), 1):
@@ -134,10 +130,10 @@ class _Checker:
         yield from _misstated(at, load, height=z, weight=weight)
         if z > exact(pallet.max_height):
             high, most = (spell(height, self.order.unit) for height in (z, exact(pallet.max_height)))
-            yield _broken("max_height", at, f"the load is {high} high; it may be {most}")
+            yield broken("max_height", at, f"the load is {high} high; it may be {most}")
         if pallet.max_weight is not None and weight > exact(pallet.max_weight):
             heavy, most = decimal(in_units(weight)), decimal(pallet.max_weight)
-            yield _broken("max_weight", at, f"the load weighs {heavy}; it may weigh {most}")
+            yield broken("max_weight", at, f"the load weighs {heavy}; it may weigh {most}")
 
     def layer(self, placements: Placements) -> _Layer:
         key = tuple((each.box, each.x, each.y, each.rotated) for each in placements)
@@ -148,7 +144,7 @@ class _Checker:
             sides = np.where(corners[:, 2:], sizes[:, 1::-1], sizes[:, :2])
             rectangles = np.hstack([corners[:, :2], corners[:, :2] + sides])
             faults = [
-                _broken("rotation", f"/boxes/{index}/rotated", f"box {box.id} may not be rotated")
+                broken("rotation", f"/boxes/{index}/rotated", f"box {box.id} may not be rotated")
                 for index, box in enumerate(boxes)
                 if not box.rotatable and placements[index].rotated
             ]
@@ -169,30 +165,30 @@ class _Checker:
     def layout(self, boxes: list[PalletBox], rectangles: Integers, labels: Integers, xi: int) -> Iterator[Violation]:
         insets = np.minimum(rectangles[:, :2], self.deck - rectangles[:, 2:]).min(axis=1)
         for index in np.flatnonzero(insets < 0):
-            yield _broken("overhang", f"/boxes/{index}", f"box {boxes[index].id} sticks out over the pallet's edge")
+            yield broken("overhang", f"/boxes/{index}", f"box {boxes[index].id} sticks out over the pallet's edge")
         if overlap := first_overlap(rectangles):
             one, other = overlap
-            yield _broken("overlap", f"/boxes/{other}", f"box {boxes[other].id} overlaps a box {boxes[one].id}")
+            yield broken("overlap", f"/boxes/{other}", f"box {boxes[other].id} overlaps a box {boxes[one].id}")
             return
         near = spell(xi, self.order.unit)
         if self.order.contiguity:
             for name, count in Counter(boxes[index].id for index in clusters(rectangles, labels, xi)).items():
                 if count > 1:
-                    yield _broken("contiguity", "", f"the boxes {name} lie in {count} groups, {near} or more apart")
+                    yield broken("contiguity", "", f"the boxes {name} lie in {count} groups, {near} or more apart")
         if self.order.visibility:
             seen = {boxes[index].id for index in np.flatnonzero(insets < xi).tolist()}
             for name in dict.fromkeys(box.id for box in boxes if box.id not in seen):
-                yield _broken("visibility", "", f"no box {name} is under {near} from an edge of the pallet")
+                yield broken("visibility", "", f"no box {name} is under {near} from an edge of the pallet")
 
     def sequence(self, at: str, lower: _Layer, upper: _Layer) -> Iterator[Violation]:
         if lower.kind == "residual":
-            yield _broken("residual_layer", at, "it lies on a residual layer: one of mixed families, or under min_fill")
+            yield broken("residual_layer", at, "it lies on a residual layer: one of mixed families, or under min_fill")
         elif _KINDS.index(lower.kind) > _KINDS.index(upper.kind):
-            yield _broken("layer_order", at, "a single-item layer lies on a single-family layer")
+            yield broken("layer_order", at, "a single-item layer lies on a single-family layer")
         weakest = min(lower.boxes, key=lambda box: box.stackability)
         strongest = max(upper.boxes, key=lambda box: box.stackability)
         if strongest.stackability > weakest.stackability:
-            yield _broken("stackability", at, f"box {strongest.id} lies above box {weakest.id}, of lower stackability")
+            yield broken("stackability", at, f"box {strongest.id} lies above box {weakest.id}, of lower stackability")
 
     def support(self, at: str, stated: StatedLayer, lower: _Layer | None, upper: _Layer) -> Iterator[Violation]:
         index, share = 0, Fraction(1)
@@ -205,11 +201,11 @@ class _Checker:
             index, share = self.supports[key]
         rests = f"box {upper.boxes[index].id} has {decimal(100 * float(share))}% support"
         if share < self.min_support:
-            yield _broken("support", f"{at}/boxes/{index}", f"{rests}; {decimal(100 * self.order.min_support)}% is needed")
+            yield broken("support", f"{at}/boxes/{index}", f"{rests}; {decimal(100 * self.order.min_support)}% is needed")
         if stated.least_support is not None and abs(stated.least_support - share) > _ROUNDING:
-            yield _broken("figure", f"{at}/least_support", rests)
+            yield broken("figure", f"{at}/least_support", rests)
         if stated.needs_sheet not in (None, share < _SHEET_UNDER) and not 0 < abs(share - _SHEET_UNDER) < 1e-12:
-            yield _broken("figure", f"{at}/needs_sheet", rests)
+            yield broken("figure", f"{at}/needs_sheet", rests)
 
     def demand(self) -> Iterator[Violation]:
         listed = Counter[str]()
@@ -219,6 +215,6 @@ class _Checker:
             short = box.quantity - self.loaded[name]
             if short < 0 or (short and not self.order.allow_unmet):
                 message = f"box {name}: {self.loaded[name]} are loaded, {box.quantity} are ordered"
-                yield _broken("surplus" if short < 0 else "demand", "/pallets", message)
+                yield broken("surplus" if short < 0 else "demand", "/pallets", message)
             elif self.unmet is not None and listed[name] != short:
-                yield _broken("unmet", "/unmet", f"box {name}: {short} are unmet, {listed[name]} are listed")
+                yield broken("unmet", "/unmet", f"box {name}: {short} are unmet, {listed[name]} are listed")
