@@ -37,7 +37,7 @@ def company(path: Path) -> Order:
     """A .pbp file, with the thesis's fill factor of 0.55 and no weight limit.
 
     It holds the number of boxes; the pallet's height, width and length; two numbers that the thesis does not use; the
-    number of families and their stackabilities; and for each box its quantity, family, height, width, length and weight.
+    number of families and their stackabilities; and each box's quantity, family, height, width, length and weight.
     """
     numbers = [int(float(word)) for word in re.findall(r"[\d.]+", path.read_text())]
     _, max_height, pallet_width, pallet_length, _, _, families = numbers[:7]

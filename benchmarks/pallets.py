@@ -34,7 +34,9 @@ def compare(orders: list[Order], rules: list[str], methods: list[str], time_limi
     """Means over the orders, for each set of rules and each method."""
     for name in rules:
         for method in methods:
-            runs = [measure("pallets", RULES[name](order), time_limit=time_limit, **METHODS[method]) for order in orders]
+            runs = [
+                measure("pallets", RULES[name](order), time_limit=time_limit, **METHODS[method]) for order in orders
+            ]
             plans = [run.plan for run in runs]
             pallets = [(plan.objective, plan.bound, math.ceil(plan.summary.yield_ * plan.objective)) for plan in plans]
             others = [(run.plan.summary.layers, run.plan.summary.sheets, run.seconds) for run in runs]

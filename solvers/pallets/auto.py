@@ -12,6 +12,7 @@ from solvers.pallets.search import Search
 from solvers.pallets.yards import loading_of, pallet_volumes, restock, settle_all, sweep, work_done
 
 _SLICE = 3000.0
+_URGENCY_WHEN_SHORT = 0.02
 # The search for fewer pallets gets this many times the work of that for a steadier load.
 _FAVOUR = 4.0
 # It gives up after this many steps without a better plan, times the square of the number of boxes.
@@ -39,9 +40,9 @@ def steps(search: Search) -> Steps:
 def _load(search: Search, yard: Yard) -> Steps:
     """Pallet by pallet, the strongest boxes first."""
     boxes, state, most = yard.boxes, yard.state, search.problem.most_pallets
-    if search.short:  # then only volume counts, and no box is missed more for having stayed out
+    if search.short:  # then only volume counts, and a box is missed only a little more for having stayed out
         boxes["worth"] = boxes["price"] = boxes["volume"] / search.problem.area / yard.rules["height"]
-        state["urgency"] = 0
+        state["urgency"] = _URGENCY_WHEN_SHORT
     queue = np.lexsort((-boxes["height"], boxes["group"], -boxes["strength"]))
     while len(queue) or (state["pool"] and state["pallets"] < most):
         queue = queue[load_pallets(yard, queue, most, _SLICE) :]

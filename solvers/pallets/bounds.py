@@ -1,9 +1,10 @@
 """Lower bounds on the pallets, for complete plans and for those that leave boxes out."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats
 from solvers.pallets.problem import Problem
@@ -27,11 +28,13 @@ class Bounds:
         self.problem = problem
         quantity = problem.boxes["quantity"]
         areas, heights, weights = layer_shares(problem), height_shares(problem), weight_shares(problem)
+        self._carrying = _most_carrying(problem, np.vstack([areas, weights]))
+        self._only_on_top = self._carrying[problem.boxes["group"]] == 0
         totals = (areas * quantity) @ heights.T
         area, height = np.unravel_index(totals.argmax(), totals.shape)
         by_size, by_weight = areas[area] * heights[height], weights[(weights @ quantity).argmax()]
         self._curves = [self._curve(shares) for shares in (areas[0] * heights[0], by_size, weights[0], by_weight)]
-        rows = sorted({0, int(area), int((areas @ (quantity * self._only_on_top())).argmax())})
+        rows = sorted({0, int(area), int((areas @ (quantity * self._only_on_top)).argmax())})
         pairs = [(quantity * areas[row], shares) for row in rows for shares in heights]
         reasons = {
             "their weight": by_weight @ quantity,
@@ -60,24 +63,13 @@ class Bounds:
         sequence = np.argsort(shares / boxes["volume"])
         return _Curve(*(np.cumsum([0, *(boxes["quantity"] * each)[sequence]]) for each in (boxes["volume"], shares)))
 
-    def _most_carrying(self) -> Floats:
-        """The carrying layers that each group's boxes can cover."""
-        boxes = self.problem.boxes
-        covered = np.bincount(boxes["group"], boxes["quantity"] * boxes["area"])
-        most: Floats = np.floor(covered * (1 + NOISE) / max(1.0, self.problem.rules["residual_area"]))
-        return most
-
-    def _only_on_top(self) -> Floats:
-        """1 for the boxes that can lie in residual layers only."""
-        return np.where(self._most_carrying()[self.problem.boxes["group"]] == 0, 1.0, 0.0)
-
     def _by_layers(self, areas: Floats, heights: Floats) -> float:
         """What a group has beyond whole layers takes a further layer, with its empty room, or a residual layer's area.
 
         K pallets have K heights and K residual layers. With a price λ on the latter's area, the least that all groups
         cost is at most K (1 + λ).
         """
-        group, most = self.problem.boxes["group"], self._most_carrying()
+        group, most = self.problem.boxes["group"], self._carrying
         covered, lowest = np.bincount(group, areas), np.ones(len(most))
         np.minimum.at(lowest, group, heights)
         further = np.where(np.ceil(covered) <= most, (np.ceil(covered) - covered) * lowest, np.inf)
@@ -91,7 +83,7 @@ class Bounds:
         For each stackability, the weaker boxes that this space cannot take need other pallets.
         """
         strength = self.problem.boxes["strength"]
-        on_top = np.cumsum(np.bincount(strength, areas * self._only_on_top())[::-1])[::-1][1:]
+        on_top = np.cumsum(np.bincount(strength, areas * self._only_on_top)[::-1])[::-1][1:]
         weaker = np.cumsum(np.bincount(strength, areas * heights))[:-1]
         highest = np.zeros(len(weaker) + 1)
         np.maximum.at(highest, strength, heights)
@@ -100,6 +92,16 @@ class Bounds:
         return float((closed + _whole(np.maximum(0, weaker - beside))).max(initial=0))
 
 
-def _whole(shares: Floats | float) -> Floats:
+def _most_carrying(problem: Problem, shares: Floats) -> Floats:
+    """The carrying layers that each group can make: none if, by one row of `shares`, no layer of it reaches min_fill."""
+    boxes, needed = problem.boxes, max(1.0, problem.rules["residual_area"]) * (1 - NOISE)
+    covered = np.bincount(boxes["group"], boxes["quantity"] * boxes["area"])
+    for row in shares:
+        covered *= np.bincount(boxes["group"], boxes["area"] >= needed * row) > 0
+    most: Floats = np.floor(covered / needed)
+    return most
+
+
+def _whole(shares: NDArray[Any] | float) -> Floats:
     whole: Floats = np.ceil(shares * (1 - NOISE) - NOISE)
     return whole

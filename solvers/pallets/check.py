@@ -7,9 +7,6 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from solvers.core.arrays import Integers
 from solvers.core.lengths import as_written, decimal, exact, in_units, spell
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken
@@ -26,7 +23,7 @@ from solvers.pallets.plan import (
     PalletPlan,
     PalletUnmet,
 )
-from solvers.pallets.rectangles import clusters, first_overlap, least_covered
+from solvers.pallets.rectangles import Rectangle, count_clusters, first_overlap, least_covered
 
 Load = PalletDraftLoad | PalletLoad
 StatedLayer = PalletDraftLayer | PalletLayer
@@ -46,19 +43,25 @@ def check(order: PalletOrder, plan: PalletDraft | PalletPlan) -> Verdict:
     return Verdict(valid=not violations, violations=violations, objective=len(plan.pallets))
 
 
-class _Layer(NamedTuple):
-    """A layer's geometry. `faults` have pointers within the layer."""
-
-    boxes: list[PalletBox]
-    rectangles: Integers
-    heights: Integers
-    kind: str
+class _Size(NamedTuple):
+    length: int
+    width: int
+    height: int
     weight: int
-    faults: list[Violation]
 
-    @property
-    def height(self) -> int:
-        return int(self.heights.max())
+
+class _Layer(NamedTuple):
+    """What follows from a layer's boxes alone. `level` are those that support; `faults` point within the layer."""
+
+    names: list[str]
+    rectangles: list[Rectangle]
+    level: list[Rectangle]
+    kind: str
+    height: int
+    weight: int
+    weakest: PalletBox
+    strongest: PalletBox
+    faults: list[Violation]
 
 
 def _layers_of(load: Load) -> Sequence[StatedLayer]:
@@ -80,11 +83,11 @@ class _Checker:
         self.unmet: Sequence[PalletDraftUnmet | PalletUnmet] | None = plan.unmet
         self.boxes = by_id(order.boxes)
         self.sizes = {
-            name: (exact(box.length), exact(box.width), exact(box.height), exact(box.weight), number)
-            for number, (name, box) in enumerate(self.boxes.items())
+            name: _Size(*map(exact, (box.length, box.width, box.height, box.weight)))
+            for name, box in self.boxes.items()
         }
         self.deck = exact(order.pallet.length), exact(order.pallet.width)
-        self.least_fill = as_written(order.min_fill) * math.prod(self.deck)
+        self.least_fill = math.ceil(as_written(order.min_fill) * math.prod(self.deck))
         self.min_support = as_written(order.min_support)
         self.loaded = Counter(each.box for load in self.loads for layer in load.layers for each in layer.boxes)
         # Large plans repeat their layers, so each distinct layer and each distinct pair is worked out once.
@@ -136,57 +139,66 @@ class _Checker:
             yield broken("max_weight", at, f"the load weighs {heavy}; it may weigh {most}")
 
     def layer(self, placements: Placements) -> _Layer:
-        key = tuple((each.box, each.x, each.y, each.rotated) for each in placements)
+        key = tuple([(each.box, each.x, each.y, each.rotated) for each in placements])
         if key not in self.layers:
-            boxes = [self.boxes[name] for name, *_ in key]
-            sizes = np.array([self.sizes[name] for name, *_ in key], np.int64)
-            corners = np.array([(exact(x), exact(y), rotated) for _, x, y, rotated in key], np.int64)
-            sides = np.where(corners[:, 2:], sizes[:, 1::-1], sizes[:, :2])
-            rectangles = np.hstack([corners[:, :2], corners[:, :2] + sides])
-            faults = [
-                broken("rotation", f"/boxes/{index}/rotated", f"box {box.id} may not be rotated")
-                for index, box in enumerate(boxes)
-                if not box.rotatable and placements[index].rotated
-            ]
-            faults += self.layout(boxes, rectangles, sizes[:, 4], int(sides.min()))
-            weight = sum(sizes[:, 3].tolist())
-            self.layers[key] = _Layer(boxes, rectangles, sizes[:, 2], self.kind(boxes), weight, faults)
+            self.layers[key] = self.new_layer(key)
         return self.layers[key]
 
-    def kind(self, boxes: list[PalletBox]) -> str:
-        counts = Counter(box.id for box in boxes)
-        covered = sum(count * self.sizes[name][0] * self.sizes[name][1] for name, count in counts.items())
-        families, heights = {self.boxes[name].family for name in counts}, [self.sizes[name][2] for name in counts]
-        uneven = None in families and max(heights) - min(heights) > exact(self.order.height_tolerance)
-        if covered < self.least_fill or len(families) > 1 or uneven:
-            return "residual"
-        return "single_item" if len(counts) == 1 else "single_family"
+    def new_layer(self, placements: Sequence[tuple[str, float, float, bool]]) -> _Layer:
+        names, rectangles, faults = [each[0] for each in placements], [], []
+        groups: dict[str, list[Rectangle]] = {name: [] for name in names}
+        for index, (name, left, front, rotated) in enumerate(placements):
+            dx, dy, _, _ = self.sizes[name]
+            if rotated:
+                dx, dy = dy, dx
+                if not self.boxes[name].rotatable:
+                    faults.append(broken("rotation", f"/boxes/{index}/rotated", f"box {name} may not be rotated"))
+            x, y = exact(left), exact(front)
+            rectangles.append((x, y, x + dx, y + dy, index))
+            groups[name].append(rectangles[-1])
+        faults += self.layout(names, rectangles, groups)
+        height = max(self.sizes[name].height for name in groups)
+        lowest = height - exact(self.order.height_tolerance)
+        level = [each for name, group in groups.items() if self.sizes[name].height >= lowest for each in group]
+        weight = sum(len(group) * self.sizes[name].weight for name, group in groups.items())
+        boxes = sorted((self.boxes[name] for name in groups), key=lambda box: box.stackability)
+        kind = self.kind(groups, len(level) == len(names))
+        return _Layer(names, rectangles, level, kind, height, weight, boxes[0], boxes[-1], faults)
 
-    def layout(self, boxes: list[PalletBox], rectangles: Integers, labels: Integers, xi: int) -> Iterator[Violation]:
-        insets = np.minimum(rectangles[:, :2], self.deck - rectangles[:, 2:]).min(axis=1)
-        for index in np.flatnonzero(insets < 0):
-            yield broken("overhang", f"/boxes/{index}", f"box {boxes[index].id} sticks out over the pallet's edge")
+    def kind(self, groups: dict[str, list[Rectangle]], level: bool) -> str:
+        covered = sum(len(group) * self.sizes[name].length * self.sizes[name].width for name, group in groups.items())
+        families = {self.boxes[name].family for name in groups}
+        if covered < self.least_fill or len(families) > 1 or (None in families and not level):
+            return "residual"
+        return "single_item" if len(groups) == 1 else "single_family"
+
+    def layout(
+        self, names: list[str], rectangles: list[Rectangle], groups: dict[str, list[Rectangle]]
+    ) -> Iterator[Violation]:
+        length, width = self.deck
+        insets = [min(x, y, length - x2, width - y2) for x, y, x2, y2, _ in rectangles]
+        for index in [index for index, inset in enumerate(insets) if inset < 0]:
+            yield broken("overhang", f"/boxes/{index}", f"box {names[index]} sticks out over the pallet's edge")
         if overlap := first_overlap(rectangles):
-            one, other = overlap
-            yield broken("overlap", f"/boxes/{other}", f"box {boxes[other].id} overlaps a box {boxes[one].id}")
+            one, other = sorted(overlap)
+            yield broken("overlap", f"/boxes/{other}", f"box {names[other]} overlaps a box {names[one]}")
             return
-        near = spell(xi, self.order.unit)
-        if self.order.contiguity:
-            for name, count in Counter(boxes[index].id for index in clusters(rectangles, labels, xi)).items():
-                if count > 1:
-                    yield broken("contiguity", "", f"the boxes {name} lie in {count} groups, {near} or more apart")
-        if self.order.visibility:
-            seen = {boxes[index].id for index in np.flatnonzero(insets < xi).tolist()}
-            for name in dict.fromkeys(box.id for box in boxes if box.id not in seen):
-                yield broken("visibility", "", f"no box {name} is under {near} from an edge of the pallet")
+        xi, unit = min(min(self.sizes[name][:2]) for name in groups), self.order.unit
+        seen = {name for name, inset in zip(names, insets, strict=True) if inset < xi}
+        for name, group in groups.items():
+            if self.order.contiguity and len(group) > 1 and (count := count_clusters(group, xi)) > 1:
+                yield broken(
+                    "contiguity", "", f"the boxes {name} lie in {count} groups, {spell(xi, unit)} or more apart"
+                )
+            if self.order.visibility and name not in seen:
+                yield broken("visibility", "", f"no box {name} is under {spell(xi, unit)} from an edge of the pallet")
 
     def sequence(self, at: str, lower: _Layer, upper: _Layer) -> Iterator[Violation]:
         if lower.kind == "residual":
             yield broken("residual_layer", at, "it lies on a residual layer: one of mixed families, or under min_fill")
         elif _KINDS.index(lower.kind) > _KINDS.index(upper.kind):
             yield broken("layer_order", at, "a single-item layer lies on a single-family layer")
-        weakest = min(lower.boxes, key=lambda box: box.stackability)
-        strongest = max(upper.boxes, key=lambda box: box.stackability)
+        weakest, strongest = lower.weakest, upper.strongest
         if strongest.stackability > weakest.stackability:
             yield broken("stackability", at, f"box {strongest.id} lies above box {weakest.id}, of lower stackability")
 
@@ -196,13 +208,14 @@ class _Checker:
             if any(fault.rule == "overlap" for fault in (*lower.faults, *upper.faults)):
                 return
             if (key := (id(lower), id(upper))) not in self.supports:
-                level = lower.heights >= lower.height - exact(self.order.height_tolerance)
-                self.supports[key] = least_covered(upper.rectangles, lower.rectangles[level])
+                self.supports[key] = least_covered(upper.rectangles, lower.level)
             index, share = self.supports[key]
-        rests = f"box {upper.boxes[index].id} has {decimal(100 * float(share))}% support"
+        rests = f"box {upper.names[index]} has {decimal(100 * float(share))}% support"
         if share < self.min_support:
-            yield broken("support", f"{at}/boxes/{index}", f"{rests}; {decimal(100 * self.order.min_support)}% is needed")
-        if stated.least_support is not None and abs(stated.least_support - share) > _ROUNDING:
+            yield broken(
+                "support", f"{at}/boxes/{index}", f"{rests}; {decimal(100 * self.order.min_support)}% is needed"
+            )
+        if stated.least_support is not None and abs(stated.least_support - float(share)) > _ROUNDING:
             yield broken("figure", f"{at}/least_support", rests)
         if stated.needs_sheet not in (None, share < _SHEET_UNDER) and not 0 < abs(share - _SHEET_UNDER) < 1e-12:
             yield broken("figure", f"{at}/needs_sheet", rests)

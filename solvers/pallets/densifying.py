@@ -12,6 +12,7 @@ from solvers.pallets.layering import Builder
 from solvers.pallets.shares import layer_shares
 
 MOST_BOXES = 30
+_MOST_OTHERS = 100
 _BUILDING_A_PAIR = 400.0
 
 
@@ -29,7 +30,7 @@ class Densifier:
         yard, state = self.yard, self.yard.state
         layer = yard.layers[state["layers"] - 1]
         self._credit += self._allowance
-        for box in dict.fromkeys([*self.builder.blocks_of(layer)["box"].tolist(), *queue.tolist()]):
+        for box in dict.fromkeys([*self.builder.blocks_of(layer)["box"].tolist(), *queue[:_MOST_OTHERS].tolist()]):
             while self._may_take(layer, box):
                 blocks = yield from self._with(self.builder.blocks_of(layer), box)
                 if blocks is None:

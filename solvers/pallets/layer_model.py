@@ -5,7 +5,7 @@ from itertools import combinations, groupby, product
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable, quicksum  # type: ignore[attr-defined]
 
 from solvers.core.scip import Values
 from solvers.pallets.kernels.tables import BLOCK, Row, Table

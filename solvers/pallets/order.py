@@ -84,7 +84,7 @@ class PalletOrder(Order):
     min_support: Share = 0
     """The share of each box's base that must rest on boxes of the layer below."""
     height_tolerance: Length = 0
-    """A box this much lower than its layer still supports. Boxes without a family that differ by no more are one."""
+    """Heights that differ by no more count as level: for support, and for boxes without a family to share a layer."""
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
         """Lines with quantity 0 are passed over."""

@@ -41,7 +41,7 @@ def best_pattern(rules: Row, box: Row) -> tuple[Table, float]:
     pending = np.zeros((4 * (len(xs) + len(ys)), 4), np.int64)
     raster = Raster(xs, ys, _rests(xs), _rests(ys), np.zeros((len(xs), len(ys)), CELL), pending)
     count, divisions = find_pattern(box, raster, slots)
-    return slots[np.lexsort((slots["y"][:count], slots["x"][:count]))], 100 + divisions / 400
+    return slots[np.lexsort((slots["y"][:count], slots["x"][:count]))], 250 + divisions / 400
 
 
 def _sums(box: Row, side: int) -> Integers:

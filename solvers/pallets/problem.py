@@ -52,7 +52,9 @@ def problem_of(order: PalletOrder) -> Problem:
     """Leaves out the lines with quantity 0 and those that fit no pallet."""
     pallet = order.pallet
     lines = tuple(box for box in order.boxes if box.quantity and pallet.quantity != 0 and not any(order.misfits(box)))
-    grid = math.gcd(*(exact(side) for each in (pallet, *lines) for side in (each.length, each.width)))
+    grid = math.gcd(
+        *map(exact, (pallet.length, pallet.width, *(side for box in lines for side in (box.length, box.width))))
+    )
     grid //= 2 - grid % 2  # half steps let a layer be centred
     rise = math.gcd(exact(pallet.max_height), *(exact(box.height) for box in lines))
     boxes = _boxes(order, lines, grid, rise)
@@ -106,5 +108,5 @@ def _rules(order: PalletOrder, grid: int, rise: int, edge: int) -> Row:
         edge=edge,
         carrying_area=float(fill * (1 + margin)),
         residual_area=float(fill * (1 - margin)),
-        min_support=float(support if plain else min(1, support * (1 + _MARGIN))),
+        min_support=float(support if plain else min(Fraction(1), support * (1 + _MARGIN))),
     )

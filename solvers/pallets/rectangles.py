@@ -1,73 +1,62 @@
-"""The checker's geometry. A set of rectangles is an array of rows (x, y, x2, y2), in millionths."""
+"""The checker's geometry. A rectangle is (x, y, x2, y2, its index in the layer), in millionths."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-import numpy as np
+Rectangle = tuple[int, int, int, int, int]
 
-from solvers.core.arrays import Integers
-
-_PAIRS_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 1000
 
 
-def close_pairs(some: Integers, others: Integers, reach: int) -> Iterator[tuple[Integers, Integers]]:
-    """The indices of the pairs whose gaps along x and y are both under `reach`, a batch at a time.
+def with_neighbours(
+    some: Sequence[Rectangle], others: Sequence[Rectangle], reach: int
+) -> Iterator[tuple[Rectangle, list[Rectangle]]]:
+    """Each of `some`, with the others whose gaps to it along x and y are both under `reach`.
 
-    Large sets are halved across their longer side, so that the time follows the number of pairs that are close.
+    A large set is halved across its longer side, so that the time follows the number of pairs that are close.
     """
-    pending = [(np.arange(len(some)), np.arange(len(others)))]
-    while pending:
-        own, near = pending.pop()
-        if len(own) == 1 or len(own) * len(near) <= _PAIRS_AT_ONCE:
-            rows, columns = np.nonzero(_are_close(some[own, None], others[near], reach))
-            yield own[rows], near[columns]
-            continue
-        corners = some[own, :2]
-        for half in np.array_split(own[np.argsort(corners[:, np.ptp(corners, axis=0).argmax()])], 2):
-            frame = np.concatenate([some[half, :2].min(axis=0), some[half, 2:].max(axis=0)])
-            pending.append((half, near[_are_close(frame, others[near], reach)]))
+    if len(some) == 1 or len(some) * len(others) <= _PAIRS_AT_ONCE:
+        for own in some:
+            yield own, _close_to(own, others, reach)
+        return
+    xs, ys, *_ = zip(*some, strict=True)
+    axis = int(max(ys) - min(ys) > max(xs) - min(xs))
+    ordered = sorted(some, key=lambda rectangle: rectangle[axis])
+    for half in (ordered[: len(some) // 2], ordered[len(some) // 2 :]):
+        x, y, x2, y2, _ = zip(*half, strict=True)
+        yield from with_neighbours(half, _close_to((min(x), min(y), max(x2), max(y2), 0), others, reach), reach)
 
 
-def _are_close(one: Integers, other: Integers, reach: int) -> Integers:
-    gaps = np.maximum(one[..., :2] - other[..., 2:], other[..., :2] - one[..., 2:])
-    close: Integers = np.maximum(gaps[..., 0], gaps[..., 1]) < reach
-    return close
+def _close_to(own: Rectangle, others: Sequence[Rectangle], reach: int) -> list[Rectangle]:
+    x, y, x2, y2 = own[0] - reach, own[1] - reach, own[2] + reach, own[3] + reach
+    return [each for each in others if each[0] < x2 and x < each[2] and each[1] < y2 and y < each[3]]
 
 
-def first_overlap(rectangles: Integers) -> tuple[int, int] | None:
-    """Two rectangles that overlap, if any do."""
-    for own, near in close_pairs(rectangles, rectangles, 0):
-        for at in np.flatnonzero(own < near)[:1]:
-            return int(own[at]), int(near[at])
+def first_overlap(rectangles: Sequence[Rectangle]) -> tuple[int, int] | None:
+    """The indices of two rectangles that overlap, if any do."""
+    for own, near in with_neighbours(rectangles, rectangles, 0):
+        if len(near) > 1:
+            return own[4], next(each[4] for each in near if each is not own)
     return None
 
 
-def clusters(rectangles: Integers, labels: Integers, reach: int) -> list[int]:
-    """One rectangle of each set that is connected through neighbours with the same label."""
-    parents = list(range(len(rectangles)))
-
-    def root(index: int) -> int:
-        while parents[index] != index:
-            parents[index] = parents[parents[index]]
-            index = parents[index]
-        return index
-
-    for own, near in close_pairs(rectangles, rectangles, reach):
-        joined = (own < near) & (labels[own] == labels[near])
-        for one, other in zip(own[joined].tolist(), near[joined].tolist(), strict=True):
-            parents[root(other)] = root(one)
-    return [index for index, parent in enumerate(parents) if index == parent]
+def count_clusters(rectangles: Sequence[Rectangle], reach: int) -> int:
+    """The number of sets that are connected through neighbours."""
+    unseen, count = dict(with_neighbours(rectangles, rectangles, reach)), 0
+    while unseen:
+        reached, count = unseen.popitem()[1], count + 1
+        while reached:
+            reached += unseen.pop(reached.pop(), ())
+    return count
 
 
-def least_covered(upper: Integers, lower: Integers) -> tuple[int, Fraction]:
-    """The upper rectangle of which the lower ones, which do not overlap, cover least, and that share."""
-    bare = (upper[:, 2:] - upper[:, :2]).astype(object).prod(axis=1)
-    areas = bare.tolist()
-    for own, near in close_pairs(upper, lower, 0):
-        sides = np.minimum(upper[own, 2:], lower[near, 2:]) - np.maximum(upper[own, :2], lower[near, :2])
-        np.subtract.at(bare, own, sides.astype(object).prod(axis=1))
-    worst, gaps = 0, bare.tolist()
-    for index, (gap, area) in enumerate(zip(gaps, areas, strict=True)):
-        if gap * areas[worst] > gaps[worst] * area:
-            worst = index
-    return worst, 1 - Fraction(gaps[worst], areas[worst])
+def least_covered(upper: Sequence[Rectangle], lower: Sequence[Rectangle]) -> tuple[int, Fraction]:
+    """The index of the upper rectangle that the lower ones, which do not overlap, cover least, and that share."""
+    worst, least, whole = 0, 1, 1
+    for (x, y, x2, y2, index), under in with_neighbours(upper, lower, 0):
+        covered, area = 0, (x2 - x) * (y2 - y)
+        for left, front, right, back, _ in under:
+            covered += (min(x2, right) - max(x, left)) * (min(y2, back) - max(y, front))
+        if covered * whole < least * area:
+            worst, least, whole = index, covered, area
+    return worst, Fraction(least, whole)

@@ -55,7 +55,7 @@ class Search:
         return new_yard(self.problem, int(self.rng.integers(2**62)))
 
     def offer(self, loading: Loading, cost: float = math.inf) -> None:
-        """Takes a loading on no more pallets than there are. One that leaves boxes out counts only if that is allowed."""
+        """Takes a loading on no more pallets than there are. One that leaves boxes out needs `allow_unmet`."""
         problem, blocks = self.problem, loading.blocks
         left = problem.boxes["quantity"] - np.bincount(blocks["box"], blocks["count"], len(problem.boxes))
         unmet = sum(int(left[box]) * problem.volumes[box] for box in np.flatnonzero(left))

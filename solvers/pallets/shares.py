@@ -54,7 +54,9 @@ def layer_shares(problem: Problem) -> Floats:
     """One row for each way to share out a layer. The first is by area."""
     boxes, rules = problem.boxes, problem.rules
     turns, length, width = boxes["turns"] > 0, boxes["length"], boxes["width"]
-    along_x, along_y = (np.stack([own, np.where(turns, other, own)]) for own, other in ((length, width), (width, length)))
+    along_x, along_y = (
+        np.stack([own, np.where(turns, other, own)]) for own, other in ((length, width), (width, length))
+    )
     fits = (along_x <= rules["length"]) & (along_y <= rules["width"])
     x = along_x / reachable(along_x[fits], int(rules["length"]))
     y = along_y / reachable(along_y[fits], int(rules["width"]))

@@ -1,6 +1,5 @@
 """The stacking model of Silveira's thesis, 6.1 to 6.8: given layers onto the fewest pallets."""
 
-import math
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -41,7 +40,7 @@ def restack_layers(builder: Builder) -> Steps:
     """
     search, yard = builder.search, builder.yard
     layers, best = yard.layers[builder.layers], search.best
-    totals = (math.ceil(sum(layers[name].tolist()) / max(1, int(yard.rules[name]))) for name in ("height", "weight"))
+    totals = (-(-sum(layers[name].tolist()) // max(1, int(yard.rules[name]))) for name in ("height", "weight"))
     least = max(*totals, len(layers) - int(layers["carries"].sum()))
     if least >= (best.pallets if best and not best.unmet else yard.state["pallets"]) or not _fits(builder):
         return

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 from solvers.core.lengths import as_written, exact, in_units
@@ -43,13 +44,17 @@ class PlanWriter:
         self.weights = [exact(box.weight) for box in problem.lines]
         self.deck = int(problem.rules["length"]) * int(problem.rules["width"])
         self.least_fill = math.ceil(as_written(problem.order.min_fill) * self.deck)
+        # A large plan has the same box in the same place on many pallets, and most of it stays from plan to plan.
+        self.placement = lru_cache(problem.count)(self._placement)
 
     def __call__(self, loading: Loading, warnings: list[str]) -> PalletPlan:
         problem, order = self.problem, self.problem.order
         blocks = [_Block(*row) for row in loading.blocks.tolist()]
         layers = loading.layers[["start", "end", "kin", "support"]].tolist()
         tops = loading.tops.tolist()
-        pallets = [self.load(blocks, layers[first + 1 : last + 1]) for first, last in zip([0, *tops], tops, strict=False)]
+        pallets = [
+            self.load(blocks, layers[first + 1 : last + 1]) for first, last in zip([0, *tops], tops, strict=False)
+        ]
         loaded = Counter[str]()
         for block in blocks:
             loaded[problem.lines[block.box].id] += block.boxes
@@ -105,12 +110,15 @@ class PlanWriter:
             places.setdefault(box, []).extend(
                 (y, x, rotated) for y in range(front, back, dy) for x in range(left, right, dx)
             )
-        lines, grid = self.problem.lines, self.problem.grid
         return [
-            PalletPlacement(box=lines[box].id, x=in_units(x * grid), y=in_units(y * grid), rotated=rotated)
+            self.placement(box, *place)
             for box in sorted(places, key=lambda box: min(places[box]))
-            for y, x, rotated in sorted(places[box])
+            for place in sorted(places[box])
         ]
+
+    def _placement(self, box: int, y: int, x: int, rotated: bool) -> PalletPlacement:
+        name, grid = self.problem.lines[box].id, self.problem.grid
+        return PalletPlacement(box=name, x=in_units(x * grid), y=in_units(y * grid), rotated=rotated)
 
     def summary(self, pallets: list[PalletLoad], blocks: list[_Block]) -> PalletSummary:
         layers = [layer for pallet in pallets for layer in pallet.layers]

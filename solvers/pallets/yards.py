@@ -13,9 +13,6 @@ from solvers.pallets.problem import Problem
 _SPARE_LAYERS, _SPARE_BLOCKS = 4096, 40 * tables.MOST_BLOCKS
 _MOST_SPACES = 512
 _MICROSECONDS_A_UNIT = 2.0
-TUNE = np.zeros(40)
-TUNE[:28] = [.1, 3, .6, .5, 2, 1, .5, .6, .1, .3, .5, .2, .3, 1, .7, 3, .3, .1, 4, .7, .5, .25, .02, .002, .002, .02, .6, 1]
-TUNE[28:30] = .5, 5
 
 
 def new_yard(problem: Problem, seed: int) -> Yard:
@@ -37,7 +34,6 @@ def new_yard(problem: Problem, seed: int) -> Yard:
         pool=np.zeros(len(problem.boxes) + 1, np.int64),
         lists=np.zeros((tables.TURNS + 1, tables.LIST_LENGTH), np.int64),
         path=np.zeros(count + 1, np.int64),
-        tune=TUNE,
     )
 
 
@@ -74,7 +70,8 @@ def sweep(yard: Yard) -> None:
 def pallet_volumes(boxes: Table, loading: Loading) -> Floats:
     """The volume of each pallet's boxes."""
     running = np.cumsum(loading.blocks["count"] * boxes["volume"][loading.blocks["box"]])
-    return np.diff(running[loading.layers["end"][loading.tops] - 1], prepend=0.0)
+    volumes: Floats = np.diff(running[loading.layers["end"][loading.tops] - 1], prepend=0.0)
+    return volumes
 
 
 def settle_all(yard: Yard) -> Steps:

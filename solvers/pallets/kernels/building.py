@@ -9,6 +9,13 @@ from solvers.pallets.kernels.spaces import find_spaces, widest_space
 from solvers.pallets.kernels.stacks import has_room, splice
 from solvers.pallets.kernels.tables import FLOOR, HUGE, PICKS, SINGLE_ITEM, Row, Yard
 
+# With more pallets each layer is rebuilt seldom, so it gets more attempts.
+_FEW_PALLETS = 40
+# The chances that an attempt: takes only boxes of the seed's stackability, and no higher ones; takes only boxes that
+# would all support; ranks boxes by their price and not by price for area; starts from a pattern.
+_LIKE_SEED, _LEVEL, _BY_SIZE, _PATTERN_BELOW, _PATTERN_ON_TOP = 0.5, 0.85, 0.7, 0.6, 0.3
+_SMALLEST_IN_SLOT = 0.7
+
 
 @inner
 def build(yard: Yard) -> bool:
@@ -16,7 +23,7 @@ def build(yard: Yard) -> bool:
     gap, state, layers = yard.gap, yard.state, yard.layers
     if not has_room(yard, gap.depth):
         return False
-    best, highest, attempts = FLOOR, 0.0, int(yard.tune[4])
+    best, highest, attempts = FLOOR, 0.0, 2 if state.pallets <= _FEW_PALLETS else 4
     gap.most = HUGE
     for attempt in range(attempts + 2):
         if (attempt >= attempts and (best or gap.most == HUGE)) or not _pick(yard):
@@ -68,19 +75,19 @@ def _take_back(yard: Yard) -> float:
 
 @inner
 def _pick(yard: Yard) -> bool:
-    """Lists the pool's boxes that the gap can take, the dearest for their area first, with some noise."""
+    """Lists the pool's boxes that the gap can take, the dearest first, with some noise."""
     gap, state, boxes = yard.gap, yard.state, yard.boxes
     above, below, base = yard.layers[gap.above], yard.layers[gap.below], yard.layers[gap.base]
     seed, count = boxes[max(gap.seed, 0)], 0
     lowest, highest, weakest, strongest = 0, gap.height, above.strongest, below.weakest
     if gap.carrying and not gap.base:
-        if uniform(state) < 0.5:
+        if uniform(state) < _LIKE_SEED:
             highest = min(highest, seed.height + yard.rules.tolerance)
             weakest = strongest = seed.strength
-        if gap.level and uniform(state) < yard.tune[14]:
+        if state.support and uniform(state) < _LEVEL:
             lowest, highest = seed.height - yard.rules.tolerance, seed.height
     alone = gap.above != FLOOR and above.kind == SINGLE_ITEM
-    noise, by_size = yard.tune[5] * uniform(state), uniform(state) < yard.tune[6]
+    noise, by_size = uniform(state), uniform(state) < _BY_SIZE
     for index in yard.pool[: state.pool]:
         box = boxes[index]
         fits = lowest <= box.height <= highest and weakest <= box.strength <= strongest and box.edge <= base.hole
@@ -103,12 +110,14 @@ def _pack(yard: Yard) -> int:
     gap.along = uniform(state) < 0.5
     if gap.base:
         _copy_base(yard, index)
-    elif uniform(state) < (yard.tune[7] if gap.carrying else yard.tune[8]):
+    elif uniform(state) < (_PATTERN_BELOW if gap.carrying else _PATTERN_ON_TOP):
         slots = yard.slots[first.first_slot : first.last_slot]
         for slot in slots:
             slot.taken = 0
         for pick in picks:
-            if 0.7 * first.area <= yard.boxes[pick].area <= first.area and layer.end - layer.start < len(slots):
+            if _SMALLEST_IN_SLOT * first.area <= yard.boxes[pick].area <= first.area and layer.end - layer.start < len(
+                slots
+            ):
                 fill_slots(yard, layer, pick, slots)
     find_spaces(yard, layer)
     for pick in picks:

@@ -5,6 +5,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
@@ -25,9 +26,14 @@ def kernel(function: FunctionT) -> FunctionT:
 
 def inner(function: FunctionT) -> FunctionT:
     """For a function that only kernels call. It is cached as a part of them."""
-    return cast(FunctionT, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(FunctionT, njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def inlined(function: FunctionT) -> FunctionT:
     """As `inner`, for a function above a large tree of calls, which Numba would otherwise optimise once more."""
     return cast(FunctionT, njit(inline="always", **_OPTIONS)(function))
+
+
+def plain(value: int) -> int:
+    """A constant for kernels to pass on. For each Python integer among its arguments a function is compiled anew."""
+    return cast(int, np.int64(value))

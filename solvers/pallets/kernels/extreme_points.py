@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers.core.arrays import Integers
 from solvers.pallets.kernels.chance import any_below
 from solvers.pallets.kernels.compiling import inlined, inner, kernel
@@ -68,7 +66,7 @@ def _draft_next(yard: Yard, corners: Corners, layer: Row, index: int) -> bool:
     if not setting.choices and not box.used and yard.rules.visibility:
         for turned in range(1 + box.turns):
             for along in range(2):
-                draft(block, index, box, turned == 1, (layer.start, layer.start))
+                draft(block, index, box, turned == 1, (0, 0))
                 if _slide_from_far_corner(yard, layer, block, along):
                     _add_choice(yard, corners, layer, turned)
     if setting.choices:
@@ -127,9 +125,9 @@ def _update_points(yard: Yard, corners: Corners, placed: Table) -> None:
     setting.points = kept
     for other in placed:
         if other.x >= last.x and (other.x == last.x or other.x >= last.x2) and last.y <= other.y2 <= last.y2:
-            _add_point(yard.rules, corners, placed, _projected(placed, other.x, other.y2, other.x >= 0), other.y2)
+            _add_point(yard.rules, corners, placed, _projected(placed, other.x, other.y2, True), other.y2)
         if other.y >= last.y and (other.y == last.y or other.y >= last.y2) and last.x <= other.x2 <= last.x2:
-            _add_point(yard.rules, corners, placed, other.x2, _projected(placed, other.x2, other.y, other.y < 0))
+            _add_point(yard.rules, corners, placed, other.x2, _projected(placed, other.x2, other.y, False))
     for x, y in ((last.x, last.y2), (last.x2, last.y), (last.x - last.dx, last.y), (last.x, last.y - last.dy)):
         _add_point(yard.rules, corners, placed, x, y)
 
@@ -172,7 +170,7 @@ def stack_greedily(yard: Yard, waiting: Integers, lowest: int) -> int:
 
     They move to the front of `waiting`, and their number is returned. No layer is lower than `lowest`.
     """
-    layers, top = yard.layers, int(np.int64(FLOOR))
+    layers, top = yard.layers, FLOOR
     cover = FLOOR if layers[waiting[0]].carries else waiting[0]
     height, weight = yard.rules.height - layers[cover].height, yard.rules.weight - layers[cover].weight
     taken = int(cover != FLOOR)

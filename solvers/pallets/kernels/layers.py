@@ -91,6 +91,21 @@ def inset(rules: Row, place: Row) -> int:
 
 
 @inner
+def deepest_id(yard: Yard, layer: Row) -> int:
+    """How far the worst-placed id is from the pallet's edge; 0 if visibility is not asked for."""
+    boxes, blocks, deepest = yard.boxes, yard.blocks, 0
+    for index in range(layer.start, layer.end):
+        boxes[blocks[index].box].used = HUGE
+    for index in range(layer.start, layer.end):
+        box = boxes[blocks[index].box]
+        box.used = min(box.used, inset(yard.rules, blocks[index]))
+    for index in range(layer.start, layer.end):
+        box = boxes[blocks[index].box]
+        deepest, box.used = max(deepest, box.used), 0
+    return int(deepest * yard.rules.visibility)
+
+
+@inner
 def least_support(yard: Yard, lower: Row, block: Row) -> float:
     """The least share of the base of one of the block's boxes that rests on the lower layer."""
     blocks, boxes, least = yard.blocks, yard.boxes, 1.0

@@ -14,17 +14,22 @@ from solvers.pallets.kernels.tables import FLOOR, OLD_TOPS, SITES, Yard
 
 # The first loading sees this many ids at a time, which keeps it linear in the size of the order.
 _IN_SIGHT = 128
+# In pallets, as prices are.
+_HEIGHT_PRICE, _TEMPERATURE = 0.1, 0.001
+_PRICE_RISE = 0.005
+# With more pallets a box gets its turn more seldom, so its price is remembered for longer.
+_DRIFT_EVERY, _DRIFT, _LEAST_DRIFT = 100, 0.1, 0.002
 
 
 @kernel
 def load_pallets(yard: Yard, queue: Integers, most: int, work: float) -> int:
     """Fills new pallets, up to `most` in all, until `work` is done. Returns how many of the queue's ids it took."""
     state, taken, end = yard.state, 0, yard.state.work + work
-    while state.work < end and not is_crowded(yard):
+    while state.work < end and not _is_crowded(yard):
         while taken < len(queue) and (state.pool < _IN_SIGHT or state.pallets == most):
             release(yard, queue[taken], yard.boxes[queue[taken]].quantity)
             taken += 1
-        close_step(yard, taken >= 0)
+        close_step(yard, True)
         if not state.pool or state.pallets == most:
             break
         yard.tops[state.pallets] = FLOOR
@@ -32,12 +37,12 @@ def load_pallets(yard: Yard, queue: Integers, most: int, work: float) -> int:
         enlist(yard, state.pallets)
         state.pallets += 1
         recreate(yard)
-        close_step(yard, taken >= 0)
+        close_step(yard, True)
     return taken
 
 
 @inner
-def is_crowded(yard: Yard) -> bool:
+def _is_crowded(yard: Yard) -> bool:
     """Whether the tables should be cleared of the layers that are on no pallet."""
     return bool(2 * yard.state.layers > len(yard.layers) or 2 * yard.state.blocks > len(yard.blocks))
 
@@ -49,7 +54,7 @@ def unload_pallet(yard: Yard, pallet: int) -> None:
         dissolve(yard, yard.layers[layer])
     yard.state.pallets -= 1
     yard.tops[pallet] = yard.tops[yard.state.pallets]
-    close_step(yard, pallet >= 0)
+    close_step(yard, True)
 
 
 @kernel
@@ -59,11 +64,11 @@ def repack(yard: Yard, work: float, record: float, polishing: bool) -> None:
     When `polishing`, the pool is empty and the pallets are settled, and a step must keep both so and lower their cost.
     """
     state, boxes, end = yard.state, yard.boxes, yard.state.work + work
-    while (state.pool or polishing) and state.work < end and not is_crowded(yard):
+    while (state.pool or polishing) and state.work < end and not _is_crowded(yard):
         mark = state.layers, state.blocks
         if polishing:
             focus = any_below(state, len(boxes))
-            state.support = max(yard.rules.min_support, FIRM if uniform(state) < yard.tune[28] else 0.0)
+            state.support = max(yard.rules.min_support, FIRM if uniform(state) < 0.5 else 0.0)
         else:
             focus = yard.pool[any_below(state, state.pool)]
         ruin(yard, boxes[focus])
@@ -76,12 +81,12 @@ def repack(yard: Yard, work: float, record: float, polishing: bool) -> None:
 @inner
 def _is_fuller(yard: Yard) -> bool:
     """Annealing at a fixed temperature on the pool's price and, slightly, on the height of the stacks."""
-    change, emptied = yard.tune[22] * _added_height(yard), True
+    change, emptied = _HEIGHT_PRICE * _added_height(yard), True
     for index in yard.pool[: yard.state.pool]:
         box = yard.boxes[index]
         change += (box.left - box.kept) * box.price
         emptied = emptied and not box.left
-    return bool(emptied or change <= -yard.tune[23] * math.log(1 - uniform(yard.state)))
+    return bool(emptied or change <= -_TEMPERATURE * math.log(1 - uniform(yard.state)))
 
 
 @inlined
@@ -99,10 +104,11 @@ def _is_steadier(yard: Yard) -> bool:
 
 @inner
 def _added_height(yard: Yard) -> float:
+    """The square root favours one low stack, which has room for a layer, over many that are nearly full."""
     added = 0.0
     for site in range(yard.state.sites):
         new, old = yard.layers[yard.tops[yard.lists[SITES, site]]], yard.layers[yard.lists[OLD_TOPS, site]]
-        added += (new.total_height / yard.rules.height) ** yard.tune[27] - (old.total_height / yard.rules.height) ** yard.tune[27]
+        added += math.sqrt(new.total_height / yard.rules.height) - math.sqrt(old.total_height / yard.rules.height)
     return added
 
 
@@ -125,10 +131,11 @@ def _raise_prices(yard: Yard) -> float:
     state, volume = yard.state, 0.0
     for index in yard.pool[: state.pool]:
         box = yard.boxes[index]
-        box.price += yard.tune[24] * state.urgency * box.worth
+        box.price += _PRICE_RISE * state.urgency * box.worth
         volume += box.left * box.volume
-    if state.steps % 100 == 0:
+    if state.steps % _DRIFT_EVERY == 0:
+        drift = max(_LEAST_DRIFT, _DRIFT / state.pallets)
         for box in yard.boxes:
-            box.price += yard.tune[25] * (box.worth - box.price)
+            box.price += drift * (box.worth - box.price)
         state.work += 0.005 * len(yard.boxes)
     return volume

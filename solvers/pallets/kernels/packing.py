@@ -10,6 +10,9 @@ from solvers.pallets.kernels.tables import MOST_BLOCKS, Row, Table, Yard
 _CORNERS = 4
 # Up to this many boxes are laid row by row, so that each row may turn another way.
 _ROW_BY_ROW = 40
+_SHORT_ROWS = 0.1
+# A place's score is its distance from the front, in box widths, and these weights of what else counts.
+_WASTE, _NOISE, _FAR_ANCHOR, _SIDEWAYS = 2.0, 0.4, 0.5, 0.05
 
 
 @inner
@@ -67,7 +70,7 @@ def fill_spaces(yard: Yard, layer: Row, index: int) -> None:
         if chosen < 0:
             return
         block, space = yard.blocks[layer.end], yard.spaces[chosen]
-        shortened = uniform(state) < yard.tune[0]
+        shortened = uniform(state) < _SHORT_ROWS
         _grow(yard, block, space, yard.gap.along, 1 + any_below(state, min(count, 4)) if shortened else count)
         if not shortened:
             _grow(yard, block, space, 1 - yard.gap.along, count - _ROW_BY_ROW)
@@ -88,11 +91,11 @@ def _best_place(yard: Yard, layer: Row, index: int, count: int) -> int:
             draft(trial, index, box, turned == 1, (space.x, space.y))
             if trial.x2 > space.x2 or trial.y2 > space.y2:
                 continue
-            waste = yard.tune[1] * _waste(space, trial, gap.along, count) + yard.tune[2] * uniform(state)
+            waste = _WASTE * _waste(space, trial, gap.along, count) + _NOISE * uniform(state)
             for anchor in range(anchors):
                 _anchor(trial, space, anchor, blocks[lower.start + max(0, anchor - _CORNERS)])
                 first, second = (trial.y, trial.x) if gap.along else (trial.x, trial.y)
-                score = (first + 0.05 * second) / box.edge + waste + yard.tune[3] * (anchor > 0)
+                score = (first + _SIDEWAYS * second) / box.edge + waste + _FAR_ANCHOR * (anchor > 0)
                 if score < least and link(yard.rules, blocks, layer, trial) < reach and _is_held(yard, trial):
                     chosen, least = number, score
                     blocks[layer.end] = trial

@@ -1,17 +1,20 @@
 """Takes a few layers off their pallets: into the pool, or lifted whole."""
 
-import numpy as np
-
 from solvers.pallets.kernels.chance import any_below, uniform
 from solvers.pallets.kernels.compiling import inlined, inner
-from solvers.pallets.kernels.layers import close_layer, keep_block, may_rest, open_layer
+from solvers.pallets.kernels.layers import close_layer, deepest_id, keep_block, may_rest, open_layer
 from solvers.pallets.kernels.pool import dissolve, release
-from solvers.pallets.kernels.recreate import REPLACING, refill
-from solvers.pallets.kernels.stacks import aim, has_room, splice, walk
+from solvers.pallets.kernels.recreate import refill
+from solvers.pallets.kernels.stacks import REPLACING, aim, has_room, splice, walk
 from solvers.pallets.kernels.tables import FLOOR, LIFTED, LIST_LENGTH, OLD_TOPS, SITES, Row, Yard
 
 _SITES = 12
 _MOST_DRAWS = 100
+_MOST_RELATED, _MOST_OTHERS = 2, 3
+# The chances that a related layer is thinned or lifted and that another is lifted. All the rest go into the pool.
+_THIN, _LIFT_RELATED, _LIFT_OTHER = 0.45, 0.12, 0.8
+# The chances that a related layer is one of the box's group, or a top layer.
+_OF_GROUP, _ON_TOP = 0.5, 0.25
 
 
 @inlined
@@ -19,19 +22,17 @@ def ruin(yard: Yard, focus: Row) -> None:
     """Removes layers that could take the box in focus or make room for it, and chooses the step's sites."""
     state = yard.state
     state.sites = state.lifted = 0
-    for _ in range(1 + any_below(state, int(yard.tune[15]))):
+    for _ in range(1 + int(_MOST_RELATED * uniform(state))):
         if _draw(yard, focus):
             chance = uniform(state)
-            if chance < yard.tune[16]:
-                _thin(yard)
-            else:
-                _remove(yard, chance > 1 - yard.tune[17])
-    for _ in range(any_below(state, int(yard.tune[18]))):
+            if chance >= _THIN or not _thin(yard):
+                _remove(yard, chance > 1 - _LIFT_RELATED)
+    for _ in range(int((_MOST_OTHERS + 1) * uniform(state))):
         pallet = any_below(state, state.pallets)
         if uniform(state) < 0.5 and state.sites:
             pallet = yard.lists[SITES, any_below(state, state.sites)]
         if _aim_at_any(yard, pallet):
-            _remove(yard, uniform(state) < yard.tune[19])
+            _remove(yard, uniform(state) < _LIFT_OTHER)
     first = any_below(state, state.pallets)
     for offset in range(min(state.pallets, _SITES)):
         enlist(yard, (first + offset) % state.pallets)
@@ -69,9 +70,9 @@ def _draw(yard: Yard, focus: Row) -> bool:
         if not _aim_at_any(yard, any_below(state, state.pallets)):
             continue
         layer = yard.layers[gap.old]
-        if wanted > yard.tune[20] + yard.tune[21] or draw >= min(4 * state.pallets, _MOST_DRAWS - 1):
+        if wanted > _OF_GROUP + _ON_TOP or draw >= min(4 * state.pallets, _MOST_DRAWS - 1):
             return True
-        if wanted > yard.tune[20]:
+        if wanted > _OF_GROUP:
             if gap.above == FLOOR and not layer.carries and yard.layers[gap.below].weakest >= focus.strength:
                 return True
             continue
@@ -89,8 +90,8 @@ def _remove(yard: Yard, whole: bool) -> None:
     _take(yard, gap.old, whole)
     while gap.depth and not may_rest(yard, gap.below, yard.path[gap.depth - 1]):
         gap.depth -= 1
-        _take(yard, yard.path[gap.depth], gap.depth >= 0)
-    splice(yard, np.int64(FLOOR))
+        _take(yard, yard.path[gap.depth], True)
+    splice(yard, FLOOR)
 
 
 @inner
@@ -104,10 +105,11 @@ def _take(yard: Yard, layer: int, whole: bool) -> None:
 
 
 @inlined
-def _thin(yard: Yard) -> None:
-    """Takes one id and the blocks that came last out of the gap's layer, and fills it up again.
+def _thin(yard: Yard) -> bool:
+    """Takes one id and the blocks that came last out of the gap's layer, and returns whether it is full again.
 
-    The rest stays contiguous and visible, because each block was so when it came and ξ can only grow.
+    The rest stays contiguous, because each block was so when it came and ξ can only grow. It may be hidden, though, if
+    the layer has been centred since.
     """
     gap, state, blocks = yard.gap, yard.state, yard.blocks
     enlist(yard, gap.pallet)
@@ -122,7 +124,6 @@ def _thin(yard: Yard) -> None:
             keep_block(yard, base)
         else:
             release(yard, blocks[index].box, blocks[index].count)
-    base.slack = old.slack
+    base.slack = max(old.slack, deepest_id(yard, base))
     close_layer(yard, base)
-    if not base.ids or not refill(yard, gap.old):
-        _remove(yard, base.ids < 0)
+    return bool(base.ids and base.slack < base.edge and refill(yard, gap.old))

@@ -1,22 +1,21 @@
 """Mirrors and centres a pallet's layers, and says how far the load is from what a loader would like.
 
-The cost of a pallet is, for each box, its share without support and much more below `FIRM`; the height of the
-centre of gravity and its distance from the middle, as shares of the pallet's sizes; and a little for each id.
+The cost of a pallet is, for each box, its share without support and much more below `FIRM`; much for each
+sheet; the height of the centre of gravity and its distance from the middle, as shares of the pallet's sizes; and a
+little for each id.
 """
 
 import math
 
-import numpy as np
-
-from solvers.pallets.kernels.compiling import inlined, inner, kernel
-from solvers.pallets.kernels.layers import inset, least_support
+from solvers.pallets.kernels.compiling import inlined, inner, kernel, plain
+from solvers.pallets.kernels.layers import deepest_id, inset, least_support
 from solvers.pallets.kernels.stacks import has_room, push, walk
 from solvers.pallets.kernels.tables import FLOOR, HUGE, Row, Yard
 
 FIRM = 0.7
 """With less support a box needs a sheet under it."""
-_COST_OF_ID = 0.05
-_MIRRORS = 4
+_COST_OF_SHEET, _COST_OF_ID = 8.0, 0.05
+_MIRRORS, _ZERO = 4, plain(0)
 # Where a layer may go after it is mirrored: nowhere, as far as the layer below went, or to the middle.
 _STAY, _FOLLOW, _CENTRE = range(3)
 
@@ -37,17 +36,17 @@ def settle(yard: Yard, pallet: int) -> float:
 @inlined
 def _restack(yard: Yard, count: int, moving: int) -> tuple[int, float]:
     """Copies the layers on the path from the floor up, each where it costs least. Infinite if one has no place."""
-    rules, top, shift = yard.rules, int(np.int64(FLOOR)), (0, 0)
+    rules, top, shift = yard.rules, FLOOR, (_ZERO, _ZERO)
     cost = mass = moment_x = moment_y = moment_z = 0.0
     for depth in range(count - 1, -1, -1):
-        if not has_room(yard, count):
+        if not has_room(yard, depth):
             return top, math.inf
         source, floor = yard.layers[yard.path[depth]], yard.layers[top].total_height
         top = push(yard, yard.path[depth], top)
         layer = yard.layers[top]
         layer.start, layer.end = yard.state.blocks, yard.state.blocks + source.end - source.start
         yard.state.blocks, mass = layer.end, mass + source.mass
-        least, best = math.inf, 0
+        least, best = math.inf, _ZERO
         for pose in range(_MIRRORS * (_CENTRE + 1) if moving else 1):
             if pose // _MIRRORS == _FOLLOW and (shift == (0, 0) or not rules.min_support):
                 continue
@@ -90,7 +89,9 @@ def _pose(yard: Yard, source: Row, layer: Row, pose: int, shift: tuple[int, int]
     dx, dy, most = (rules.length - x2 - x) // 2, (rules.width - y2 - y) // 2, max(0, layer.edge - 1 - layer.slack)
     # If the middle hides an id, the layer goes only so far along one axis, or both, that it stays at the edge.
     for held in range(4):
-        if _move(yard, layer, max(-most, min(dx, most)) if held & 1 else dx, max(-most, min(dy, most)) if held & 2 else dy):
+        if _move(
+            yard, layer, max(-most, min(dx, most)) if held & 1 else dx, max(-most, min(dy, most)) if held & 2 else dy
+        ):
             return True
     return False
 
@@ -98,16 +99,11 @@ def _pose(yard: Yard, source: Row, layer: Row, pose: int, shift: tuple[int, int]
 @inner
 def _move(yard: Yard, layer: Row, dx: int, dy: int) -> bool:
     """Moves the layer unless a box would stick out or an id be hidden."""
-    rules, boxes, blocks = yard.rules, yard.boxes, yard.blocks[layer.start : layer.end]
-    allowed, slack = True, layer.slack
+    blocks, allowed = yard.blocks[layer.start : layer.end], True
     for block in blocks:
         _translate(block, dx, dy)
-        boxes[block.box].used = HUGE
-        allowed = allowed and inset(rules, block) >= 0
-    for block in blocks:
-        boxes[block.box].used = min(boxes[block.box].used, inset(rules, block) * rules.visibility)
-    for block in blocks:
-        slack, boxes[block.box].used = max(slack, boxes[block.box].used), 0
+        allowed = allowed and inset(yard.rules, block) >= 0
+    slack = max(layer.slack, deepest_id(yard, layer))
     if allowed and slack < layer.edge:
         layer.slack = slack
         return True
@@ -152,7 +148,7 @@ def _support_cost(yard: Yard, layer: Row) -> float:
             layer.support = min(layer.support, support)
     if layer.support < yard.rules.min_support:
         return math.inf
-    return cost + (yard.tune[29] if layer.support < FIRM else 0)
+    return cost + (_COST_OF_SHEET if layer.support < FIRM else 0)
 
 
 @inner

@@ -17,7 +17,7 @@ def find_spaces(yard: Yard, layer: Row) -> None:
 
 @inner
 def cut_spaces(spaces: Table, state: Row, block: Row, edge: int) -> None:
-    """Takes the block out of the spaces. Parts narrower than `edge` go, as do those for which the table is too short."""
+    """Takes the block out of the spaces. Parts narrower than `edge` go, as do those that the table cannot hold."""
     old = end = state.spaces
     kept = 0
     for index in range(old):

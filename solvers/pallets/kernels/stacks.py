@@ -1,12 +1,11 @@
 """Layers on pallets: finding a place in a stack, changing it, and copying all stacks."""
 
-import numpy as np
-
 from solvers.core.arrays import Integers
-from solvers.pallets.kernels.compiling import inner, kernel
+from solvers.pallets.kernels.compiling import inner, kernel, plain
 from solvers.pallets.kernels.layers import close_layer, keep_block, open_layer
 from solvers.pallets.kernels.tables import FLOOR, MOST_BLOCKS, Loading, Table, Yard
 
+INSERTING, REPLACING = plain(0), plain(1)
 _SPARE_LAYERS = 16
 
 
@@ -44,7 +43,7 @@ def has_room(yard: Yard, layers: int) -> bool:
 
 @inner
 def aim(yard: Yard, pallet: int, depth: int, replacing: int) -> None:
-    """Points the gap under the pallet's top `depth` layers; with `replacing` at 1, the next layer is in it."""
+    """Points the gap under the pallet's top `depth` layers; with `REPLACING`, the next layer is in it."""
     gap, layers, top = yard.gap, yard.layers, yard.tops[pallet]
     gap.pallet, gap.depth, gap.above, gap.below = pallet, depth, FLOOR, top
     for index in range(depth):
@@ -105,8 +104,8 @@ def add_layer(yard: Yard, blocks: Table) -> int:
 @kernel
 def add_pallet(yard: Yard, layers: Integers) -> None:
     """Stacks the layers, from the floor up, on a new pallet."""
-    top = np.int64(FLOOR)
+    top = FLOOR
     for layer in layers:
-        top = np.int64(push(yard, layer, int(top)))
+        top = push(yard, layer, top)
     yard.tops[yard.state.pallets] = top
     yard.state.pallets += 1

@@ -5,14 +5,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.arrays import Floats, Integers
+from solvers.core.arrays import Integers
+from solvers.pallets.kernels.compiling import plain
 
 Table: TypeAlias = NDArray[Any]
 Row: TypeAlias = Any
 """One record of a table. Kernels read its fields as attributes, and Python by name."""
 
 SINGLE_ITEM, SINGLE_FAMILY, RESIDUAL = range(3)
-FLOOR = 0
+FLOOR = plain(0)
 """The layer that stands for the empty pallet, and for no layer at all."""
 NO_FAMILY = -1
 HUGE = 2**62
@@ -45,8 +46,7 @@ RULES = record(
 # layer have the same `group`. `weight` counts against the limit, and `mass` towards the centre of gravity.
 # The fields from `left` on belong to the search: see `pool.py`.
 BOX = record(
-    "length width height weight edge turns family group strength quantity first_slot last_slot "
-    "left kept listed used",
+    "length width height weight edge turns family group strength quantity first_slot last_slot left kept listed used",
     "area volume mass worth price key",
 )
 
@@ -65,11 +65,13 @@ LAYER = record(
     "area flat mass support cost",
 )
 
-# The used lengths of the yard's tables and lists, the work done, and the generator's state.
+# The used lengths of the yard's tables and lists, the steps and work done, the support that new boxes must have, how
+# fast prices rise, and the generator's state.
 STATE = record("blocks layers pallets pool sites lifted picks spaces steps", "work support urgency", seed=np.uint64)
 
-# A place in a stack that a layer is being built for, and the limits of the present attempt at it.
-GAP = record("pallet depth above below old base seed height weight carrying level most along", "area support")
+# A place in a stack, between the layers `above` and `below` and instead of `old`, and the limits of the layer that is
+# being built for it: at `most` so many of one box, on the blocks of `base` or around the box `seed`, in rows `along` x.
+GAP = record("pallet depth above below old base seed height weight carrying most along", "area support")
 
 
 class Yard(NamedTuple):
@@ -91,7 +93,6 @@ class Yard(NamedTuple):
     """Short lists, one a row: see the names below."""
     path: Integers
     """The layers of one stack, from the top down."""
-    tune: Floats
 
 
 SITES, OLD_TOPS, LIFTED, PICKS, TURNS = range(5)

@@ -1,0 +1,35 @@
+"""Pallets through HTTP."""
+
+import pytest
+
+from tests.service.client import faults
+from tests.solvers.pallets_orders import METHODS, box, order_of
+
+# Two layers of four fill one pallet, and the ninth box takes another.
+ORDER = order_of(1200, 800, 700, box("tiles", 600, 400, 300, 9, weight=24), max_weight=900)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_plans_and_its_plan_passes_the_check(erp, method):
+    plan = erp.post("/v1/pallets?wait=60", json=ORDER | {"options": {"method": method}}).json()["plan"]
+    assert (plan["method"], plan["objective"], plan["optimal"], plan["summary"]["boxes"]) == (method, 2, True, 9)
+    assert erp.post("/v1/pallets/check", json={"order": ORDER, "plan": plan}).json()["valid"]
+
+
+def test_the_check_names_what_is_wrong_with_a_plan_made_by_hand(idle):
+    plan = {"pallets": [{"layers": [{"boxes": [{"box": "tiles", "x": 700, "y": 0}]}]}]}
+    verdict = idle.post("/v1/pallets/check", json={"order": ORDER, "plan": plan}).json()
+    assert [violation["rule"] for violation in verdict["violations"]] == ["overhang", "demand"]
+
+
+def test_a_box_that_fits_no_pallet_is_refused_by_name(idle):
+    order = ORDER | {"boxes": [box("door", 2000, 900, 40), box("safe", 500, 500, 600, weight=950)]}
+    assert faults(idle.post("/v1/pallets", json=order)) == {
+        "/boxes/0": "box door is 2000 x 900 mm; the pallet is 1200 x 800 mm",
+        "/boxes/1/weight": "box safe weighs 950; a load may weigh 900",
+    }
+
+
+def test_too_few_pallets_fail_as_infeasible(erp):
+    job = erp.post("/v1/pallets?wait=60", json=ORDER | {"pallet": ORDER["pallet"] | {"quantity": 1}}).json()
+    assert (job["status"], job["error"]["code"]) == ("failed", "infeasible")

@@ -1,0 +1,90 @@
+"""Pallet orders for the tests: written in short, or drawn from a seed."""
+
+import random
+import threading
+
+from solvers.core.registry import KINDS
+from solvers.core.run import Run
+
+PALLETS = KINDS["pallets"]
+METHODS = ("auto", "greedy", "grasp", "matheuristic")
+
+
+def box(name, length, width, height, quantity=1, **more):
+    return {"id": name, "length": length, "width": width, "height": height, "quantity": quantity} | more
+
+
+def order_of(length, width, max_height, *boxes, max_weight=None, quantity=None, **rules):
+    pallet = {"length": length, "width": width, "max_height": max_height}
+    return {"pallet": pallet | {"max_weight": max_weight, "quantity": quantity}, "boxes": list(boxes)} | rules
+
+
+class Counted(Run):
+    """A run that ends after so many looks at the clock, whatever the machine's speed."""
+
+    def __init__(self, looks):
+        super().__init__(3600)
+        self.looks = looks
+
+    @property
+    def expired(self):
+        self.looks -= threading.current_thread() is threading.main_thread()  # SCIP's watcher looks by the clock
+        return self.looks < 0
+
+
+def plan_for(order, method="auto", looks=300, **options):
+    """The tracker has passed it through the checker."""
+    PALLETS.warm_up()
+    return PALLETS.solve(PALLETS.read_order(order | {"options": {"method": method} | options}), Counted(looks))
+
+
+def mixed(seed):
+    """Up to about 100 boxes, with every rule on or off, in whole numbers or in six decimals."""
+    draw = random.Random(seed)
+    decimals = draw.choice([0, 0, 6])
+    boxes = [
+        box(
+            f"b{number}",
+            round(draw.uniform(150, 600), decimals),
+            round(draw.uniform(draw.choice([60, 200]), 450), decimals),
+            draw.choice([200, 200, 203, 208, 350]),
+            draw.choice([0, 1, 2, 5, 9, 25]),
+            weight=round(draw.uniform(0, 30), 2),
+            rotatable=draw.random() < 0.8,
+            family=draw.choice([None, None, "a", "b"]),
+            stackability=draw.choice([0, 0, 1, 2.5]),
+        )
+        for number in range(draw.randint(1, 12))
+    ]
+    rules = {
+        "max_weight": draw.choice([None, 300]),
+        "min_fill": draw.choice([0, 0.4, 0.6, 0.75]),
+        "min_support": draw.choice([0, 0, 0.5, 0.7, 1]),
+        "height_tolerance": draw.choice([0, 5]),
+        "contiguity": draw.random() < 0.8,
+        "visibility": draw.random() < 0.8,
+    }
+    if draw.random() < 0.3:
+        rules |= {"allow_unmet": True, "quantity": draw.randint(1, 3)}
+    return order_of(1200, round(draw.uniform(800, 1000), decimals), 1100, *boxes, **rules)
+
+
+def tiny(seed):
+    """Up to six boxes on a pallet of 3 x 2 or 3 x 3, few enough to try everything."""
+    draw = random.Random(seed)
+    sizes = [(1, 2), (2, 2), (3, 1), (3, 2), (2, 1), (3, 2)]
+    boxes = [
+        box(
+            f"b{number}",
+            *draw.choice(sizes),
+            draw.randint(1, 3),
+            draw.randint(1, 2),
+            weight=draw.randint(1, 4),
+            rotatable=draw.random() < 0.7,
+            family=draw.choice([None, None, "a", "b"]),
+            stackability=draw.randint(0, 2),
+        )
+        for number in range(3)
+    ]
+    rules = {"min_fill": draw.choice([0.3, 0.6, 0.75, 1]), "height_tolerance": draw.randint(0, 1)}
+    return order_of(3, draw.randint(2, 3), draw.randint(3, 6), *boxes, max_weight=draw.choice([None, 8]), **rules)
