@@ -93,7 +93,7 @@ class Bounds:
 
 
 def _most_carrying(problem: Problem, shares: Floats) -> Floats:
-    """The carrying layers that each group can make: none if, by one row of `shares`, no layer of it reaches min_fill."""
+    """The carrying layers that each group can make: none if a row of `shares` keeps all its layers under min_fill."""
     boxes, needed = problem.boxes, max(1.0, problem.rules["residual_area"]) * (1 - NOISE)
     covered = np.bincount(boxes["group"], boxes["quantity"] * boxes["area"])
     for row in shares:
