@@ -217,7 +217,7 @@ class _Checker:
             )
         if stated.least_support is not None and abs(stated.least_support - float(share)) > _ROUNDING:
             yield broken("figure", f"{at}/least_support", rests)
-        if stated.needs_sheet not in (None, share < _SHEET_UNDER) and not 0 < abs(share - _SHEET_UNDER) < 1e-12:
+        if stated.needs_sheet not in (None, share < _SHEET_UNDER) and abs(share - _SHEET_UNDER) > 1e-12:
             yield broken("figure", f"{at}/needs_sheet", rests)
 
     def demand(self) -> Iterator[Violation]:

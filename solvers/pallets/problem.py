@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.core.arrays import floats
 from solvers.core.lengths import as_written, exact
 from solvers.pallets.kernels.tables import BOX, HUGE, NO_FAMILY, RULES, Row, Table, row_of
 from solvers.pallets.order import PalletBox, PalletOrder
@@ -77,7 +78,9 @@ def _boxes(order: PalletOrder, lines: Sequence[PalletBox], grid: int, rise: int)
     boxes["edge"] = np.minimum(boxes["length"], boxes["width"])
     boxes["area"] = boxes["length"].astype(float) * boxes["width"]
     boxes["volume"] = boxes["area"] * boxes["height"]
-    boxes["mass"] = [box.weight for box in lines] if any(box.weight for box in lines) else boxes["volume"]
+    # A trace of the volume lets a load that weighs nothing be centred too.
+    weights, volumes = floats(box.weight for box in lines), boxes["volume"]
+    boxes["mass"] = weights / weights.max(initial=1e-6) + 1e-4 * volumes / volumes.max(initial=1)
     boxes["strength"] = np.unique([box.stackability for box in lines], return_inverse=True)[1]
     families = {name: number for number, name in enumerate(dict.fromkeys(box.family for box in lines if box.family))}
     boxes["family"] = boxes["group"] = [families[box.family] if box.family else NO_FAMILY for box in lines]

@@ -50,9 +50,8 @@ def loading_of(yard: Yard) -> Loading:
 
 def restock(yard: Yard, loading: Loading) -> None:
     """Replaces the yard's pallets. The pool stays as it is."""
-    for name, table, source in zip(
-        ("blocks", "layers", "pallets"), (yard.blocks, yard.layers, yard.tops), loading, strict=True
-    ):
+    own = {"blocks": yard.blocks, "layers": yard.layers, "pallets": yard.tops}
+    for (name, table), source in zip(own.items(), loading, strict=True):
         table[: len(source)] = source
         yard.state[name] = len(source)
 

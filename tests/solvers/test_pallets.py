@@ -94,6 +94,11 @@ def test_layers_are_centred_and_the_heavy_go_low():
     assert dict(plan.pallets[0].center_of_gravity) == {"x": 5, "y": 5, "z": 0.75}
 
 
+def test_a_load_that_weighs_nothing_is_centred_by_its_volume():
+    plan = plan_for(order_of(10, 10, 1, box("foam", 9, 9, 1), box("steel", 9, 9, 1, weight=50)))
+    assert [dict(pallet.center_of_gravity) for pallet in plan.pallets] == [{"x": 5, "y": 5, "z": 0.5}] * 2
+
+
 def test_centring_stops_where_a_box_would_be_hidden():
     order = order_of(10, 10, 1, box("a", 2, 2, 1))
     seen, free = (plan_for(order | {"visibility": rule}).pallets[0].layers[0].boxes[0] for rule in (True, False))

@@ -1,6 +1,6 @@
 """Builds the best of a few layers from the pool for the yard's gap."""
 
-from solvers.pallets.kernels.chance import any_below, uniform
+from solvers.pallets.kernels.chance import uniform
 from solvers.pallets.kernels.compiling import inlined, inner
 from solvers.pallets.kernels.layers import close_layer, may_rest, open_layer
 from solvers.pallets.kernels.packing import fill_slots, fill_spaces
@@ -58,7 +58,7 @@ def _fewer(yard: Yard, layer: Row) -> int:
     """A single-item layer may not lie on a family layer: so many of a box leave room for another, or stay residual."""
     box = yard.boxes[yard.blocks[layer.start].box]
     if yard.gap.carrying or (yard.state.picks > 1 and uniform(yard.state) < 0.5):
-        return int(layer.area / box.area + 0.5) - 1 - any_below(yard.state, layer.ids + 1)
+        return int(layer.area / box.area + 0.5) - (1 if uniform(yard.state) < 0.5 else 2)
     return int(yard.rules.residual_area / box.area - 1e-9)
 
 
@@ -115,9 +115,8 @@ def _pack(yard: Yard) -> int:
         for slot in slots:
             slot.taken = 0
         for pick in picks:
-            if _SMALLEST_IN_SLOT * first.area <= yard.boxes[pick].area <= first.area and layer.end - layer.start < len(
-                slots
-            ):
+            suits = _SMALLEST_IN_SLOT * first.area <= yard.boxes[pick].area <= first.area
+            if suits and layer.end - layer.start < len(slots):
                 fill_slots(yard, layer, pick, slots)
     find_spaces(yard, layer)
     for pick in picks:

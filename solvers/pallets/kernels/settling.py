@@ -88,10 +88,9 @@ def _pose(yard: Yard, source: Row, layer: Row, pose: int, shift: tuple[int, int]
         return pose // _MIRRORS == _STAY or _move(yard, layer, shift[0], shift[1])
     dx, dy, most = (rules.length - x2 - x) // 2, (rules.width - y2 - y) // 2, max(0, layer.edge - 1 - layer.slack)
     # If the middle hides an id, the layer goes only so far along one axis, or both, that it stays at the edge.
+    held_x, held_y = max(-most, min(dx, most)), max(-most, min(dy, most))
     for held in range(4):
-        if _move(
-            yard, layer, max(-most, min(dx, most)) if held & 1 else dx, max(-most, min(dy, most)) if held & 2 else dy
-        ):
+        if _move(yard, layer, held_x if held & 1 else dx, held_y if held & 2 else dy):
             return True
     return False
 

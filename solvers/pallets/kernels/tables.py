@@ -95,6 +95,8 @@ class Yard(NamedTuple):
     """The layers of one stack, from the top down."""
 
 
+# The pallets that a step may change, their tops before it, the layers that are off their pallets, the boxes for the
+# layer that is being built, and the boxes that wait for a carrying layer.
 SITES, OLD_TOPS, LIFTED, PICKS, TURNS = range(5)
 LIST_LENGTH = 256
 
