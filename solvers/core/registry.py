@@ -2,7 +2,8 @@
 
 from solvers.beams.kind import BEAMS
 from solvers.core.kind import Kind
+from solvers.pallets.kind import PALLETS
 from solvers.precast.kind import PRECAST
 from solvers.rebars.kind import REBARS
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS, PRECAST)}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS, PRECAST, PALLETS)}
