@@ -2,6 +2,7 @@
 
 from solvers.beams.kind import BEAMS
 from solvers.core.kind import Kind
+from solvers.plates.kind import PLATES
 from solvers.rebars.kind import REBARS
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS)}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS, PLATES)}

@@ -30,13 +30,18 @@ class Tracker(Generic[SolutionT, PlanT]):
 
     A solution is whatever the search finds cheap to hand over, and must not change afterwards.
     It is written as a plan and checked only when someone is to see it.
+
+    It always minimises. For an objective that is to be great, `most` is a first upper bound, and the values and bounds
+    that the tracker is given are negated.
     """
 
     def __init__(
-        self, run: Run, gap: float, write: Callable[[SolutionT], PlanT], check: Callable[[PlanT], Verdict]
-    ) -> None:
+        self, run: Run, gap: float, write: Callable[[SolutionT], PlanT], check: Callable[[PlanT], Verdict],
+        most: float | None = None,
+    ) -> None:  # fmt: skip
         self.run = run
-        self.bound = 0.0
+        self.bound = 0.0 if most is None else -most
+        self._shown: Callable[[float], float] = float if most is None else abs
         self.unmet_bound = 0
         self.amend: Callable[[PlanT], PlanT] = lambda plan: plan
         """Adds to each outgoing plan what does not come from its solution."""
@@ -95,9 +100,10 @@ class Tracker(Generic[SolutionT, PlanT]):
     def _progress(self, objective: float | None) -> Progress:
         seconds, bound = round(self.run.seconds, 3), round(self.bound, 9)
         if objective is None:
-            return Progress(objective=None, bound=bound, gap=None, seconds=seconds)
+            return Progress(objective=None, bound=self._shown(bound), gap=None, seconds=seconds)
         met, objective = meets(objective, self.bound), round(objective, 9)
         bound = objective if met else min(bound, objective)
+        objective, bound = self._shown(objective), self._shown(bound)
         return Progress(objective=objective, bound=bound, gap=relative_gap(objective, bound), seconds=seconds)
 
     def _plan(self, score: tuple[float, ...], solution: SolutionT) -> PlanT:
@@ -121,8 +127,8 @@ class Tracker(Generic[SolutionT, PlanT]):
         verdict = self._check(plan)
         if not verdict.valid or verdict.objective is None:
             raise SolveError("internal", f"the plan failed its check: {verdict.violations[0].message}")
-        if not math.isclose(verdict.objective, objective, rel_tol=10 * TOLERANCE, abs_tol=1e-6):
-            raise SolveError("internal", f"the plan's objective is {verdict.objective}, not {objective}")
+        if not math.isclose(verdict.objective, self._shown(objective), rel_tol=10 * TOLERANCE, abs_tol=1e-6):
+            raise SolveError("internal", f"the plan's objective is {verdict.objective}, not {self._shown(objective)}")
         if self.bound > objective + 1e-6 * max(1.0, abs(objective)):
             raise SolveError("internal", f"the bound {self.bound} is beyond a plan of {objective}")
         return plan

@@ -1,0 +1,149 @@
+"""One constructive pass: plate after plate is filled with nested strips, and each layout is repeated while it can be."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import Floats, Integers
+from solvers.core.steps import Steps, Working
+from solvers.plates.compiling import kernel
+from solvers.plates.problem import NEVER, Cutting, Layout, Problem, Search
+
+# Of the stocks that hold the first piece, so many of the smallest and so many of the cheapest are tried.
+_CANDIDATES = 4
+_RUN = 64
+
+
+class _Queue(NamedTuple):
+    """Shapes in the order in which they are tried, and the least sides in each run of 64 of them."""
+
+    shape: Integers
+    sides: Integers
+    least: Integers
+    axis: int
+
+
+def steps(search: Search) -> Steps:
+    """The method `greedy`."""
+    search.offer((yield from construct(search.problem)))
+
+
+def construct(problem: Problem) -> Working[Cutting]:
+    """Leaves unmet what it finds no stock for."""
+    return Filler(problem, problem.values).cut(problem.demand, problem.supply)
+
+
+class Filler:
+    """Fills plates for the most of `values`."""
+
+    def __init__(self, problem: Problem, values: Floats) -> None:
+        self._problem, self._values = problem, values
+        self._queues = list(self._orders())
+        room = int(problem.demand.sum())
+        self._code, self._tasks = np.empty(2 * room, np.int64), np.empty((2 * room + 4, 5), np.int64)
+        self._by_price = np.lexsort((-problem.plate_areas, problem.costs / problem.plate_areas))
+        self._by_area = np.argsort(problem.plate_areas, kind="stable")
+
+    def cut(self, demand: Integers, supply: Integers) -> Working[Cutting]:
+        """Cuts as much of the demand as it can."""
+        problem, left, supply, cutting = self._problem, demand.copy(), supply.copy(), Cutting()
+        worth = self._values / problem.areas if problem.optional else problem.areas
+        for first in np.argsort(-worth, kind="stable").tolist():
+            while left[first] and (stocks := self._holders(first, supply)):
+                fills = [self.fill(stock, left) for stock in stocks]
+                _, layout = max(fills, key=lambda fill: self._merit(*fill))
+                items = layout.items()
+                count = int(min(supply[layout.stock], *(left[item] // n for item, n in items.items())))
+                for item, number in items.items():
+                    left[item] -= number * count
+                supply[layout.stock] -= count
+                cutting[layout] += count
+                yield len(stocks) * (60.0 + len(layout.code) + len(left) / 20)
+        return cutting
+
+    def fill(self, stock: int, left: Integers) -> tuple[float, Layout]:
+        """The best layout that any of the queues gives, and its value."""
+        best, code, (length, width, *_) = -1.0, list[int](), self._problem.stocks[stock]
+        for queue in self._queues:
+            size, value = _fill(
+                queue, left, self._values, length, width, self._problem.rules.stages, self._code, self._tasks
+            )
+            if value > best:
+                best, code = value, self._code[:size].tolist()
+        return best, Layout(stock, tuple(code))
+
+    def _merit(self, value: float, layout: Layout) -> tuple[float, float]:
+        problem = self._problem
+        cost, density = problem.costs[layout.stock], value / problem.plate_areas[layout.stock]
+        return (value / cost if cost else np.inf), density
+
+    def _holders(self, item: int, supply: Integers) -> list[int]:
+        plates, shapes = self._problem.plates, self._problem.shapes[2 * item : 2 * item + 2]
+        holds = (plates[:, None] >= shapes).all(2).any(1) & (supply > 0)
+        orders = (self._by_price, self._by_area)
+        return sorted({stock for order in orders for stock in order[holds[order]][:_CANDIDATES].tolist()})
+
+    def _orders(self) -> Iterator[_Queue]:
+        problem = self._problem
+        allowed = np.flatnonzero(problem.shapes[:, 0] < NEVER)
+        sides, areas, values = problem.shapes[allowed], problem.areas[allowed >> 1], self._values[allowed >> 1]
+        for axis in problem.rules.first_axes:
+            keys = [(-areas, -sides[:, axis]), (sides[:, axis], -values), (-sides[:, axis], -values)]
+            if problem.optional:
+                keys.append((-areas, -values / areas))
+            for key in keys:
+                order = np.lexsort(key)
+                least = np.minimum.reduceat(sides[order], np.arange(0, len(order), _RUN))
+                yield _Queue(allowed[order], sides[order], least, axis)
+
+
+@kernel
+def _first_fit(queue: _Queue, left: Integers, length: int, width: int, at: int) -> int:
+    while at < len(queue.shape):
+        if queue.least[at // _RUN, 0] > length or queue.least[at // _RUN, 1] > width:
+            at = (at // _RUN + 1) * _RUN
+        elif queue.sides[at, 0] <= length and queue.sides[at, 1] <= width and left[queue.shape[at] >> 1]:
+            return at
+        else:
+            at += 1
+    return -1
+
+
+@kernel
+def _push(tasks: Integers, top: int, length: int, width: int, axis: int, stage: int, start: int) -> int:
+    tasks[top, 0], tasks[top, 1], tasks[top, 2], tasks[top, 3], tasks[top, 4] = length, width, axis, stage, start
+    return top + 1
+
+
+@kernel
+def _fill(
+    queue: _Queue, left: Integers, values: Floats, length: int, width: int, stages: int, code: Integers, tasks: Integers
+) -> tuple[int, float]:
+    """The first shape that fits a space opens a strip as thick as itself; the next stage fills the rest of the strip.
+
+    A task is a space to fill, or with a negative length a join to write. Returns the size of the code, and its value.
+    """
+    zero = size = len(code) * 0
+    value, top = 0.0, _push(tasks, zero, length, width, queue.axis, zero + 1, zero)
+    while top:
+        top -= 1
+        length, width, axis, stage = tasks[top, 0], tasks[top, 1], tasks[top, 2], tasks[top, 3]
+        if length < 0:
+            code[size] = -1 - axis
+            size += 1
+        elif (at := _first_fit(queue, left, length, width, tasks[top, 4])) >= 0:
+            a, b = queue.sides[at, 0], queue.sides[at, 1]
+            top = _push(tasks, top, length if axis else length - a, width - b if axis else width, axis, stage, at)
+            if size:
+                top = _push(tasks, top, zero - 1, zero, axis, stage, at)
+            if stage < stages:
+                top = _push(tasks, top, length - a if axis else a, b if axis else width - b, 1 - axis, stage + 1, at)
+            code[size] = queue.shape[at]
+            left[code[size] >> 1] -= 1
+            value += values[code[size] >> 1]
+            size += 1
+    for at in range(size):
+        if code[at] >= 0:
+            left[code[at] >> 1] += 1
+    return size, value

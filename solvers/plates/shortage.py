@@ -1,0 +1,37 @@
+"""Says what is short when the stock cannot cover an order."""
+
+from collections.abc import Sequence
+
+from solvers.core.lengths import MILLION, decimal
+from solvers.plates.materials import Material
+from solvers.plates.order import PlateOrder
+from solvers.plates.problem import Search
+
+_MOST_NAMED = 10
+
+
+def shortage_message(order: PlateOrder, short: Sequence[tuple[Material, Search]]) -> str:
+    """One sentence or two for each material that is short."""
+    sentences = [_of_material(order.unit, *pair) for pair in short[:_MOST_NAMED]]
+    if len(short) > _MOST_NAMED:
+        sentences.append(f"{len(short) - _MOST_NAMED} more materials are short.")
+    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
+
+
+def _of_material(unit: str, material: Material, search: Search) -> str:
+    problem = search.problem
+    lacking, total = (f"{decimal(area / MILLION**2)} {unit}²" for area in (search.unmet_bound, problem.total_area))
+    stock = f"The {material.name} stock" if material.name else "The stock"
+    sentence = f"{stock} is short: of {total} of pieces, at least {lacking} cannot be cut."
+    if not search.fullest:
+        return sentence
+    made, _ = problem.tally(search.fullest.items())
+    left = []
+    for lines, count in zip(material.pieces, made.tolist(), strict=True):
+        dealt = 0
+        for piece in lines:
+            dealt += piece.quantity
+            if dealt > count:
+                left.append(f"{min(piece.quantity, dealt - count)} of piece {piece.id}")
+    more = f" and {len(left) - _MOST_NAMED} more lines" if len(left) > _MOST_NAMED else ""
+    return f"{sentence} The fullest plan found leaves out {', '.join(left[:_MOST_NAMED])}{more}."

@@ -1,0 +1,82 @@
+"""Cut trees in Python: from a layout's code to nested strips, and from placed shapes to a code."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solvers.plates.problem import Layout, Problem
+
+Placed = tuple[int, int, int]
+"""(shape, x, y)"""
+
+
+class Block(NamedTuple):
+    """One shape, or `strips` that lie side by side along `axis` and are not themselves divided along it."""
+
+    sides: tuple[int, int]
+    shape: int
+    axis: int
+    strips: list["Block"]
+    stages: int
+    """How many it takes, if the first divides `axis`."""
+
+    def along(self, axis: int) -> list["Block"]:
+        """What a stage that divides this axis makes of it."""
+        return self.strips if self.axis == axis else [self]
+
+    def stages_from(self, axis: int) -> int:
+        """The stages that it takes if the first divides this axis."""
+        return self.stages + (bool(self.strips) and self.axis != axis)
+
+
+def nested(code: Sequence[int], sides: Sequence[tuple[int, int]]) -> Block:
+    """The tree of a postfix code."""
+    stack: list[Block] = []
+    for entry in code:
+        if entry >= 0:
+            stack.append(Block(sides[entry], entry, -1, [], 0))
+            continue
+        axis, second, first = -1 - entry, stack.pop(), stack.pop()
+        (a, b), (c, d) = first.sides, second.sides
+        stages = max(1, first.stages_from(axis), second.stages_from(axis))
+        strips = first.along(axis)
+        strips += second.along(axis)
+        stack.append(Block((max(a, c), b + d) if axis else (a + c, max(b, d)), -1, axis, strips, stages))
+    return stack[0]
+
+
+def placed(problem: Problem, layout: Layout) -> Iterator[Placed]:
+    """Where each shape of a layout lies."""
+    if layout.corners:
+        yield from ((shape, *corner) for shape, corner in zip(layout.code, layout.corners, strict=True))
+        return
+    pending = [(nested(layout.code, problem.sides), 0, 0)]
+    while pending:
+        block, x, y = pending.pop()
+        if not block.strips:
+            yield block.shape, x, y
+        for strip in block.strips:
+            pending.append((strip, x, y))
+            x, y = (x, y + strip.sides[1]) if block.axis else (x + strip.sides[0], y)
+
+
+def free_layout(stock: int, shapes: Sequence[Placed]) -> Layout:
+    """The shapes where they lie."""
+    ordered = sorted(shapes)
+    return Layout(stock, tuple(shape for shape, _, _ in ordered), tuple((x, y) for _, x, y in ordered))
+
+
+def without(layout: Layout, surplus: dict[int, int]) -> Layout:
+    """The layout less so many pieces of each item. Its code is empty if none is left."""
+    surplus, code, kept = dict(surplus), list[int](), list[bool]()
+    for entry in layout.code:
+        if entry >= 0:
+            kept.append(surplus.get(entry >> 1, 0) <= 0)
+            surplus[entry >> 1] = surplus.get(entry >> 1, 0) - 1
+            stays = kept[-1]
+        else:
+            second, first = kept.pop(), kept.pop()
+            kept.append(first or second)
+            stays = first and second
+        if stays:
+            code.append(entry)
+    return Layout(layout.stock, tuple(code), tuple(c for c, stays in zip(layout.corners, kept, strict=False) if stays))
