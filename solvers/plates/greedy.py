@@ -41,7 +41,7 @@ class Filler:
         self._problem, self._values = problem, values
         self._queues = list(self._orders())
         room = int(problem.demand.sum())
-        self._code, self._tasks = np.empty(2 * room, np.int64), np.empty((2 * room + 4, 5), np.int64)
+        self._code, self._tasks = np.empty(2 * room, np.int64), np.empty((2 * room + 4, 4), np.int64)
         self._by_price = np.lexsort((-problem.plate_areas, problem.costs / problem.plate_areas))
         self._by_area = np.argsort(problem.plate_areas, kind="stable")
 
@@ -111,39 +111,43 @@ def _first_fit(queue: _Queue, left: Integers, length: int, width: int, at: int) 
 
 
 @kernel
-def _push(tasks: Integers, top: int, length: int, width: int, axis: int, stage: int, start: int) -> int:
-    tasks[top, 0], tasks[top, 1], tasks[top, 2], tasks[top, 3], tasks[top, 4] = length, width, axis, stage, start
-    return top + 1
-
-
-@kernel
 def _fill(
     queue: _Queue, left: Integers, values: Floats, length: int, width: int, stages: int, code: Integers, tasks: Integers
 ) -> tuple[int, float]:
     """The first shape that fits a space opens a strip as thick as itself; the next stage fills the rest of the strip.
 
-    A task is a space to fill, or with a negative length a join to write. Returns the size of the code, and its value.
+    A task is a space (length, width, stage, where to look from), or with a negative length a join to write.
+    Returns the size of the code, and its value.
     """
-    zero = size = len(code) * 0
-    value, top = 0.0, _push(tasks, zero, length, width, queue.axis, zero + 1, zero)
+    size, value, top = 0, 0.0, 1
+    tasks[0, 0], tasks[0, 1], tasks[0, 2], tasks[0, 3] = length, width, 1, 0
     while top:
         top -= 1
-        length, width, axis, stage = tasks[top, 0], tasks[top, 1], tasks[top, 2], tasks[top, 3]
+        length, width, stage = tasks[top, 0], tasks[top, 1], tasks[top, 2]
+        axis = (queue.axis + stage - 1) % 2
         if length < 0:
             code[size] = -1 - axis
             size += 1
-        elif (at := _first_fit(queue, left, length, width, tasks[top, 4])) >= 0:
-            a, b = queue.sides[at, 0], queue.sides[at, 1]
-            top = _push(tasks, top, length if axis else length - a, width - b if axis else width, axis, stage, at)
-            if size:
-                top = _push(tasks, top, zero - 1, zero, axis, stage, at)
-            if stage < stages:
-                top = _push(tasks, top, length - a if axis else a, b if axis else width - b, 1 - axis, stage + 1, at)
-            code[size] = queue.shape[at]
-            left[code[size] >> 1] -= 1
-            value += values[code[size] >> 1]
-            size += 1
-    for at in range(size):
-        if code[at] >= 0:
-            left[code[at] >> 1] += 1
+            continue
+        at = _first_fit(queue, left, length, width, tasks[top, 3])
+        if at < 0:
+            continue
+        tasks[top, axis] -= queue.sides[at, axis]
+        tasks[top, 3] = at
+        top += 1
+        if size:
+            tasks[top, 0], tasks[top, 2] = -1, stage
+            top += 1
+        if stage < stages:
+            tasks[top, 0], tasks[top, 1], tasks[top, 2], tasks[top, 3] = length, width, stage + 1, at
+            tasks[top, axis] = queue.sides[at, axis]
+            tasks[top, 1 - axis] -= queue.sides[at, 1 - axis]
+            top += 1
+        code[size] = queue.shape[at]
+        left[code[size] >> 1] -= 1
+        value += values[code[size] >> 1]
+        size += 1
+    for entry in code[:size]:
+        if entry >= 0:
+            left[entry >> 1] += 1
     return size, value
