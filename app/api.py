@@ -11,6 +11,7 @@ from app.metrics import RequestObserver
 from app.problems import answer_errors_with_problems
 from app.routes import health, jobs
 from app.routes.orders import kind_router
+from app.routes.page import add_page
 from app.routes.swagger import add_swagger_ui
 from solvers.core.registry import KINDS
 
@@ -37,6 +38,7 @@ def create_app() -> FastAPI:
     for router in (*map(kind_router, KINDS.values()), jobs.router, health.router):
         app.include_router(router)
     add_swagger_ui(app)
+    add_page(app)
     answer_errors_with_problems(app)
     app.add_middleware(RequestObserver)
     app.openapi = cache(lambda: _complete(FastAPI.openapi(app)))  # type: ignore[method-assign]

@@ -56,19 +56,37 @@ def worker(workers: Workers = None) -> None:
 @cli.command()
 def solve(
     kind: Annotated[str, typer.Argument(help="The kind of order, such as beams.")],
-    file: Annotated[Path, typer.Argument(readable=False, help="The order as JSON; - reads standard input.")],
+    file: Annotated[Path, typer.Argument(readable=False, help="The order as JSON, or a parts list; - reads standard input.")],
     method: Annotated[str | None, typer.Option(help="Replaces options.method.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Replaces options.time_limit, in seconds.")] = None,
     gap: Annotated[float | None, typer.Option(help="Replaces options.gap; 0.01 is one percent.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces options.seed.")] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write the plan to this .json file.")] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", help="Write the plan here, in the format of the name's ending. May be repeated."),
+    ] = None,
+    order: Annotated[Path | None, typer.Option(help="For a parts list: the rest of the order, as JSON.")] = None,
+    stock: Annotated[Path | None, typer.Option(help="For a parts list: the stock, as CSV, TSV or XLSX.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="FIELD=HEADER names a column. May be repeated.")] = None,
+    stock_column: Annotated[list[str] | None, typer.Option(help="As --column, for the stock.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet that lists the parts.")] = None,
+    stock_sheet: Annotated[str | None, typer.Option(help="The sheet that lists the stock.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of a parts list that is not Unicode.")] = None,
+    decimal_mark: Annotated[str | None, typer.Option(help="Of a parts list: point or comma.")] = None,
+    file_unit: Annotated[str | None, typer.Option(help="Of a parts list's lengths that name no unit.")] = None,
 ) -> None:
     """Solve one order without a server. Ctrl-C ends the search and keeps the best plan."""
+    from app.order_files import OrderFiles, named_columns
     from app.solve import solve_file
 
     options = {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
     given = {name: value for name, value in options.items() if value is not None}
-    raise typer.Exit(solve_file(kind, file, given, output, load_settings().limits))
+    hints = {
+        "columns": named_columns(column), "stock_columns": named_columns(stock_column), "sheet": sheet,
+        "stock_sheet": stock_sheet, "encoding": encoding, "decimal_mark": decimal_mark, "file_unit": file_unit,
+    }  # fmt: skip
+    files = OrderFiles(file, order, stock, {name: value for name, value in hints.items() if value})
+    raise typer.Exit(solve_file(kind, files, given, output or [], load_settings().limits))
 
 
 @cli.command()

@@ -29,18 +29,19 @@ _MOST_UNKNOWN_FIELDS = 100
 
 async def digest_body(request: Request, max_mb: float, digest: Callable[[bytes], T]) -> T:
     """Applies `digest`, which must be picklable, to the request's body."""
-    body = await _read_body(request, max_mb)
-    if len(body) <= _INLINE_BYTES:
-        return digest(body)
+    body = await read_body(request, max_mb)
+    return digest(body) if len(body) <= _INLINE_BYTES else await in_process(partial(digest, body))
+
+
+async def in_process(work: Callable[[], T], limiter: anyio.CapacityLimiter | None = None) -> T:
+    """Does `work`, which must be picklable, where it cannot stall other requests."""
     try:
-        return await anyio.to_process.run_sync(partial(digest, body), cancellable=True)
+        return await anyio.to_process.run_sync(work, cancellable=True, limiter=limiter)
     except anyio.BrokenWorkerProcess:
-        raise ProblemError(
-            503, "reader_died", "The process reading the body died. Try again.", (), RETRY_SOON
-        ) from None
+        raise ProblemError(503, "reader_died", "The process handling the request died. Try again.", (), RETRY_SOON) from None
 
 
-async def _read_body(request: Request, max_mb: float) -> bytes:
+async def read_body(request: Request, max_mb: float) -> bytes:
     limit, size, chunks = max_mb * 2**20, 0, []
     too_large = partial(ProblemError, 413, "body_too_large", f"The body is over the limit of {max_mb:g} MB.")
     if int(request.headers.get("content-length", 0)) > limit:

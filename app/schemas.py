@@ -11,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from app import problems
+from app.documents.formats import FORMATS
+from app.importing.schema import Hints, ImportedOrder
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
 from solvers.core.registry import KINDS
@@ -58,8 +60,9 @@ def _check_request(kind: Kind) -> type[BaseModel]:
 
 CHECK_REQUESTS = {name: _check_request(kind) for name, kind in KINDS.items()}
 
+_BINARY = {"type": "string", "format": "binary"}
 _PROBLEMS = {
-    400: "The body is not JSON",
+    400: "The body is not JSON, or for an import not multipart",
     401: "The API key is missing or unknown",
     404: "There is no such job or format",
     409: "The job has no plan, or a newer version stored it",
@@ -75,7 +78,7 @@ def _generated() -> tuple[dict[type, Any], dict[str, Any]]:
     read = [*(kind.order for kind in KINDS.values()), *CHECK_REQUESTS.values()]
     written = [*(kind.plan for kind in KINDS.values()), Job, JobPage, Verdict, Health, WebhookEvent, problems.Problem]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in read]
-    models += [(model, "serialization") for model in written]
+    models += [(model, "serialization") for model in (*written, ImportedOrder)]
     references, definitions = models_json_schema(models, ref_template="#/components/schemas/{model}")
     return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
 
@@ -92,6 +95,24 @@ def content(*models: type[BaseModel], media_type: str = "application/json", **mo
 
 def request_body(model: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, **content(model, example=example)}}
+
+
+def upload_body() -> dict[str, Any]:
+    """Each part has an empty example, since Swagger UI would otherwise send the word `string` for it."""
+    notes = {"order": "The rest of the order as a JSON text: stock, kerf and so on."}
+    notes |= {name: field.description or "" for name, field in Hints.model_fields.items()}
+    parts = {
+        "file": {**_BINARY, "description": "The parts list: CSV, TSV, XLSX or, for rebars, BVBS."},
+        "stock": {**_BINARY, "description": "The stock list: CSV, TSV or XLSX."},
+        **{name: {"type": "string", "description": note, "examples": [""]} for name, note in notes.items()},
+    }
+    schema = {"type": "object", "required": ["file"], "properties": parts, "additionalProperties": False}
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
+
+
+def plan_answer() -> dict[str, Any]:
+    documents = {each.media_type: {"schema": _BINARY} for each in FORMATS.values()}
+    return {"description": "The plan", "content": documents | content(*(kind.plan for kind in KINDS.values()))["content"]}
 
 
 def answer(description: str, *models: type[BaseModel]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Annotated
 
 import anyio.to_process
+import anyio
 import structlog
 from fastapi import Depends, Request
 
@@ -24,6 +25,7 @@ from workers.sweeper import sweep_forever
 _JOB_ID = re.compile(r"[0-9a-f]{32}")
 _LOOK_AGAIN_SECONDS = 10  # a notification can be lost on a connection that has died unnoticed
 _READER_DELAY_SECONDS = 3  # the API and the workers start first
+_FILE_PROCESSES = 4
 
 log = structlog.get_logger()
 
@@ -34,6 +36,8 @@ class Service:
         self.database = Database(redis_url)
         self.store = JobStore(self.database)
         self.broker = Broker(redis_url)
+        # Imports and documents have their own processes, so that they never keep a large order waiting.
+        self.file_work = anyio.CapacityLimiter(_FILE_PROCESSES)
         self._events = Events(self.database)
         self._closing = False
 

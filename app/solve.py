@@ -3,20 +3,20 @@
 import os
 import signal
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from rich.console import Console
 from rich.status import Status
 
-from app.documents import FORMATS, PlanFormat
+from app.documents.formats import PlanFormat, formats_of
+from app.order_files import OrderFiles
 from solvers.core.errors import OrderError, SolveError
 from solvers.core.kind import Kind
 from solvers.core.order import Limits, Order
 from solvers.core.phrasing import printable
 from solvers.core.plan import Plan, Progress
-from solvers.core.reading import read_json
 from solvers.core.registry import KINDS
 from solvers.core.report import describe
 from solvers.core.run import Run
@@ -28,13 +28,13 @@ NO_PLAN, BAD_INPUT = 1, 2
 _LOADING = "Loading the kernels; the first run compiles them, which can take a minute."
 
 
-def solve_file(name: str, file: Path, options: Mapping[str, object], output: Path | None, limits: Limits) -> int:
+def solve_file(name: str, files: OrderFiles, options: Mapping[str, object], outputs: Sequence[Path], limits: Limits) -> int:
     """Returns the exit code."""
     if (kind := KINDS.get(name.lower())) is None:
         raise SetupError(f"There is no kind {printable(name)}. The kinds are: {', '.join(KINDS)}.")
-    plan_format = _output_format(output, file) if output else None
+    formats = {output: _output_format(kind, output, files) for output in outputs}
     try:
-        order = kind.read_order(_with_options(read_json(_read(file)), options), limits)
+        order = kind.read_order(_with_options(files.read(kind, limits, _complain), options), limits)
         plan = _solve(kind, order)
     except OrderError as error:
         _complain(str(error))
@@ -43,7 +43,7 @@ def solve_file(name: str, file: Path, options: Mapping[str, object], output: Pat
         _complain(f"{error.code}: {error}")
         return NO_PLAN
     try:
-        if output and plan_format:
+        for output, plan_format in formats.items():
             _write(output, plan_format.render(kind.name, *(part.model_dump_json().encode() for part in (order, plan))))
     finally:
         print(describe(plan).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
@@ -55,13 +55,6 @@ def _complain(text: str) -> None:
         print(printable(line, 1000), file=sys.stderr)
 
 
-def _read(file: Path) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes()
-    except OSError as error:
-        raise SetupError(f"Cannot read {printable(str(file), 500)}: {error.strerror}.") from None
-
-
 def _write(file: Path, document: bytes) -> None:
     try:
         file.write_bytes(document)
@@ -69,12 +62,12 @@ def _write(file: Path, document: bytes) -> None:
         raise SetupError(f"Cannot write {printable(str(file), 500)}: {error.strerror}.") from None
 
 
-def _output_format(output: Path, order_file: Path) -> PlanFormat:
+def _output_format(kind: Kind, output: Path, files: OrderFiles) -> PlanFormat:
     """Finds what would keep the plan from being saved before the search, which may take an hour."""
-    shown = printable(str(output), 500)
-    if (plan_format := FORMATS.get(output.suffix.lower().removeprefix("."))) is None:
-        raise SetupError(f"Cannot write {shown}: its name must end in {' or '.join(f'.{name}' for name in FORMATS)}.")
-    if os.path.realpath(output) == os.path.realpath(order_file):
+    shown, formats = printable(str(output), 500), formats_of(kind.name)
+    if (plan_format := formats.get(output.suffix.lower().removeprefix("."))) is None:
+        raise SetupError(f"Cannot write {shown}: its name must end in {', '.join(f'.{name}' for name in formats)}.")
+    if os.path.realpath(output) in map(os.path.realpath, files.paths):
         raise SetupError(f"Cannot write {shown}: it is the order.")
     if os.path.isdir(output):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
         raise SetupError(f"Cannot write {shown}: it is a folder.")

@@ -1,13 +1,17 @@
 """Reading, listing, stopping and erasing jobs."""
 
+import re
+from functools import partial
 from typing import Annotated, Literal
+from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Response
 
 from app.auth import Client
-from app.documents import FORMATS
+from app.documents.formats import FORMATS, formats_of
+from app.intake import in_process
 from app.problems import ProblemError
-from app.schemas import Job, JobPage, answer, problem_answers
+from app.schemas import Job, JobPage, answer, plan_answer, problem_answers
 from app.service import Shared
 from solvers.core.registry import KINDS
 from workers.record import Record, Status
@@ -86,7 +90,7 @@ async def get_order(service: Shared, client: Client, job_id: JobId) -> Response:
 
 @router.get(
     "/{id}/plan.{format}",
-    responses={200: answer("The plan", *(kind.plan for kind in KINDS.values())), **problem_answers(404)},
+    responses={200: plan_answer(), **problem_answers(404)},
 )
 async def get_plan(
     service: Shared,
@@ -94,11 +98,25 @@ async def get_plan(
     job_id: JobId,
     name: Annotated[str, Path(alias="format", json_schema_extra={"enum": [*FORMATS]})],
 ) -> Response:
-    """The plan alone; while the job runs, the best so far."""
-    if name not in FORMATS:
-        raise ProblemError(404, "format_not_found", f"A plan can be had as: {', '.join(FORMATS)}.")
+    """The plan alone, as JSON, a drawing or a list; while the job runs, the best so far."""
     record = await service.job(job_id, client, "order", "plan")
+    formats = formats_of(record.job.kind)
+    if (wanted := formats.get(name)) is None:
+        raise ProblemError(404, "format_not_found", f"This plan can be had as: {', '.join(formats)}.")
     if record.order is None or record.plan is None:
         raise ProblemError(409, "no_plan", f"The job has no plan; its status is {record.job.status}.")
-    document = FORMATS[name].render(record.job.kind, record.order, record.plan)
-    return Response(document, media_type=FORMATS[name].media_type)
+    if wanted.writer is None:
+        return Response(record.plan, media_type=wanted.media_type)
+    document = await in_process(partial(wanted.render, record.job.kind, record.order, record.plan), service.file_work)
+    disposition = f"{'inline' if wanted.inline else 'attachment'}; {_file_name(record, name)}"
+    headers = {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff"}
+    if name != "pdf":  # the policy would keep a browser's PDF viewer from loading
+        headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"
+    return Response(document, headers=headers, media_type=wanted.media_type)
+
+
+def _file_name(record: Record, extension: str) -> str:
+    """As RFC 6266 has it. Of the reference only letters, digits and hyphens are kept."""
+    stem = re.sub(r"\W+", "-", record.job.reference or "").strip("-")[:80] or record.job.id[:8]
+    name = f"{record.job.kind}-{stem}.{extension}"
+    return f"filename=\"{re.sub(r'[^ -~]', '_', name)}\"; filename*=UTF-8''{quote(name)}"

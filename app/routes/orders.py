@@ -1,4 +1,4 @@
-"""The routes that each kind has: submit an order, and check a plan."""
+"""The routes that each kind has: submit an order, check a plan, and import a parts list."""
 
 from contextlib import suppress
 from functools import partial
@@ -8,10 +8,13 @@ from fastapi import APIRouter, Header, Request, Response
 from redis import RedisError
 
 from app.auth import Client
-from app.intake import check_draft, digest_body, read_submission
+from app.importing.schema import ImportedOrder
+from app.importing.upload import read_upload
+from app.importing.vocabulary import LAYOUTS
+from app.intake import check_draft, digest_body, in_process, read_body, read_submission
 from app.problems import RETRY_SOON, ProblemError, bad_parameter
 from app.routes.jobs import JOBS_PATH, JSON, Wait, job_response
-from app.schemas import CHECK_REQUESTS, Job, answer, problem_answers, request_body
+from app.schemas import CHECK_REQUESTS, Job, answer, problem_answers, request_body, upload_body
 from app.service import Service, Shared
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
@@ -30,6 +33,8 @@ def kind_router(kind: Kind) -> APIRouter:
     router = APIRouter(prefix=f"/v1/{kind.name}", tags=[kind.name], responses=problem_answers(400, 401, 413, 422, 503))
     _add_submit(router, kind)
     _add_check(router, kind)
+    if kind.name in LAYOUTS:
+        _add_import(router, kind)
     return router
 
 
@@ -73,6 +78,21 @@ def _add_check(router: APIRouter, kind: Kind) -> None:
         """Holds a plan, such as one made by hand, against the order's rules, and scores it."""
         judge = partial(check_draft, kind.name, service.settings.limits)
         return Response(await digest_body(request, service.settings.max_body_mb, judge), media_type=JSON)
+
+
+def _add_import(router: APIRouter, kind: Kind) -> None:
+    @router.post(
+        "/import",
+        name=f"import_{kind.name}",
+        responses={200: answer("The order, and how it was read", ImportedOrder)},
+        openapi_extra=upload_body(),
+    )
+    async def import_file(request: Request, service: Shared, _: Client) -> Response:
+        """Reads a parts list into an order. Nothing is queued: look at the answer, then post its `order`."""
+        body = await read_body(request, service.settings.max_body_mb)
+        # However small the body, a workbook in it may be large.
+        read = partial(read_upload, kind.name, service.settings.limits, request.headers.get("content-type", ""), body)
+        return Response(await in_process(read, service.file_work), media_type=JSON)
 
 
 async def _admit(service: Service, submission: Submission, client: str, key: str | None, base_url: str) -> Record:

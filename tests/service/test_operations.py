@@ -53,14 +53,14 @@ def test_the_log_is_json_and_a_path_cannot_break_a_line(erp, served):
 
 
 def test_swagger_ui_needs_nothing_from_other_hosts(idle):
-    page = idle.get("/", follow_redirects=True)
+    page = idle.get("/docs")
     addresses = re.findall(r"""(?:src=|href=|url: )["']([^"']+)""", page.text)
     assert (page.url.path, len(addresses)) == ("/docs", 4)
     assert "//" not in page.text
     assert all(idle.get(address).status_code == 200 for address in addresses)
 
 
-def test_the_api_loads_no_solver_library():
+def test_the_api_loads_no_solver_or_document_library():
     script = """
 import json, sys, app.cli, app.server
 from app.intake import *
@@ -68,7 +68,7 @@ app.server.create_app().openapi()
 for name, kind in KINDS.items():
     read_submission(name, Limits(), AllowedHosts(), json.dumps(kind.example).encode())
     check_draft(name, Limits(), json.dumps({"order": kind.example, "plan": kind.example_draft}).encode())
-print(sorted({"numba", "llvmlite", "pyscipopt", "highspy"} & set(sys.modules)))
+print(sorted({"numba", "llvmlite", "pyscipopt", "highspy", "reportlab", "openpyxl", "xlsxwriter", "ezdxf"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from app.order_files import OrderFiles
 from app.solve import solve_file
 from solvers.core.order import Limits
 from tests.service.harness import OFFCUT, SMALL, endless, environment, run_offcut
@@ -57,7 +58,7 @@ def test_a_mistake_is_reported_before_the_search(tmp_path, monkeypatch, kind, fi
     Path("order.json").write_text(json.dumps(SMALL))
     Path("folder.json").mkdir()
     with pytest.raises(SetupError, match=message):
-        solve_file(kind, Path(file), {}, Path(output), Limits())
+        solve_file(kind, OrderFiles(Path(file)), {}, [Path(output)], Limits())
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(tmp_path):

@@ -1,0 +1,1 @@
+"""A stored order and plan as drawings and lists for the shop."""

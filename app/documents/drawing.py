@@ -1,0 +1,93 @@
+"""What the drawings of all kinds share, and what each kind's module must have."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Protocol
+
+from app.documents.paper import BODY, WIDTH, Paper
+from app.documents.shapes import SCRAP, Box, hatched, rectangle
+from solvers.core.lengths import decimal
+
+Stored = Any
+"""A stored order or plan, or a part of one, with its fields as attributes."""
+Figures = dict[str, object]
+Rows = Iterator[Sequence[object]]
+
+
+class KindDocuments(Protocol):
+    """The module `app.documents.KIND`. The first of any rows is their header."""
+
+    TITLE: str
+
+    def figures(self, order: Stored, plan: Stored) -> Figures:
+        """The totals at the top; those that are None are left out."""
+
+    def unmet(self, plan: Stored) -> Rows: ...
+
+    def draw(self, paper: Paper, order: Stored, plan: Stored) -> None: ...
+
+    def rows(self, order: Stored, plan: Stored) -> Rows:
+        """One for each cut or placement."""
+
+
+def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool = False) -> Paper:
+    title = f"{kind.TITLE}: {order.reference}" if order.reference else kind.TITLE
+    paper = Paper(title, font_only)
+    paper.paragraph(title, 17, bold=True)
+    verdict = "Proved optimal" if plan.optimal else f"Within {max(plan.gap, 0.0001):.2%} of the best possible"
+    header, *unmet = kind.unmet(plan)
+    paper.paragraph(f"Lengths in {plan.unit}. {verdict}{' for what is made' if unmet else ''}.")
+    _figures(paper, {name: value for name, value in kind.figures(order, plan).items() if value is not None})
+    for warning in plan.warnings:
+        paper.paragraph(f"Warning: {warning}", bold=True)
+    paper.table("NOT in this plan", [str(name).replace("_", " ").capitalize() for name in header], unmet)
+    kind.draw(paper, order, plan)
+    return paper
+
+
+def _figures(paper: Paper, figures: Figures) -> None:
+    x, top = WIDTH, 0.0
+    paper.skip(6)
+    for name, value in figures.items():
+        text = decimal(round(value, 3)) if isinstance(value, float) else str(value)
+        width = max(paper.measure(name, 8), paper.measure(text, 12, bold=True))
+        if x + width > WIDTH:
+            x, top = 0, paper.take(30)
+        paper.write(x, top + 8, name, 8)
+        paper.write(x, top + 22, text, 12, bold=True)
+        x += width + 20
+
+
+def draw_key(paper: Paper, piece: str) -> None:
+    top, x = paper.take(16), 0.0
+    for name in (piece, "remnant: keep", "scrap"):
+        box = Box(x, top + 2, 18, 9)
+        paper.add(*(hatched(box) if name.startswith("remnant") else [rectangle(box, SCRAP if name == "scrap" else 1)]))
+        paper.write(x + 22, top + 9.5, name, 8)
+        x += 40 + paper.measure(name, BODY)
+
+
+def lines_by_id(lines: Iterable[Stored]) -> dict[str, Stored]:
+    """A line with quantity 0 may share its id with the one that the plan means."""
+    return {line.id: line for line in lines if line.quantity != 0}
+
+
+def sides(line: Stored, rotated: bool) -> tuple[float, float]:
+    """Along x and along y."""
+    return (line.width, line.length) if rotated else (line.length, line.width)
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}"
+
+
+def joined(*parts: object) -> str:
+    return "  ·  ".join(str(part) for part in parts if part)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 'es' if noun.endswith('x') else 's'}"
+
+
+def price(lines: Iterable[Stored], cost: float) -> float | None:
+    """Stock that has no costs is priced by its size, which is no figure to print as a cost."""
+    return round(cost, 2) if any(line.cost is not None for line in lines) else None

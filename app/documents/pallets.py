@@ -1,0 +1,162 @@
+"""The documents of a pallet plan."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, sides
+from app.documents.isometric import Block, draw_load
+from app.documents.paper import LEADING, SMALLEST, WIDTH, Paper
+from app.documents.shapes import Box, rectangle
+from app.importing.table import letter
+from solvers.core.lengths import decimal
+
+TITLE = "Loading plan"
+
+_SHADES = (1.0, 0.86, 0.93, 0.78)
+_GAP, _VIEW, _TALLEST = 14, 170, 480
+
+
+def figures(order: Stored, plan: Stored) -> Figures:
+    summary = plan.summary
+    return {
+        "Pallets": summary.pallets,
+        "Boxes": summary.boxes,
+        "Weight": summary.weight or None,
+        "Volume filled": percent(getattr(summary, "yield")),
+        "Rigid sheets": summary.sheets,
+        "Pallet": f"{decimal(order.pallet.length)} × {decimal(order.pallet.width)}",
+        "Highest load allowed": decimal(order.pallet.max_height),
+    }
+
+
+def unmet(plan: Stored) -> Rows:
+    yield "box", "quantity"
+    yield from ((each.box, each.quantity) for each in plan.unmet)
+
+
+def _ranges(numbers: list[int]) -> str:
+    """Such as `1–3, 7`."""
+    held = set(numbers)
+    firsts, lasts = ([number for number in numbers if number + step not in held] for step in (-1, 1))
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in zip(firsts, lasts, strict=True))
+
+
+def _alike(things: list[Stored], keys: list[str]) -> list[tuple[list[int], Stored]]:
+    """Each distinct thing, with the numbers of all that equal it."""
+    groups: dict[str, tuple[list[int], Stored]] = {}
+    for number, (thing, key) in enumerate(zip(things, keys, strict=True), 1):
+        groups.setdefault(key, ([], thing))[0].append(number)
+    return list(groups.values())
+
+
+def draw(paper: Paper, order: Stored, plan: Stored) -> None:
+    boxes = lines_by_id(order.boxes)
+    paper.paragraph(
+        "Layers are seen from above, with the pallet's front at the bottom. In each box the number is its turn in "
+        "the loading and the letter is its kind. x runs to the right from the front left corner, and y to the back."
+    )
+    for numbers, load in _alike(plan.pallets, [repr(load.layers) for load in plan.pallets]):
+        counts = Counter(placement.box for layer in load.layers for placement in layer.boxes)
+        name = f"Pallet{'s' * (len(numbers) > 1)} {_ranges(numbers)}"
+        drawer = _LoadDrawer(paper, order.pallet, boxes, {box: index for index, box in enumerate(counts)}, name)
+        weight = load.weight and f"weight {decimal(load.weight)}"
+        totals = joined(counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight)
+        paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW + 150 + 14 * min(len(counts), 20))
+        drawer.draw_contents(counts)
+        drawer.draw_views(load)
+
+
+class _LoadDrawer(NamedTuple):
+    paper: Paper
+    pallet: Stored
+    boxes: dict[str, Stored]
+    kinds: dict[str, int]
+    """Numbers the boxes on this pallet, for their letters and shades."""
+    name: str
+
+    def draw_contents(self, counts: Counter[str]) -> None:
+        lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
+        self.paper.table(
+            None,
+            ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight"),
+            [(key, box.id, count, box.length, box.width, box.height, box.weight or None) for key, box, count in lines],
+        )
+
+    def _blocks(self, layer: Stored) -> list[Block]:
+        return [
+            Block(each.x, each.y, layer.z, *sides(self.boxes[each.box], each.rotated), self.boxes[each.box].height, self._shade(each))
+            for each in layer.boxes
+        ]
+
+    def _shade(self, placement: Stored) -> float:
+        return _SHADES[self.kinds[placement.box] % len(_SHADES)]
+
+    def _scale(self, across: int) -> float:
+        scale: float = min((WIDTH - _GAP * (across - 1)) / across / self.pallet.length, _TALLEST / across / self.pallet.width)
+        return scale
+
+    def _across(self, load: Stored) -> int:
+        """As many layers side by side as leave room for the labels."""
+        label = self.paper.measure(f"{max(len(layer.boxes) for layer in load.layers)} W", SMALLEST, bold=True) + 2
+        sizes = [sorted((self.boxes[name].length, self.boxes[name].width)) for name in self.kinds]
+        for across in (3, 2):
+            if all(short * self._scale(across) >= 9 and long * self._scale(across) >= label for short, long in sizes):
+                return across
+        return 1
+
+    def draw_views(self, load: Stored) -> None:
+        paper, across = self.paper, self._across(load)
+        paper.skip(8)
+        frame = Box(0, paper.take(_VIEW), WIDTH, _VIEW)
+        draw_load(paper, frame, self.pallet.length, self.pallet.width, [self._blocks(layer) for layer in load.layers])
+        layers = _alike(load.layers, [repr((layer.boxes, layer.needs_sheet)) for layer in load.layers])
+        room, height = (WIDTH - _GAP * (across - 1)) / across, self.pallet.width * self._scale(across)
+        for first in range(0, len(layers), across):
+            row = layers[first : first + across]
+            titles = [self._title(numbers, layer, room) for numbers, layer in row]
+            head = max(map(len, titles)) * 8 * LEADING + 3
+            paper.skip(6)
+            top, unlabelled = paper.take(head + height + 3), []
+            for index, ((numbers, layer), title) in enumerate(zip(row, titles, strict=True)):
+                left = index * (room + _GAP)
+                for line, text in enumerate(title):
+                    paper.write(left, top + 8 + line * 8 * LEADING, text, 8, bold=True)
+                unlabelled.append((numbers, self._draw_layer(layer, left, top + head, self._scale(across))))
+            for numbers, places in unlabelled:
+                if places:
+                    paper.paragraph(f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", 8, bold=True)
+                    paper.grid(places)
+
+    def _title(self, numbers: list[int], layer: Stored, room: float) -> list[str]:
+        words = [f"{self.name}, layer{'s' * (len(numbers) > 1)} {_ranges(numbers)}: {counted(len(layer.boxes), 'box')}"]
+        words += ["RIGID SHEET UNDERNEATH"] if layer.needs_sheet else []
+        return [line for text in words for line in self.paper.wrapped([text], room, 8, bold=True)]
+
+    def _draw_layer(self, layer: Stored, left: float, top: float, scale: float) -> list[str]:
+        """Returns the places of the boxes that have no room for a label."""
+        deck = Box(left, top, self.pallet.length * scale, self.pallet.width * scale)
+        self.paper.add(rectangle(deck, 0.45, 1))
+        unlabelled = []
+        for turn, (each, block) in enumerate(zip(layer.boxes, self._blocks(layer), strict=True), 1):
+            box = Box(left + block.x * scale, top + deck.height - (block.y + block.width) * scale, block.length * scale, block.width * scale)
+            self.paper.add(rectangle(box, block.shade))
+            kind = letter(self.kinds[each.box])
+            if not self.paper.label(box, [str(turn), kind], [f"{turn} {kind}"], turn=True):
+                unlabelled.append(f"{turn} {kind}: {decimal(each.x)}, {decimal(each.y)}{' turned' * each.rotated}")
+        return unlabelled
+
+
+def rows(order: Stored, plan: Stored) -> Rows:
+    boxes = lines_by_id(order.boxes)
+    yield (
+        "pallet", "layer", "turn", "box", "x", "y", "z", "rotated", "length", "width", "height", "weight",
+        "needs_sheet", "unit",
+    )  # fmt: skip
+    for number, load in enumerate(plan.pallets, 1):
+        for level, layer in enumerate(load.layers, 1):
+            for turn, each in enumerate(layer.boxes, 1):
+                box = boxes[each.box]
+                yield (
+                    number, level, turn, box.id, each.x, each.y, layer.z, each.rotated, box.length, box.width,
+                    box.height, box.weight, layer.needs_sheet, plan.unit,
+                )  # fmt: skip

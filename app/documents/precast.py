@@ -1,0 +1,136 @@
+"""The documents of a precast plan."""
+
+from collections import Counter
+
+from app.documents.bars import Bar, Run, draw_bars
+from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent
+from app.documents.gantt import Booking, draw_gantt
+from app.documents.paper import BODY, LEADING, WIDTH, Paper
+from app.documents.shapes import SCRAP, Box, Outline, rectangle
+from solvers.core.lengths import decimal
+
+TITLE = "Casting plan"
+
+
+def figures(order: Stored, plan: Stored) -> Figures:
+    summary = plan.summary
+    return {
+        "Periods": plan.makespan,
+        "Castings": summary.castings,
+        "Beams": summary.beams,
+        "Mold fill": percent(summary.mold_fill),
+        "Bars": summary.bars,
+        "Spliced": summary.spliced_bars,
+        "Waste": summary.waste,
+        "Least overlap": None if order.overlap is None else decimal(order.overlap),
+    }
+
+
+def unmet(plan: Stored) -> Rows:
+    yield "beam_type", "beam", "length", "quantity"
+    yield from ((each.beam_type, each.beam, each.length, each.quantity) for each in plan.unmet)
+
+
+def _fillings(order: Stored, plan: Stored) -> dict[str, list[Stored]]:
+    """The castings that are filled alike, under the name that the chart gives them."""
+    molds, alike = lines_by_id(order.molds), dict[object, list[Stored]]()
+    for casting in plan.castings:
+        beams = tuple((each.beam, each.quantity) for each in casting.beams)
+        alike.setdefault((molds[casting.mold].length, casting.beam_type, beams), []).append(casting)
+    return {f"C{number}": castings for number, castings in enumerate(alike.values(), 1)}
+
+
+def _mold(casting: Stored) -> str:
+    return f"{casting.mold} no. {casting.mold_number}"
+
+
+def draw(paper: Paper, order: Stored, plan: Stored) -> None:
+    if plan.castings:
+        _draw_castings(paper, order, _fillings(order, plan))
+    used = [(use.stock, use.length, use.count) for use in plan.summary.stock_used]
+    paper.table("To take from stock", ("Stock", "Length", "Bars"), used)
+    stock = lines_by_id(order.stock)
+    if plan.patterns:
+        paper.heading("Bars to cut", 90)
+        draw_key(paper, "bar for a mold")
+        bars = [_cut_bar(number, stock[each.stock], each) for number, each in enumerate(plan.patterns, 1)]
+        draw_bars(paper, bars, max(bar.length for bar in bars))
+    if plan.splices:
+        paper.heading("Bars to splice", 80)
+    for number, splice in enumerate(plan.splices, 1):
+        _draw_splice(paper, number, splice, [stock[name] for name in splice.stock], order.overlap)
+    kept = [(each.id, each.length, each.quantity) for each in plan.remnants]
+    paper.table("Remnants to keep", ("Remnant", "Length", "Quantity"), kept)
+
+
+def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]]) -> None:
+    molds = lines_by_id(order.molds)
+    bars = {kind.id: kind.bars for kind in order.beam_types if any(beam.quantity for beam in kind.beams)}
+    rank = {name: index for index, name in enumerate(molds)}
+    named = [(name, casting) for name, castings in fillings.items() for casting in castings]
+    places = dict(sorted({(rank[each.mold], each.mold_number): _mold(each) for _, each in named}.items()))
+    row = {place: index for index, place in enumerate(places)}
+    bookings = [Booking(row[rank[each.mold], each.mold_number], each.start, each.end, name, each.beam_type) for name, each in named]
+    paper.heading("Molds", 16 * min(len(places) + 2, 14))
+    draw_gantt(paper, list(places.values()), bookings)
+    paper.heading("What each casting holds; grey is empty", 70)
+    drawn = []
+    for name, castings in fillings.items():
+        first, length = castings[0], molds[castings[0].mold].length
+        runs = [Run(each.beam, each.length, each.quantity) for each in first.beams]
+        title = joined(
+            f"{name}   {counted(len(castings), 'casting')} of {first.beam_type}",
+            f"mold {decimal(length)}",
+            f"{counted(bars[first.beam_type], 'bar')} each",
+            f"cures {counted(first.end - first.start + 1, 'period')}",
+        )
+        starts: dict[str, list[str]] = {}
+        for casting in castings:
+            starts.setdefault(_mold(casting), []).append(str(casting.start))
+        when = [f"{mold} in period {', '.join(periods)}" for mold, periods in starts.items()]
+        drawn.append(Bar(title, length, runs, [*(run.words for run in runs), f"fill {when[0]}", *when[1:]]))
+    draw_bars(paper, drawn, max(bar.length for bar in drawn))
+
+
+def _cut_bar(number: int, stock: Stored, pattern: Stored) -> Bar:
+    runs = [Run("", cut.length, cut.quantity) for cut in pattern.cuts]
+    runs += [Run("remnant", length, count, remnant=True) for length, count in Counter(pattern.remnants).items()]
+    title = joined(f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}", f"stock {stock.id}")
+    return Bar(title, stock.length, runs, [*(run.words for run in runs), f"scrap {decimal(pattern.waste)}"])
+
+
+def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored], overlap: float) -> None:
+    """The remnants lie flush with the bar's ends, so all that they have beyond it is their lap."""
+    names = [f"{part.id} ({decimal(part.length)})" for part in parts]
+    paper.skip(7)
+    paper.keep(36 + 3 * BODY * LEADING)
+    paper.paragraph(f"S{number}   {counted(splice.count, 'bar')} of {decimal(splice.length)}", bold=True)
+    top, scale = paper.take(36) + 2, WIDTH / max(splice.length, *(part.length for part in parts))
+    lefts = [0, max(0, splice.length - parts[1].length) * scale]
+    for index, (left, part) in enumerate(zip(lefts, parts, strict=True)):
+        box = Box(left, top + 13 * index, part.length * scale, 13)
+        paper.add(rectangle(box))
+        paper.label(box, [names[index]], [decimal(part.length)])
+    lap = min(parts[0].length, splice.length) * scale
+    paper.add(Outline(((0, top + 30), (splice.length * scale, top + 30)), pen=0.3, shade=SCRAP))
+    paper.add(Outline(((lefts[1], top + 30), (lap, top + 30)), pen=2))
+    paper.paragraph(f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {decimal(splice.waste)} to spare, overlap included")
+
+
+def rows(order: Stored, plan: Stored) -> Rows:
+    yield (
+        "step", "name", "mold", "mold_number", "start", "end", "beam_type", "beam", "stock", "second_stock", "count",
+        "length", "each", "quantity", "unit",
+    )  # fmt: skip
+    names = {id(casting): name for name, castings in _fillings(order, plan).items() for casting in castings}
+    for casting in plan.castings:
+        where = ("cast", names[id(casting)], casting.mold, casting.mold_number, casting.start, casting.end)
+        for each in casting.beams:
+            yield *where, casting.beam_type, each.beam, None, None, 1, each.length, each.quantity, each.quantity, plan.unit
+    blank = (None,) * 6
+    for number, pattern in enumerate(plan.patterns, 1):
+        cuts = [("cut", cut.length, cut.quantity) for cut in pattern.cuts]
+        for step, length, each in (*cuts, *(("keep", *pair) for pair in Counter(pattern.remnants).items())):
+            yield step, f"#{number}", *blank, pattern.stock, None, pattern.count, length, each, each * pattern.count, plan.unit
+    for number, splice in enumerate(plan.splices, 1):
+        yield "splice", f"S{number}", *blank, *splice.stock, splice.count, splice.length, 1, splice.count, plan.unit

@@ -1,0 +1,137 @@
+"""The documents of a rebar plan."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from app.documents.bars import Bar, Run, draw_bars, sawn_bar
+from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price
+from app.documents.paper import Paper
+from solvers.core.lengths import decimal
+
+TITLE = "Rebar cutting plan"
+
+
+class _Share(NamedTuple):
+    """Of all the pieces of one cut of a pattern, those that go to one mark or mode."""
+
+    allocation: Stored | None
+    quantity: int
+
+    @property
+    def name(self) -> str:
+        if (to := self.allocation) is None:
+            return "surplus"
+        return str(to.mark) if to.mark is not None else f"{to.product} mode {to.mode}"
+
+
+def figures(order: Stored, plan: Stored) -> Figures:
+    summary = plan.summary
+    return {
+        "Bars": summary.bars,
+        "Pieces": summary.pieces,
+        "Tonnes": summary.tonnes,
+        "Cost": price(order.stock, summary.cost),
+        "Yield": percent(getattr(summary, "yield")),
+        "Scrap in tonnes": summary.scrap_tonnes,
+        "Converted marks": summary.converted_marks,
+        "Kerf": decimal(order.kerf),
+        "Trim at each end": decimal(order.trim),
+    }
+
+
+def unmet(plan: Stored) -> Rows:
+    yield "mark", "product", "quantity"
+    yield from ((each.mark, each.product, each.quantity) for each in plan.unmet)
+
+
+def _steel(diameter: float, grade: str | None = None) -> str:
+    return f"Ø{decimal(diameter)} {grade or ''}".rstrip()
+
+
+def _shares(order: Stored, plan: Stored) -> Iterator[tuple[Stored, Stored, list[list[_Share]]]]:
+    """Each pattern with its stock, and for each of its cuts who gets the pieces. Equal pieces are dealt in turn."""
+    stock, owed = lines_by_id(order.stock), defaultdict[object, deque[_Share]](deque)
+    for each in plan.allocations:
+        owed[each.cut_period, each.diameter, each.grade, each.length].append(_Share(each, each.quantity))
+    for pattern in plan.patterns:
+        bar = stock[pattern.stock]
+        queues = [owed[pattern.period, bar.diameter, bar.grade, cut.length] for cut in pattern.cuts]
+        yield pattern, bar, [_deal(queue, cut.quantity * pattern.count) for queue, cut in zip(queues, pattern.cuts, strict=True)]
+
+
+def _deal(queue: deque[_Share], pieces: int) -> list[_Share]:
+    shares = []
+    while pieces:
+        allocation, wanted = queue.popleft() if queue else _Share(None, pieces)
+        shares.append(_Share(allocation, min(wanted, pieces)))
+        if wanted > pieces:
+            queue.appendleft(_Share(allocation, wanted - pieces))
+        pieces -= shares[-1].quantity
+    return shares
+
+
+def draw(paper: Paper, order: Stored, plan: Stored) -> None:
+    periodic = any(each.due_period > 1 for each in plan.allocations)
+    _draw_lists(paper, order, plan, periodic)
+    dealt = list(enumerate(_shares(order, plan), 1))
+    longest = max((bar.length for _, (_, bar, _) in dealt), default=0)
+    for (period, steel), group in groupby(dealt, lambda each: (each[1][0].period, _steel(each[1][1].diameter, each[1][1].grade))):
+        members = list(group)
+        paper.heading(f"Period {period}: {steel}" if periodic else steel, 90)
+        if members[0][0] == 1:
+            draw_key(paper, "piece")
+        draw_bars(paper, [_bar(number, order, *rest) for number, rest in members], longest)
+    early = [
+        (_Share(each, 0).name, _steel(each.diameter, each.grade), each.length, each.quantity, each.cut_period, each.due_period)
+        for each in plan.allocations
+        if each.cut_period != each.due_period
+    ]
+    paper.table("Cut early, to be held", ("For", "Steel", "Length", "Pieces", "Cut in period", "Due in period"), early)
+    kept = [(each.id, _steel(each.diameter, each.grade), each.length, each.quantity) for each in plan.remnants]
+    paper.table("Remnants to keep", ("Remnant", "Steel", "Length", "Quantity"), kept)
+
+
+def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> None:
+    converted = [
+        (each.mark, f"{each.design_quantity} × {_steel(each.design_diameter)}", f"{each.quantity} × {_steel(each.diameter)}", percent(each.area_ratio))
+        for each in plan.conversions
+    ]
+    paper.table("Converted marks: for the engineer's approval", ("Mark", "Designed", "Cut as", "Steel area"), converted)
+    bought = [
+        (
+            each.period if periodic else None, _steel(each.diameter, each.grade), each.stock, each.length, each.bars,
+            f"{each.tonnes:.3f}", price(order.stock, each.cost),
+        )
+        for each in plan.summary.to_buy
+    ]  # fmt: skip
+    paper.table("To buy", ("Period", "Steel", "Stock", "Length", "Bars", "Tonnes", "Cost"), bought)
+    paper.table("Products", ("Product", "Mode", "Units"), [(each.id, each.mode, each.quantity) for each in plan.products])
+
+
+def _bar(number: int, order: Stored, pattern: Stored, stock: Stored, shares: list[list[_Share]]) -> Bar:
+    runs, words = [], []
+    for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
+        runs.append(Run("" if more else first.name, cut.length, cut.quantity))
+        split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
+        words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
+    source = f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
+    title = joined(source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed")
+    return sawn_bar(title, order, stock, pattern, runs, words)
+
+
+def rows(order: Stored, plan: Stored) -> Rows:
+    designs = {each.mark: each.design_diameter for each in plan.conversions}
+    yield (
+        "pattern", "period", "stock", "diameter", "grade", "stock_length", "bars", "length", "per_bar", "quantity",
+        "mark", "product", "mode", "due_period", "converted_from", "leftover", "remnant", "unit",
+    )  # fmt: skip
+    for number, (pattern, bar, dealt) in enumerate(_shares(order, plan), 1):
+        for cut, shares in zip(pattern.cuts, dealt, strict=True):
+            for to, quantity in shares:
+                target = (to.mark, to.product, to.mode, to.due_period, designs.get(to.mark)) if to else (None,) * 5
+                yield (
+                    number, pattern.period, bar.id, bar.diameter, bar.grade, bar.length, pattern.count, cut.length,
+                    cut.quantity, quantity, *target, pattern.leftover, pattern.remnant, plan.unit,
+                )  # fmt: skip

@@ -1,0 +1,59 @@
+"""One row for each cut or placement, as CSV and XLSX. No user's text becomes a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from app.documents.drawing import KindDocuments, Stored
+from app.documents.paper import spelled
+
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after one, even within quotation marks.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+_SHEET_ROWS = 2**20
+_WIDEST_COLUMN = 40
+
+
+def write_csv(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
+    """With a byte order mark, without which Excel takes UTF-8 for the local code page."""
+    file = io.StringIO()
+    csv.writer(file).writerows(
+        [_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else spelled(cell) for cell in row]
+        for row in kind.rows(order, plan)
+    )
+    return file.getvalue().encode("utf-8-sig")
+
+
+def write_xlsx(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
+    import xlsxwriter
+
+    file = io.BytesIO()
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(file, {"in_memory": True, **as_text}) as book:
+        header, *rows = kind.rows(order, plan)
+        for number, first in enumerate(range(0, max(1, len(rows)), _SHEET_ROWS - 1), 1):
+            _add_sheet(book, "plan" if number == 1 else f"plan {number}", header, rows[first : first + _SHEET_ROWS - 1])
+        header, *rows = kind.unmet(plan)
+        if rows:
+            _add_sheet(book, "unmet", header, rows)
+        if plan.warnings:
+            _add_sheet(book, "warnings", ["warning"], [[warning] for warning in plan.warnings])
+    return file.getvalue()
+
+
+def _add_sheet(book: Any, name: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.write_row(0, 0, header, book.add_format({"bold": True, "bottom": 1}))
+    for number, row in enumerate(rows, 1):
+        for column, cell in enumerate(row):
+            # `write` would take {=...} for an array formula, whatever the workbook's options.
+            (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
+    for column, cells in enumerate(zip(header, *rows[:1000], strict=True)):
+        sheet.set_column(column, column, _width(cells))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(rows), len(header) - 1)
+
+
+def _width(cells: Iterable[object]) -> int:
+    return min(_WIDEST_COLUMN, 4 + max(len(spelled(cell)) for cell in cells))

@@ -1,0 +1,68 @@
+"""CSV and TSV, with whichever separator makes sense of the header."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from app.importing.columns import HEADER_ROWS
+from app.importing.table import Cell, Row, Source, Table, UnreadableError, filled_rows
+
+Scorer = Callable[[Row], int]
+
+_SEPARATORS = "\t;,|"
+_DECLARED = re.compile(r'"?sep=([^\r\n"])', re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\xad]")
+# How a spreadsheet is told to keep a value as text.
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_SAMPLE = 50_000
+
+
+def clean(text: str) -> str:
+    """Without what cannot be seen in a spreadsheet."""
+    text = text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip()
+    return kept[1].strip() if text.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
+
+
+def read_delimited(text: str, source: Source, score: Scorer, most_lines: int) -> Table:
+    declared = _DECLARED.match(text)
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(text, each, score))
+    return Table(source, filled_rows(_rows(text, separator, source), source, most_lines), separator)
+
+
+def header_score(text: str, score: Scorer) -> int:
+    return max(_fit(text, separator, score)[0] for separator in _SEPARATORS)
+
+
+def _fit(text: str, separator: str, score: Scorer) -> tuple[int, int]:
+    """The best header's score, and for a file without one, how many rows the separator splits."""
+    rows: list[Row] = []
+    with suppress(UnreadableError):
+        rows.extend(islice((row for row in _rows(text[:_SAMPLE], separator, Source("file")) if row.texts), HEADER_ROWS))
+    best = max(rows, key=score, default=Row(0, []))
+    if score(best) and len(best.cells) == 1:
+        return score(best), 0  # one column, whose commas are decimal marks
+    return score(best), sum(len(row.cells) > 1 for row in rows)
+
+
+def _rows(text: str, separator: str, source: Source) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if not any(cells):
+                continue
+            if any(_swallows_rows(cell, separator, len(cells)) for cell in cells):
+                raise source.refusal("a quotation mark opens here and takes the next rows into one cell", number)
+            cleaned: list[Cell] = [clean(cell) for cell in cells]
+            yield Row(number, cleaned)
+    except csv.Error:
+        raise source.refusal("a cell is far too long; a quotation mark may be left open", number + 1) from None
+
+
+def _swallows_rows(cell: str, separator: str, columns: int) -> bool:
+    lines = cell.splitlines()
+    enough = max(1, columns - 1) if len(lines) == 2 else 1
+    return len(lines) > 1 and all(line.count(separator) >= enough for line in lines[1:] if line)

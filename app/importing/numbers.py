@@ -1,0 +1,123 @@
+"""Numbers, lengths and bar sizes as people write them. A `ValueError` says why a cell is none."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
+
+from app.importing.table import Cell
+from solvers.core.lengths import MILLIMETRES, UnitName, as_written
+
+_UNIT_WORDS: dict[UnitName, str] = {
+    "mm": "mm мм millimetre millimetres millimeter millimeters",
+    "cm": "cm см centimetre centimetres centimeter centimeters",
+    "m": "m м metre metres meter meters metro metros",
+    "in": 'in inch inches zoll "',
+    "ft": "ft foot feet '",
+}
+UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+IMPERIAL = ("in", "ft")
+
+_QUOTES = str.maketrans({"′": "'", "’": "'", "‘": "'", "″": '"', "”": '"', "“": '"', "⁄": "/", "−": "-"})
+_DIGITS = r"[\d.,](?:[\d., ']*\d)?"
+_WITH_SUFFIX = re.compile(rf"([-+]?{_DIGITS}(?:e[-+]?\d\d?)?)\s*(\D*)")
+_INCHES = r"(?:(\d+(?:[.,]\d\d?|\.\d{4,})?)|(?:(\d+)[ -]+)?(\d+)/(\d+))"
+_FEET_AND_INCHES = re.compile(rf"(\d+) ?(?:'|ft\.?|feet)[ -]*{_INCHES} ?(\"|in\.?|inch|inches)?")
+_FRACTION = re.compile(r"(?:(\d+)[ -]+)?(\d+)/(\d+)\s*(\D*)")
+_BAR_SIZE = re.compile(r"(#|n[°o]\.?|ø|⌀|∅|φ|dia\.?|[a-z]{1,2})[ -]?(\d.*)")
+_FORMS = {
+    mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(?:([{group} '])\d{{3}})(?:\2\d{{3}})*)(?:[{mark}]\d+)?(e[-+]?\d+)?")
+    for mark, group in (".,", ",.")
+}
+_LONGEST_CELL = 40
+
+
+class Number(NamedTuple):
+    """What a cell is worth with a point, and with a comma, as its decimal mark; None where that makes no sense."""
+
+    point: Fraction | None
+    comma: Fraction | None
+    suffix: str = ""
+
+
+def millimetres(unit: UnitName) -> Fraction:
+    return as_written(MILLIMETRES[unit])
+
+
+def _tidy(text: str) -> str:
+    spaced = re.sub("(?=[¼-¾⅐-⅞])", " ", text.translate(_QUOTES))
+    plain = unicodedata.normalize("NFKC", spaced).translate(_QUOTES).replace("''", '"')
+    return " ".join(plain.casefold().split()).lstrip("'")
+
+
+def read_number(cell: Cell) -> Number:
+    if isinstance(cell, float):
+        return Number(as_written(cell), as_written(cell))
+    if len(cell) > _LONGEST_CELL:
+        raise ValueError("is not a number")
+    text = _tidy(cell)
+    if imperial := _FEET_AND_INCHES.fullmatch(text):
+        feet, decimal, whole, over, under, marked = imperial.groups()
+        if marked or len(decimal or "") != 3:  # 1'200 has a thousands mark
+            inches = Fraction(decimal.replace(",", ".")) if decimal else _mixed(whole, over, under)
+            if inches >= 12:
+                raise ValueError("has twelve inches or more after its feet")
+            return Number(12 * int(feet) + inches, 12 * int(feet) + inches, "in")
+    if fraction := _FRACTION.fullmatch(text):
+        value = _mixed(*fraction.groups()[:3])
+        return Number(value, value, fraction[4] or "in")
+    if plain := _WITH_SUFFIX.fullmatch(text):
+        number = Number(_value(plain[1], "."), _value(plain[1], ","), plain[2].strip().removesuffix("."))
+        if number.point is not None or number.comma is not None:
+            return number
+    raise ValueError("is not a number")
+
+
+def _mixed(whole: str | None, over: str, under: str) -> Fraction:
+    if int(under) not in (2, 4, 8, 16, 32, 64) or int(over) >= int(under):
+        raise ValueError("is not a number, nor a fraction of an inch such as 23 5/8")
+    return int(whole or 0) + Fraction(int(over), int(under))
+
+
+def _value(text: str, mark: str) -> Fraction | None:
+    if not _FORMS[mark].fullmatch(text) or not any(char.isdigit() for char in text.partition("e")[0]):
+        return None
+    return Fraction(re.sub(rf"[^\de+{mark}-]", "", text).replace(",", "."))
+
+
+def read_length(cell: Cell) -> Number:
+    """The suffix is the unit's name, if the cell has one."""
+    if isinstance(cell, str) and cell.startswith("~"):
+        raise ValueError("is rounded, as its ~ shows; export the list with more decimals")
+    number = read_number(cell)
+    if number.suffix and number.suffix not in UNITS:
+        raise ValueError("is not a length in mm, cm, m, in or ft")
+    return number._replace(suffix=UNITS.get(number.suffix, ""))
+
+
+def read_amount(cell: Cell) -> Number:
+    """A weight or a price. A currency in front becomes the suffix."""
+    if isinstance(cell, str) and (priced := re.fullmatch(r"([$€£₺]|R\$|[A-Z]{3} )\s*(.+)", cell)):
+        return read_number(priced[2])._replace(suffix=priced[1].strip().casefold())
+    number = read_number(cell)
+    if not re.fullmatch(r"[^\W\d]{0,3}|[$€£₺]", number.suffix) or number.suffix in UNITS:
+        raise ValueError("is not a number")
+    return number
+
+
+def read_count(cell: Cell) -> Number:
+    number = read_number(cell)
+    whole = [value if value is not None and value.denominator == 1 else None for value in (number.point, number.comma)]
+    if whole == [None, None] or number.suffix not in ("", "x", "×", "pc", "pcs", "ea", "st", "stk", "szt", "шт"):
+        raise ValueError("is not a whole number")
+    return Number(whole[0], whole[1])
+
+
+def split_bar_size(cell: Cell) -> tuple[str, Cell]:
+    """`H16` is the grade H and 16; `#4` is `#` and 4; a diameter sign is dropped."""
+    sized = _BAR_SIZE.fullmatch(_tidy(cell)) if isinstance(cell, str) else None
+    if not sized:
+        return "", cell
+    if sized[1] == "#" or re.match("n[°o]", sized[1]):
+        return "#", sized[2]
+    return sized[1].upper() if re.fullmatch("[a-z]{1,2}", sized[1]) else "", sized[2]

@@ -1,0 +1,118 @@
+"""Joins the lines of the files to the rest of the order, and holds the whole against the kind's rules."""
+
+import re
+from collections import Counter, defaultdict
+from typing import Any
+
+from app.importing.files import FileReader
+from app.importing.schema import Hints, ImportedOrder
+from app.importing.table import Listing
+from app.importing.vocabulary import LAYOUTS, Layout
+from solvers.core.errors import Fault, OrderError
+from solvers.core.fields import LONGEST
+from solvers.core.kind import Kind
+from solvers.core.order import Limits, Order
+from solvers.core.phrasing import printable
+from solvers.core.reading import read_model
+
+_ANY_PALLET = {"length": LONGEST, "width": LONGEST, "max_height": LONGEST}
+
+
+def import_order(kind: Kind, file: bytes, stock: bytes | None, rest: object, hints: Hints, limits: Limits) -> ImportedOrder:
+    """Raises `UnreadableError` for a file, and `OrderError` for an order that would be refused.
+
+    An order that has no stock yet is answered with a warning, so that the stock can be chosen to suit the parts.
+    """
+    parts, stock_layout = LAYOUTS[kind.name]
+    order = _rest_of_order(rest, parts.name)
+    unit = read_model(Order, {"unit": order.get("unit")}, "/order").unit
+    listings = FileReader(hints, unit if "unit" in order else None, limits.lines).read(file, stock, parts, stock_layout)
+    named = dict(zip((parts.name, "stock"), listings, strict=False))
+    given = [line for line in order.get("stock", []) if isinstance(line, dict)]
+    warnings = [warning for listing in listings for warning in listing.warnings]
+    warnings += _split_materials(parts, listings, given)
+    for name, listing in named.items():
+        warnings += _name_lines(listing, given if name == "stock" else [])
+        order[name] = [*listing.lines, *order.get(name, [])]
+    order["unit"] = unit
+    supply, stand_in = ("stock", []) if stock_layout else ("pallet", _ANY_PALLET)
+    if supply not in order:
+        warnings.append(f"the order has no `{supply}` yet; add it before you post the order")
+    try:
+        kind.read_order(order if supply in order else order | {supply: stand_in, "allow_unmet": True}, limits)
+    except OrderError as error:
+        raise OrderError(_placed(fault, named) for fault in error.faults) from None
+    columns = [column for listing in listings for column in listing.columns]
+    skipped = [row for listing in listings for row in listing.skipped]
+    return ImportedOrder(order=order, columns=columns, skipped=skipped, warnings=list(dict.fromkeys(warnings)))
+
+
+def _rest_of_order(rest: object, parts: str) -> dict[str, Any]:
+    if not isinstance(rest, dict):
+        raise OrderError([Fault("/order", "order must be a JSON object")])
+    order = {name: value for name, value in rest.items() if value is not None}
+    if order.pop(parts, None):
+        raise OrderError([Fault(f"/order/{parts}", f"{parts} come from the file; leave them out of the order")])
+    if not isinstance(order.get("stock", []), list):
+        raise OrderError([Fault("/order/stock", "stock must be a list")])
+    return order
+
+
+def _split_materials(layout: Layout, listings: list[Listing], given: list[dict[str, Any]]) -> list[str]:
+    """Two grades of one profile, or two thicknesses of one material, must not share stock: each gets its own name."""
+    if layout.material is None:
+        return []
+    field, detail = layout.material
+    lines = [(line, line.pop(detail, "")) for listing in listings for line in listing.lines]
+    variants = defaultdict(set)
+    for line, variant in lines:
+        variants[line.get(field, "")].add(_spelled_alike(variant))
+    stocked = {str(line.get(field)) for line in given}
+    stocked |= {line.get(field, "") for listing in listings[1:] for line in listing.lines}
+    split = {}
+    for line, variant in lines:
+        name = line.get(field, "")
+        full = f"{name} {_spelled_alike(variant)}".strip()
+        if variant and (len(variants[name] - {""}) > 1 or full in stocked):
+            line[field] = full
+            split[full] = None
+    if not split:
+        return []
+    return [f"the {detail} is joined to the {field}, so that unlike parts share no stock: {printable(', '.join(split), 300)}"]
+
+
+def _spelled_alike(variant: str) -> str:
+    """`19,0 mm` and `19` are one thickness, and `s355` and `S355` one grade."""
+    if number := re.fullmatch(r"(\d{1,6}(?:[.,]\d{1,6})?) ?(?:mm)?", variant, re.IGNORECASE):
+        return f"{float(number[1].replace(',', '.')):g}"
+    return variant.upper()
+
+
+def _name_lines(listing: Listing, others: list[dict[str, Any]]) -> list[str]:
+    """A plan names lines by id, so a repeated one gets a number."""
+    taken = {str(line.get("id")) for line in others}
+    written = taken | {line["id"] for line in listing.lines if line.get("id")}
+    repeats: Counter[str] = Counter()
+    renamed = []
+    for index, line in enumerate(listing.lines):
+        own = line.pop("id", "")
+        name = stem = own or str(index + 1)
+        while name in taken or (name != own and name in written):
+            repeats[stem] += 1
+            name = f"{stem} ({repeats[stem] + 1})"
+        renamed += [name] if own and name != own else []
+        taken.add(name)
+        listing.lines[index] = {"id": name, **dict(sorted(line.items()))}
+    return [f"repeated names were numbered: {printable(', '.join(renamed), 200)}"] if renamed else []
+
+
+def _placed(fault: Fault, listings: dict[str, Listing]) -> Fault:
+    """A fault of a line that came from a file names its row."""
+    name, index = [*fault.pointer.split("/"), "", ""][1:3]
+    listing = listings.get(name)
+    if listing and index.isdigit() and int(index) < len(listing.rows):
+        return listing.source.fault(fault.message, listing.rows[int(index)])
+    if listing and index.isdigit():
+        own = fault.pointer.replace(f"/{index}", f"/{int(index) - len(listing.rows)}", 1)
+        return Fault(f"/order{own}", fault.message)
+    return Fault(f"/order{fault.pointer}", fault.message)

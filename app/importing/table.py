@@ -1,0 +1,120 @@
+"""Rows of cells, whichever format they came from, and the faults found in them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from app.importing.schema import ColumnReading, Part, SkippedRow
+from solvers.core.errors import Fault, OrderError
+from solvers.core.lengths import decimal
+from solvers.core.phrasing import printable
+
+Cell = str | float
+"""A float is a workbook's own number, which has no decimal mark to be guessed."""
+
+MOST_COLUMNS = 256
+MOST_FAULTS = 200
+# Titles, rules and subtotals are rows too.
+_ROWS_PER_LINE, _SPARE_ROWS = 3, 100
+
+
+class UnreadableError(OrderError):
+    """The file cannot be read without guessing."""
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else decimal(cell)
+
+
+def letter(column: int) -> str:
+    """A spreadsheet's name for the column with this index."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def texts(self) -> list[str]:
+        """Of the cells that are not empty."""
+        return [as_text(cell) for cell in self.cells if cell != ""]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The upload's part, and the sheet in it."""
+
+    part: Part
+    sheet: str | None = None
+
+    def place(self, row: int | None = None, column: str | None = None) -> str:
+        names = ["the stock file"] if self.part == "stock" else []
+        names += [f"sheet {printable(self.sheet)}"] if self.sheet else []
+        names += [f"row {row}"] if row else []
+        return ", ".join([*names, f"column {column}"] if column else names)
+
+    def fault(self, message: str, row: int | None = None, column: str | None = None) -> Fault:
+        place = self.place(row, column)
+        return Fault(f"/{self.part}", f"{place}: {message}" if place else message)
+
+    def refusal(self, message: str, row: int | None = None, column: str | None = None) -> UnreadableError:
+        return UnreadableError([self.fault(message, row, column)])
+
+
+@dataclass
+class Table:
+    source: Source
+    rows: list[Row]
+    """The empty ones are left out."""
+    separator: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def filled_rows(rows: Iterable[Row], source: Source, most_lines: int) -> list[Row]:
+    """Ends the reading as soon as the file is known to be too large."""
+    filled: list[Row] = []
+    for row in rows:
+        if not any(cell != "" for cell in row.cells):
+            continue
+        if len(filled) >= most_lines * _ROWS_PER_LINE + _SPARE_ROWS:
+            raise source.refusal(f"the file has too many rows; an order may have {most_lines:,} lines")
+        if any(cell != "" for cell in row.cells[MOST_COLUMNS:]):
+            raise source.refusal(f"a row may have {MOST_COLUMNS} columns", row.number)
+        del row.cells[MOST_COLUMNS:]
+        filled.append(row)
+    return filled
+
+
+@dataclass
+class Listing:
+    """The lines that one table gave, and the account of the rest."""
+
+    source: Source
+    lines: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
+    """Where each line stood."""
+    columns: list[ColumnReading] = field(default_factory=list)
+    skipped: list[SkippedRow] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, row: int, line: dict[str, Any]) -> None:
+        self.rows.append(row)
+        self.lines.append(line)
+
+    def skip(self, row: Row, reason: str) -> None:
+        text, source = printable(" | ".join(row.texts), 120), self.source
+        self.skipped.append(SkippedRow(file=source.part, sheet=source.sheet, row=row.number, text=text, reason=reason))
+
+    def describe(self, column: str, header: str, name: str | None, unit: str | None) -> None:
+        part, sheet = self.source.part, self.source.sheet
+        self.columns.append(ColumnReading(file=part, sheet=sheet, column=column, header=header, field=name, unit=unit))
+
+    def warn(self, rows: list[int], message: str) -> None:
+        """One warning for all these rows, if there are any."""
+        if rows:
+            more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+            self.warnings.append(f"{self.source.place(rows[0])}{more}: {message}")

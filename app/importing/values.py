@@ -1,0 +1,175 @@
+"""Reads the cells of a table's rows, once the table as a whole has settled decimal marks and units."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+from statistics import median
+
+from app.importing.columns import Columns
+from app.importing.numbers import (
+    IMPERIAL,
+    UNITS,
+    Number,
+    millimetres,
+    read_amount,
+    read_count,
+    read_length,
+    split_bar_size,
+)
+from app.importing.schema import Hints
+from app.importing.table import Cell, Listing, Row, as_text
+from app.importing.vocabulary import AMOUNTS, COUNTS, EIGHTHS, LENGTHS, NO, TRUTHS, YES, key, keys
+from solvers.core.lengths import UnitName, decimal
+from solvers.core.phrasing import printable
+
+_READERS: dict[str, Callable[[Cell], Number]] = {
+    **dict.fromkeys(LENGTHS, read_length),
+    **dict.fromkeys(COUNTS, read_count),
+    **dict.fromkeys(AMOUNTS, read_amount),
+    "diameter": lambda cell: read_length(split_bar_size(cell)[1]),
+}
+# In millimetres. Where 2,400 of a stated unit is within these by one reading only, that is the reading.
+_LIKELY = (10, 100_000)
+_TITLE_UNIT = re.compile(r"(?:\b(?:in|en|em)\s+|[(\[:]\s*)([^\W\d]+)(?=\s*(?:[)\].,;]|$))")
+_IN_EIGHTHS = keys(EIGHTHS)
+
+
+class Values:
+    def __init__(
+        self, listing: Listing, columns: Columns, rows: list[Row], titles: list[Row], hints: Hints, unit: UnitName | None
+    ) -> None:  # fmt: skip
+        """`unit` is the order's, if it states one."""
+        self._listing, self._columns, self._hints = listing, columns, hints
+        self._order_unit: UnitName = unit or "mm"
+        self._number = cache(lambda field, cell: _READERS[field](cell))
+        self._stated = hints.file_unit or unit
+        self._suffixes: dict[str, str] = {}
+        self.units: dict[str, UnitName] = {}
+        numbers = {field: self._numbers(field, rows) for field in columns.fields if field in _READERS}
+        sizes = [field for field in LENGTHS if field in numbers]
+        for field in sizes:
+            self.units[field] = self._header_unit(field) or hints.file_unit or self._order_unit
+        self._marks = {hints.decimal_mark} if hints.decimal_mark else self._decimal_marks(numbers)
+        for field in sizes:
+            self._check_bare(field, {size: numbers[size] for size in sizes}, titles)
+
+    def read(self, field: str, row: Row) -> object:
+        """Raises `ValueError` with the rest of a sentence about the cell."""
+        cell = row.cell(self._columns.fields[field])
+        if field in TRUTHS:
+            if key(as_text(cell)) not in YES + NO or as_text(cell).startswith("-"):
+                raise ValueError("is neither yes nor no")
+            return key(as_text(cell)) in YES
+        if field not in _READERS:
+            return " ".join(as_text(cell).split())
+        number = self._number(field, cell)
+        value = self._settle(number)
+        if value < 0 and field != "stackability":
+            raise ValueError("is negative")
+        if field in LENGTHS:
+            unit = UNITS.get(number.suffix) or self._row_unit(row) or self.units[field]
+            return _plain(value * millimetres(unit) / millimetres(self._order_unit))
+        if field == "diameter":
+            return _plain(self._diameter(cell, value, number.suffix))
+        if number.suffix and self._suffixes.setdefault(field, number.suffix) != number.suffix:
+            raise ValueError(f"is in another unit than the {self._suffixes[field]} above it")
+        return _plain(value)
+
+    def _diameter(self, cell: Cell, value: Fraction, suffix: str) -> Fraction:
+        header = self._columns.header("diameter")
+        if split_bar_size(cell)[0] == "#" or (header.word in _IN_EIGHTHS and not suffix and header.note not in UNITS):
+            if suffix or not 2 <= value <= 18:
+                raise ValueError("is no bar size from #2 to #18; write the diameter, such as 16 mm")
+            return value * millimetres("in") / 8
+        return value * millimetres(UNITS.get(suffix) or UNITS.get(header.note) or "mm")
+
+    def _numbers(self, field: str, rows: list[Row]) -> list[tuple[Row, Number]]:
+        found = []
+        for row in rows:
+            with suppress(ValueError):
+                found.append((row, self._number(field, row.cell(self._columns.fields[field]))))
+        return found
+
+    def _header_unit(self, field: str) -> UnitName | None:
+        note = re.sub(r"^(in|en|em) (?=.)|\.$", "", self._columns.header(field).note)
+        if note and note not in UNITS and not self._hints.file_unit:
+            message = f"{printable(note)} is not mm, cm, m, in or ft; change the header, or set `file_unit`"
+            raise self._listing.source.refusal(message, column=self._columns.name(field))
+        return UNITS.get(note)
+
+    def _row_unit(self, row: Row) -> UnitName | None:
+        column = self._columns.fields.get("unit")
+        return None if column is None else UNITS.get(as_text(row.cell(column)).casefold())
+
+    def _decimal_marks(self, numbers: dict[str, list[tuple[Row, Number]]]) -> set[str]:
+        """The marks that the cells speak for."""
+        marks, by_size = set(), []
+        for field, cells in numbers.items():
+            stated = field in LENGTHS and bool(self._stated or self._header_unit(field))
+            for row, (point, comma, suffix) in cells:
+                if point is None or comma is None:
+                    marks.add("comma" if point is None else "point")
+                elif point != comma and field in LENGTHS and (stated or suffix):
+                    scale = millimetres(UNITS.get(suffix) or self._row_unit(row) or self.units[field])
+                    likely = [_LIKELY[0] <= value * scale <= _LIKELY[1] for value in (point, comma)]
+                    if sum(likely) == 1:
+                        by_size.append((row.number, "point" if likely[0] else "comma"))
+        if by_size and not marks:
+            message = f"the decimal mark is taken to be a {by_size[0][1]}, since only that gives a likely size"
+            self._listing.warn([row for row, _ in by_size], message)
+        return marks | {mark for _, mark in by_size}
+
+    def _settle(self, number: Number) -> Fraction:
+        point, comma, _ = number
+        if point is not None and comma is not None:
+            if point != comma and len(self._marks) != 1:
+                raise ValueError(f"may be {decimal(float(point))} or {decimal(float(comma))}; set `decimal_mark`")
+            return point if "point" in self._marks else comma
+        if self._hints.decimal_mark == ("point" if point is None else "comma"):
+            raise ValueError(f"is not such a number with a decimal {self._hints.decimal_mark}")
+        return point or comma or Fraction(0)
+
+    def _check_bare(self, field: str, sizes: dict[str, list[tuple[Row, Number]]], titles: list[Row]) -> None:
+        """A length without a unit takes the order's, unless the rest of the file speaks against that."""
+        bare = [(row, number) for row, number in sizes[field] if not number.suffix and not self._row_unit(row)]
+        if not bare or self._header_unit(field) or self._hints.file_unit:
+            return
+        assumed = self.units[field]
+        others = {self._header_unit(size) for size in sizes}
+        others |= {UNITS.get(word) for row in titles for text in row.texts for word in _TITLE_UNIT.findall(text.lower())}
+        marked = [number for cells in sizes.values() for _, number in cells if number.suffix]
+        others |= _rival_units(assumed, [number for _, number in bare], marked)
+        if rivals := sorted(unit for unit in others if unit and unit != assumed):
+            message = f"this length has no unit, and may be in {assumed} or, as elsewhere in the file, in {rivals[0]}"
+            raise self._listing.source.refusal(f"{message}; set `file_unit`", bare[0][0].number, self._columns.name(field))
+        if not self._stated:
+            place = self._listing.source.place(column=self._columns.name(field))
+            self._listing.warnings.append(f"{place}: lengths without a unit were read as {assumed}")
+
+
+def _rival_units(assumed: UnitName, bare: list[Number], marked: list[Number]) -> set[UnitName]:
+    """The marked cells' units that suit some bare cell as well as the assumed one does."""
+    units = {UNITS[number.suffix] for number in marked} - {assumed}
+    if not units or assumed in IMPERIAL:
+        return units - {"ft"} if assumed == "in" else units
+    usual = median(_size(number) * millimetres(UNITS[number.suffix]) for number in marked)
+    smallest = min(_size(number) for number in bare)
+
+    def distance(unit: UnitName) -> Fraction:
+        ratio = smallest * millimetres(unit) / usual
+        return max(ratio, 1 / ratio)
+
+    return {unit for unit in units if unit in IMPERIAL or assumed != "mm" or distance(unit) <= 2 * distance(assumed)}
+
+
+def _size(number: Number) -> Fraction:
+    return abs(number.point or number.comma or Fraction(1))
+
+
+def _plain(value: Fraction) -> int | float:
+    rounded = round(value, 6)
+    if abs(rounded) > 10**15:
+        raise ValueError("is too large")
+    return int(rounded) if rounded.denominator == 1 else float(rounded)
