@@ -56,14 +56,18 @@ def worker(workers: Workers = None) -> None:
 @cli.command()
 def solve(
     kind: Annotated[str, typer.Argument(help="The kind of order, such as beams.")],
-    file: Annotated[Path, typer.Argument(readable=False, help="The order as JSON, or a parts list; - reads standard input.")],
+    file: Annotated[
+        Path, typer.Argument(readable=False, help="The order as JSON, or a parts list; - reads standard input.")
+    ],
     method: Annotated[str | None, typer.Option(help="Replaces options.method.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Replaces options.time_limit, in seconds.")] = None,
     gap: Annotated[float | None, typer.Option(help="Replaces options.gap; 0.01 is one percent.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces options.seed.")] = None,
     output: Annotated[
         list[Path] | None,
-        typer.Option("--output", "-o", help="Write the plan here, in the format of the name's ending. May be repeated."),
+        typer.Option(
+            "--output", "-o", help="Write the plan here, in the format of the name's ending. May be repeated."
+        ),
     ] = None,
     order: Annotated[Path | None, typer.Option(help="For a parts list: the rest of the order, as JSON.")] = None,
     stock: Annotated[Path | None, typer.Option(help="For a parts list: the stock, as CSV, TSV or XLSX.")] = None,

@@ -38,7 +38,9 @@ async def in_process(work: Callable[[], T], limiter: anyio.CapacityLimiter | Non
     try:
         return await anyio.to_process.run_sync(work, cancellable=True, limiter=limiter)
     except anyio.BrokenWorkerProcess:
-        raise ProblemError(503, "reader_died", "The process handling the request died. Try again.", (), RETRY_SOON) from None
+        raise ProblemError(
+            503, "reader_died", "The process handling the request died. Try again.", (), RETRY_SOON
+        ) from None
 
 
 async def read_body(request: Request, max_mb: float) -> bytes:

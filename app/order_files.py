@@ -75,5 +75,7 @@ def _account(imported: ImportedOrder) -> Iterator[str]:
         reading = " in ".join(filter(None, [each.field or "not read", each.unit]))
         yield f"{each.sheet or each.file}, column {each.column} ({each.header}): {reading}"
     for row in imported.skipped:
-        yield f"{row.sheet or row.file}, row {row.row} is skipped: {row.reason}" + (f" ({row.text})" if row.text else "")
+        yield f"{row.sheet or row.file}, row {row.row} is skipped: {row.reason}" + (
+            f" ({row.text})" if row.text else ""
+        )
     yield from (f"warning: {warning}" for warning in imported.warnings)

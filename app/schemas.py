@@ -112,7 +112,10 @@ def upload_body() -> dict[str, Any]:
 
 def plan_answer() -> dict[str, Any]:
     documents = {each.media_type: {"schema": _BINARY} for each in FORMATS.values()}
-    return {"description": "The plan", "content": documents | content(*(kind.plan for kind in KINDS.values()))["content"]}
+    return {
+        "description": "The plan",
+        "content": documents | content(*(kind.plan for kind in KINDS.values()))["content"],
+    }
 
 
 def answer(description: str, *models: type[BaseModel]) -> dict[str, Any]:

@@ -28,7 +28,9 @@ NO_PLAN, BAD_INPUT = 1, 2
 _LOADING = "Loading the kernels; the first run compiles them, which can take a minute."
 
 
-def solve_file(name: str, files: OrderFiles, options: Mapping[str, object], outputs: Sequence[Path], limits: Limits) -> int:
+def solve_file(
+    name: str, files: OrderFiles, options: Mapping[str, object], outputs: Sequence[Path], limits: Limits
+) -> int:
     """Returns the exit code."""
     if (kind := KINDS.get(name.lower())) is None:
         raise SetupError(f"There is no kind {printable(name)}. The kinds are: {', '.join(KINDS)}.")

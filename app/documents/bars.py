@@ -71,6 +71,8 @@ def _draw_run(paper: Paper, run: Run, first: Box, step: float) -> None:
     for index in range(run.quantity if first.width >= _NARROWEST else 0):
         box = first._replace(x=first.x + index * step)
         paper.add(*(hatched(box) if run.remnant else [rectangle(box, WHITE)]))
-        labelled = bool(paper.label(box, *choices, backed=run.remnant) or paper.label(box, [length], turn=True, backed=run.remnant))
+        labelled = bool(
+            paper.label(box, *choices, backed=run.remnant) or paper.label(box, [length], turn=True, backed=run.remnant)
+        )
     if not labelled and run.quantity > 1:
         paper.label(whole, *([*lines[:-1], f"{run.quantity} × {length}"] for lines in choices), backed=True)

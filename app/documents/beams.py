@@ -56,7 +56,8 @@ def _bar(number: int, order: Stored, stock: Stored, pattern: Stored) -> Bar:
     title = joined(source, stock.profile, f"stock {stock.id}", _note(stock))
     bar = sawn_bar(title, order, stock, pattern, runs, [run.words for run in runs])
     spares = [
-        f"of these, spare on {counted(each.count, 'bar')}: " + ", ".join(f"{cut.quantity} × {cut.piece}" for cut in each.cuts)
+        f"of these, spare on {counted(each.count, 'bar')}: "
+        + ", ".join(f"{cut.quantity} × {cut.piece}" for cut in each.cuts)
         for each in pattern.spares
     ]
     return bar._replace(words=[*bar.words, *spares])

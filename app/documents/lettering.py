@@ -25,7 +25,11 @@ def legible(text: str, font_only: bool) -> str:
     """Spells out what would not show, so that two names never look alike. `font_only` is for the PDF."""
     text = unicodedata.normalize("NFC", text)
     return "".join(
-        char if char.isprintable() and (not font_only or _in_font(char)) else " " if char.isspace() else f"[U+{ord(char):04X}]"
+        char
+        if char.isprintable() and (not font_only or _in_font(char))
+        else " "
+        if char.isspace()
+        else f"[U+{ord(char):04X}]"
         for char in text
     )
 

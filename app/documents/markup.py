@@ -35,7 +35,9 @@ def write_svg(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
 def write_html(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
     paper = draw_plan(kind, order, plan)
     paper.number_pages()
-    pages = [f'<svg {_ROOT} viewBox="0 0 {PAGE_WIDTH} {PAGE_HEIGHT}">{_group(page, MARGIN)}</svg>' for page in paper.pages]
+    pages = [
+        f'<svg {_ROOT} viewBox="0 0 {PAGE_WIDTH} {PAGE_HEIGHT}">{_group(page, MARGIN)}</svg>' for page in paper.pages
+    ]
     head = '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
     title = f"<title>{escape(paper.title)}</title><style>{_STYLE}</style>"
     return "\n".join([head, title, "<body>", *pages, "</body></html>\n"]).encode()

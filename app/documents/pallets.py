@@ -38,7 +38,9 @@ def _ranges(numbers: list[int]) -> str:
     """Such as `1–3, 7`."""
     held = set(numbers)
     firsts, lasts = ([number for number in numbers if number + step not in held] for step in (-1, 1))
-    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in zip(firsts, lasts, strict=True))
+    return ", ".join(
+        str(first) if first == last else f"{first}–{last}" for first, last in zip(firsts, lasts, strict=True)
+    )
 
 
 def _alike(things: list[Stored], keys: list[str]) -> list[tuple[list[int], Stored]]:
@@ -60,7 +62,9 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         name = f"Pallet{'s' * (len(numbers) > 1)} {_ranges(numbers)}"
         drawer = _LoadDrawer(paper, order.pallet, boxes, {box: index for index, box in enumerate(counts)}, name)
         weight = load.weight and f"weight {decimal(load.weight)}"
-        totals = joined(counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight)
+        totals = joined(
+            counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight
+        )
         paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW + 150 + 14 * min(len(counts), 20))
         drawer.draw_contents(counts)
         drawer.draw_views(load)
@@ -84,7 +88,14 @@ class _LoadDrawer(NamedTuple):
 
     def _blocks(self, layer: Stored) -> list[Block]:
         return [
-            Block(each.x, each.y, layer.z, *sides(self.boxes[each.box], each.rotated), self.boxes[each.box].height, self._shade(each))
+            Block(
+                each.x,
+                each.y,
+                layer.z,
+                *sides(self.boxes[each.box], each.rotated),
+                self.boxes[each.box].height,
+                self._shade(each),
+            )
             for each in layer.boxes
         ]
 
@@ -92,7 +103,9 @@ class _LoadDrawer(NamedTuple):
         return _SHADES[self.kinds[placement.box] % len(_SHADES)]
 
     def _scale(self, across: int) -> float:
-        scale: float = min((WIDTH - _GAP * (across - 1)) / across / self.pallet.length, _TALLEST / across / self.pallet.width)
+        scale: float = min(
+            (WIDTH - _GAP * (across - 1)) / across / self.pallet.length, _TALLEST / across / self.pallet.width
+        )
         return scale
 
     def _across(self, load: Stored) -> int:
@@ -124,7 +137,9 @@ class _LoadDrawer(NamedTuple):
                 unlabelled.append((numbers, self._draw_layer(layer, left, top + head, self._scale(across))))
             for numbers, places in unlabelled:
                 if places:
-                    paper.paragraph(f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", 8, bold=True)
+                    paper.paragraph(
+                        f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", 8, bold=True
+                    )
                     paper.grid(places)
 
     def _title(self, numbers: list[int], layer: Stored, room: float) -> list[str]:
@@ -138,7 +153,12 @@ class _LoadDrawer(NamedTuple):
         self.paper.add(rectangle(deck, 0.45, 1))
         unlabelled = []
         for turn, (each, block) in enumerate(zip(layer.boxes, self._blocks(layer), strict=True), 1):
-            box = Box(left + block.x * scale, top + deck.height - (block.y + block.width) * scale, block.length * scale, block.width * scale)
+            box = Box(
+                left + block.x * scale,
+                top + deck.height - (block.y + block.width) * scale,
+                block.length * scale,
+                block.width * scale,
+            )
             self.paper.add(rectangle(box, block.shade))
             kind = letter(self.kinds[each.box])
             if not self.paper.label(box, [str(turn), kind], [f"{turn} {kind}"], turn=True):

@@ -70,7 +70,9 @@ class Paper:
         if text.strip():
             self.add(Text(x - align * width, y, legible(text, self._font_only), size, width, bold))
 
-    def wrapped(self, words: Iterable[str], room: float, size: float = BODY, bold: bool = False, joint: str = " ") -> list[str]:
+    def wrapped(
+        self, words: Iterable[str], room: float, size: float = BODY, bold: bool = False, joint: str = " "
+    ) -> list[str]:
         return wrap([legible(word, self._font_only) for word in words], room / size + 1e-6, bold, joint)
 
     def lines(self, lines: Iterable[str], size: float = BODY, bold: bool = False) -> None:

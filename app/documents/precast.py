@@ -70,7 +70,10 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
     named = [(name, casting) for name, castings in fillings.items() for casting in castings]
     places = dict(sorted({(rank[each.mold], each.mold_number): _mold(each) for _, each in named}.items()))
     row = {place: index for index, place in enumerate(places)}
-    bookings = [Booking(row[rank[each.mold], each.mold_number], each.start, each.end, name, each.beam_type) for name, each in named]
+    bookings = [
+        Booking(row[rank[each.mold], each.mold_number], each.start, each.end, name, each.beam_type)
+        for name, each in named
+    ]
     paper.heading("Molds", 16 * min(len(places) + 2, 14))
     draw_gantt(paper, list(places.values()), bookings)
     paper.heading("What each casting holds; grey is empty", 70)
@@ -114,7 +117,9 @@ def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored],
     lap = min(parts[0].length, splice.length) * scale
     paper.add(Outline(((0, top + 30), (splice.length * scale, top + 30)), pen=0.3, shade=SCRAP))
     paper.add(Outline(((lefts[1], top + 30), (lap, top + 30)), pen=2))
-    paper.paragraph(f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {decimal(splice.waste)} to spare, overlap included")
+    paper.paragraph(
+        f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {decimal(splice.waste)} to spare, overlap included"
+    )
 
 
 def rows(order: Stored, plan: Stored) -> Rows:
@@ -126,11 +131,33 @@ def rows(order: Stored, plan: Stored) -> Rows:
     for casting in plan.castings:
         where = ("cast", names[id(casting)], casting.mold, casting.mold_number, casting.start, casting.end)
         for each in casting.beams:
-            yield *where, casting.beam_type, each.beam, None, None, 1, each.length, each.quantity, each.quantity, plan.unit
+            yield (
+                *where,
+                casting.beam_type,
+                each.beam,
+                None,
+                None,
+                1,
+                each.length,
+                each.quantity,
+                each.quantity,
+                plan.unit,
+            )
     blank = (None,) * 6
     for number, pattern in enumerate(plan.patterns, 1):
         cuts = [("cut", cut.length, cut.quantity) for cut in pattern.cuts]
         for step, length, each in (*cuts, *(("keep", *pair) for pair in Counter(pattern.remnants).items())):
-            yield step, f"#{number}", *blank, pattern.stock, None, pattern.count, length, each, each * pattern.count, plan.unit
+            yield (
+                step,
+                f"#{number}",
+                *blank,
+                pattern.stock,
+                None,
+                pattern.count,
+                length,
+                each,
+                each * pattern.count,
+                plan.unit,
+            )
     for number, splice in enumerate(plan.splices, 1):
         yield "splice", f"S{number}", *blank, *splice.stock, splice.count, splice.length, 1, splice.count, plan.unit

@@ -58,7 +58,11 @@ def _shares(order: Stored, plan: Stored) -> Iterator[tuple[Stored, Stored, list[
     for pattern in plan.patterns:
         bar = stock[pattern.stock]
         queues = [owed[pattern.period, bar.diameter, bar.grade, cut.length] for cut in pattern.cuts]
-        yield pattern, bar, [_deal(queue, cut.quantity * pattern.count) for queue, cut in zip(queues, pattern.cuts, strict=True)]
+        yield (
+            pattern,
+            bar,
+            [_deal(queue, cut.quantity * pattern.count) for queue, cut in zip(queues, pattern.cuts, strict=True)],
+        )
 
 
 def _deal(queue: deque[_Share], pieces: int) -> list[_Share]:
@@ -77,14 +81,23 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     _draw_lists(paper, order, plan, periodic)
     dealt = list(enumerate(_shares(order, plan), 1))
     longest = max((bar.length for _, (_, bar, _) in dealt), default=0)
-    for (period, steel), group in groupby(dealt, lambda each: (each[1][0].period, _steel(each[1][1].diameter, each[1][1].grade))):
+    for (period, steel), group in groupby(
+        dealt, lambda each: (each[1][0].period, _steel(each[1][1].diameter, each[1][1].grade))
+    ):
         members = list(group)
         paper.heading(f"Period {period}: {steel}" if periodic else steel, 90)
         if members[0][0] == 1:
             draw_key(paper, "piece")
         draw_bars(paper, [_bar(number, order, *rest) for number, rest in members], longest)
     early = [
-        (_Share(each, 0).name, _steel(each.diameter, each.grade), each.length, each.quantity, each.cut_period, each.due_period)
+        (
+            _Share(each, 0).name,
+            _steel(each.diameter, each.grade),
+            each.length,
+            each.quantity,
+            each.cut_period,
+            each.due_period,
+        )
         for each in plan.allocations
         if each.cut_period != each.due_period
     ]
@@ -95,7 +108,12 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
 
 def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> None:
     converted = [
-        (each.mark, f"{each.design_quantity} × {_steel(each.design_diameter)}", f"{each.quantity} × {_steel(each.diameter)}", percent(each.area_ratio))
+        (
+            each.mark,
+            f"{each.design_quantity} × {_steel(each.design_diameter)}",
+            f"{each.quantity} × {_steel(each.diameter)}",
+            percent(each.area_ratio),
+        )
         for each in plan.conversions
     ]
     paper.table("Converted marks: for the engineer's approval", ("Mark", "Designed", "Cut as", "Steel area"), converted)
@@ -107,7 +125,9 @@ def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> No
         for each in plan.summary.to_buy
     ]  # fmt: skip
     paper.table("To buy", ("Period", "Steel", "Stock", "Length", "Bars", "Tonnes", "Cost"), bought)
-    paper.table("Products", ("Product", "Mode", "Units"), [(each.id, each.mode, each.quantity) for each in plan.products])
+    paper.table(
+        "Products", ("Product", "Mode", "Units"), [(each.id, each.mode, each.quantity) for each in plan.products]
+    )
 
 
 def _bar(number: int, order: Stored, pattern: Stored, stock: Stored, shares: list[list[_Share]]) -> Bar:
@@ -117,7 +137,9 @@ def _bar(number: int, order: Stored, pattern: Stored, stock: Stored, shares: lis
         split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
         words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
     source = f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
-    title = joined(source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed")
+    title = joined(
+        source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
+    )
     return sawn_bar(title, order, stock, pattern, runs, words)
 
 

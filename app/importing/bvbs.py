@@ -72,7 +72,11 @@ def _header_block(record: str) -> dict[str, str]:
     header: dict[str, str] = {}
     for part in parts:
         block, field = (part[0], part[1:]) if part[:1].isupper() else (block, part)
-        if block == "H" and field[:1] in _FIELDS and header.setdefault(field[0], field[1:].strip()) != field[1:].strip():
+        if (
+            block == "H"
+            and field[:1] in _FIELDS
+            and header.setdefault(field[0], field[1:].strip()) != field[1:].strip()
+        ):
             raise ValueError(f"the header block has the field {field[0]} twice")
     return header
 

@@ -63,6 +63,7 @@ def _rows(text: str, separator: str, source: Source) -> Iterator[Row]:
 
 
 def _swallows_rows(cell: str, separator: str, columns: int) -> bool:
-    lines = cell.splitlines()
-    enough = max(1, columns - 1) if len(lines) == 2 else 1
-    return len(lines) > 1 and all(line.count(separator) >= enough for line in lines[1:] if line)
+    """Rows that are joined by a stray quotation mark leave a whole row's separators in the cell."""
+    if "\n" not in cell and "\r" not in cell:
+        return False
+    return cell.count(separator) >= max(1, columns - 1)

@@ -119,7 +119,9 @@ def _check_quantity_column(listing: Listing, finder: ColumnFinder, columns: Colu
         texts = [text for row in rows if (text := as_text(row.cell(index)))]
         if index not in columns.fields.values() and texts and all(text[0].isdigit() for text in texts):
             header = f" ({printable(columns.headers[index].text)})" if index < len(columns.headers) else ""
-            message = f"no column is known as quantity, and this may be it; in {finder.hint} name quantity, or set it null"
+            message = (
+                f"no column is known as quantity, and this may be it; in {finder.hint} name quantity, or set it null"
+            )
             raise listing.source.refusal(message, column=letter(index) + header)
     meaning = "stock has no limit" if finder.layout.name == "stock" else "each row is one part"
     listing.warnings.append(f"there is no quantity column, so {meaning}")
@@ -157,4 +159,6 @@ def _describe(listing: Listing, finder: ColumnFinder, columns: Columns, values: 
         if field or (header and header.text):
             listing.describe(letter(index), header.text if header else "", field, unit)
         if header and not field and header.word in GRAIN and "material" in finder.layout.fields:
-            listing.warnings.append(f"column {letter(index)} ({header.text}) was NOT read; only `rotatable` keeps grain")
+            listing.warnings.append(
+                f"column {letter(index)} ({header.text}) was NOT read; only `rotatable` keeps grain"
+            )

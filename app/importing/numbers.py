@@ -58,7 +58,7 @@ def read_number(cell: Cell) -> Number:
     text = _tidy(cell)
     if imperial := _FEET_AND_INCHES.fullmatch(text):
         feet, decimal, whole, over, under, marked = imperial.groups()
-        if marked or len(decimal or "") != 3:  # 1'200 has a thousands mark
+        if marked or not re.match(r"\d{3}", decimal or ""):  # 1'200 has a thousands mark
             inches = Fraction(decimal.replace(",", ".")) if decimal else _mixed(whole, over, under)
             if inches >= 12:
                 raise ValueError("has twelve inches or more after its feet")

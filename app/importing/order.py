@@ -18,7 +18,9 @@ from solvers.core.reading import read_model
 _ANY_PALLET = {"length": LONGEST, "width": LONGEST, "max_height": LONGEST}
 
 
-def import_order(kind: Kind, file: bytes, stock: bytes | None, rest: object, hints: Hints, limits: Limits) -> ImportedOrder:
+def import_order(
+    kind: Kind, file: bytes, stock: bytes | None, rest: object, hints: Hints, limits: Limits
+) -> ImportedOrder:
     """Raises `UnreadableError` for a file, and `OrderError` for an order that would be refused.
 
     An order that has no stock yet is answered with a warning, so that the stock can be chosen to suit the parts.
@@ -78,7 +80,9 @@ def _split_materials(layout: Layout, listings: list[Listing], given: list[dict[s
             split[full] = None
     if not split:
         return []
-    return [f"the {detail} is joined to the {field}, so that unlike parts share no stock: {printable(', '.join(split), 300)}"]
+    return [
+        f"the {detail} is joined to the {field}, so that unlike parts share no stock: {printable(', '.join(split), 300)}"
+    ]
 
 
 def _spelled_alike(variant: str) -> str:

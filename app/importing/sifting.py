@@ -12,7 +12,9 @@ _TOTALS = (
 )
 _TOTAL = re.compile(rf"(?:{_TOTALS})\b[\s:.=-]*(?P<after>.*)|(?P<before>.*?)[\s:-]+(?:{_TOTALS}):?")
 _TOTAL_OF = re.compile(r"((for|für|de|of|weight|length|pieces|parts|bars|qty|quantity)\b.*)?|[(\d].*")
-_FOOTER = re.compile(r"\W*((page|seite|p[aá]gina|sayfa|strona|стр)\W*\d+(\s*(of|von|de|sur|z|из|/)\s*\d+)?\W*$|printed\b)")
+_FOOTER = re.compile(
+    r"\W*((page|seite|p[aá]gina|sayfa|strona|стр)\W*\d+(\s*(of|von|de|sur|z|из|/)\s*\d+)?\W*$|printed\b)"
+)
 _RULE = re.compile(r"[-=_*+|—–─\s]+")
 _DIGIT = re.compile(r"\d")
 _HEADING = "it has no size and no quantity"
@@ -57,7 +59,9 @@ def _why_no_part(row: Row, columns: Columns, names: set[str]) -> str | None:
         return "it is a rule"
     if columns.headers and columns.repeats(row):
         return "it repeats the header"
-    if _is_total(texts[:1] if whole else texts, names) or (whole and _is_total([cells.get("id", "").casefold()], names)):
+    if _is_total(texts[:1] if whole else texts, names) or (
+        whole and _is_total([cells.get("id", "").casefold()], names)
+    ):
         return "it is a total"
     if not (whole and len(figures) > 1) and any(_FOOTER.match(text) for text in texts):
         return "it is a page's footer"

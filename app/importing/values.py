@@ -138,12 +138,16 @@ class Values:
             return
         assumed = self.units[field]
         others = {self._header_unit(size) for size in sizes}
-        others |= {UNITS.get(word) for row in titles for text in row.texts for word in _TITLE_UNIT.findall(text.lower())}
+        others |= {
+            UNITS.get(word) for row in titles for text in row.texts for word in _TITLE_UNIT.findall(text.lower())
+        }
         marked = [number for cells in sizes.values() for _, number in cells if number.suffix]
         others |= _rival_units(assumed, [number for _, number in bare], marked)
         if rivals := sorted(unit for unit in others if unit and unit != assumed):
             message = f"this length has no unit, and may be in {assumed} or, as elsewhere in the file, in {rivals[0]}"
-            raise self._listing.source.refusal(f"{message}; set `file_unit`", bare[0][0].number, self._columns.name(field))
+            raise self._listing.source.refusal(
+                f"{message}; set `file_unit`", bare[0][0].number, self._columns.name(field)
+            )
         if not self._stated:
             place = self._listing.source.place(column=self._columns.name(field))
             self._listing.warnings.append(f"{place}: lengths without a unit were read as {assumed}")

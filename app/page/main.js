@@ -1,0 +1,116 @@
+import { call, callForJson } from "./api.js";
+import { byId, caption, showProblem } from "./dom.js";
+import { Editor } from "./editor.js";
+import { clearResult, follow, showPlan } from "./job.js";
+import { clearHints, offerHints, readFile, showAccount } from "./upload.js";
+
+const { kinds, needs_key } = await callForJson("page/setup.json");
+// A drawing never stays beside an order that it was not made for.
+const editor = new Editor(() => clearResult("Ready to solve."));
+const chosen = () => [byId("kind").value, kinds[byId("kind").value]];
+let file = null;
+let jobId = null;
+
+function guarded(action) {
+  return async (event) => {
+    showProblem([]);
+    try {
+      await action(event);
+    } catch (error) {
+      showProblem(error.messages ?? [String(error)]);
+    }
+  };
+}
+
+// Nothing can be changed while the service works on it.
+async function locked(work) {
+  const lock = (on) => {
+    byId("source").disabled = byId("editor").disabled = on;
+    byId("solve").disabled = on || byId("editor").hidden;
+  };
+  lock(true);
+  try {
+    await work();
+  } finally {
+    lock(false);
+  }
+}
+
+function forgetOrder(status) {
+  byId("editor").hidden = byId("solve").disabled = true;
+  showAccount({});
+  clearResult(status);
+}
+
+async function importFile() {
+  if (!file) return;
+  forgetOrder(`Reading ${file.name}`);
+  await locked(async () => {
+    try {
+      const answer = await readFile(...chosen(), file);
+      showAccount(answer);
+      editor.show(...chosen(), answer.order);
+    } catch (error) {
+      forgetOrder(`${file.name} was not read as ${chosen()[0]}.`);
+      byId("hints").open = true;
+      throw error;
+    }
+  });
+}
+
+function takeFile() {
+  const replaces = file !== null;
+  file = byId("file").files[0];
+  if (replaces) clearHints(); // a unit or a column that was named for one file would misread another
+  return importFile();
+}
+
+function loadExample() {
+  const [name, kind] = chosen();
+  file = null;
+  byId("file").value = "";
+  clearHints();
+  showAccount({});
+  editor.show(name, kind, structuredClone(kind.example));
+  byId("solve").disabled = false;
+}
+
+function changeKind() {
+  offerHints(chosen()[1]);
+  forgetOrder("Load an example, or drop a file.");
+  return importFile();
+}
+
+async function solve() {
+  const [name, kind] = chosen();
+  clearResult("");
+  const job = await callForJson(`v1/${name}`, { method: "POST", body: editor.text });
+  jobId = job.id;
+  byId("stop").disabled = false;
+  const ended = await follow(job).finally(() => (byId("stop").disabled = true));
+  await showPlan(ended, kind.formats, guarded);
+}
+
+function drop(event) {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  document.body.classList.remove("dragging");
+  if (byId("source").disabled) return;
+  byId("file").files = event.dataTransfer.files;
+  guarded(takeFile)();
+}
+
+byId("key-field").hidden = !needs_key;
+byId("kind").append(...Object.keys(kinds).map((name) => new Option(caption(name), name)));
+byId("kind").onchange = guarded(changeKind);
+byId("example").onclick = guarded(loadExample);
+byId("file").onchange = guarded(takeFile);
+byId("file").onclick = () => (byId("file").value = ""); // so that a corrected file of the same name is read again
+byId("hints").onchange = guarded(importFile);
+byId("key").onchange = guarded(() => byId("editor").hidden && importFile());
+byId("solve").onclick = guarded(() => locked(solve));
+byId("stop").onclick = guarded(() => call(`v1/jobs/${jobId}/stop`, { method: "POST" }));
+document.ondragover = (event) => (event.preventDefault(), document.body.classList.add("dragging"));
+document.ondragleave = () => document.body.classList.remove("dragging");
+document.ondrop = drop;
+offerHints(chosen()[1]);

@@ -1,0 +1,45 @@
+"""Short ways to import a parts list."""
+
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from app.importing.order import import_order
+from app.importing.schema import Hints
+from app.importing.vocabulary import LAYOUTS
+from solvers.core.errors import OrderError
+from solvers.core.order import Limits
+from solvers.core.registry import KINDS
+
+LISTS = Path(__file__).with_name("lists")
+
+
+def imported(kind, file, stock=None, order=None, limits=None, **hints):
+    file, stock = (each.encode() if isinstance(each, str) else each for each in (file, stock))
+    file = file.read_bytes() if isinstance(file, Path) else file
+    return import_order(KINDS[kind], file, stock, order or {}, Hints(**hints), limits or Limits())
+
+
+def parts(kind, file, *fields, **options):
+    """The fields of each line; with none named, the whole lines."""
+    lines = imported(kind, file, **options).order[LAYOUTS[kind][0].name]
+    return [tuple(line.get(field) for field in fields) for line in lines] if fields else lines
+
+
+def refusal(kind, file, **options):
+    with pytest.raises(OrderError) as caught:
+        imported(kind, file, **options)
+    return str(caught.value)
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
