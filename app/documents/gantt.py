@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.documents.paper import WIDTH, Page, Paper
-from app.documents.shapes import PALE, RULE, Box, Outline, rectangle
+from app.documents.shapes import PALE, RULE, Box, Outline
 
 _ROW, _TEXT = 16, 8
 _NAMES_WIDTH = 130
@@ -39,6 +39,14 @@ def draw_gantt(paper: Paper, molds: Sequence[str], bookings: Sequence[Booking]) 
             page = strip.draw_row(molds[row], rows[row], page)
 
 
+def _bar(box: Box, began_before: bool, goes_on: bool) -> Outline:
+    """An end is pointed where the casting runs past the strip, so that it is not taken for two."""
+    left, right, bottom, middle = box.x, box.x + box.width, box.y + box.height, box.middle[1]
+    inner_left, inner_right = left + min(5, box.width / 2) * began_before, right - min(5, box.width / 2) * goes_on
+    points = (inner_left, box.y), (inner_right, box.y), (right, middle), (inner_right, bottom), (inner_left, bottom)
+    return Outline((*points, (left, middle)), PALE, 0.7)
+
+
 class _Strip(NamedTuple):
     paper: Paper
     first: int
@@ -67,8 +75,8 @@ class _Strip(NamedTuple):
             paper.add(Outline(((self.x(period), top), (self.x(period), top + height)), pen=0.3, shade=RULE))
         for each in bookings:
             box = Box(self.x(each.start), top + 1.5, self.x(each.end + 1) - self.x(each.start), _ROW - 3)
-            paper.add(rectangle(box, PALE, 0.7))
-            paper.label(box, [f"{each.name}  {each.detail}"], [each.name])
+            paper.add(_bar(box, each.start < self.first, each.end >= self.first + self.span))
+            paper.label(box, [f"{each.name} ({each.detail})"], [each.name])
         return paper.pages[-1]
 
     def _draw_scale(self) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, sides
 from app.documents.isometric import Block, draw_load
 from app.documents.paper import LEADING, SMALLEST, WIDTH, Paper
-from app.documents.shapes import Box, rectangle
+from app.documents.shapes import SCRAP, Box, rectangle
 from app.importing.table import letter
 from solvers.core.lengths import decimal
 
@@ -65,7 +65,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         totals = joined(
             counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight
         )
-        paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW + 150 + 14 * min(len(counts), 20))
+        paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW + 160 + 14 * min(len(counts), 20))
         drawer.draw_contents(counts)
         drawer.draw_views(load)
 
@@ -110,7 +110,7 @@ class _LoadDrawer(NamedTuple):
 
     def _across(self, load: Stored) -> int:
         """As many layers side by side as leave room for the labels."""
-        label = self.paper.measure(f"{max(len(layer.boxes) for layer in load.layers)} W", SMALLEST, bold=True) + 2
+        label = self.paper.measure(f"{max(len(layer.boxes) for layer in load.layers)} W", SMALLEST, bold=True) + 4
         sizes = [sorted((self.boxes[name].length, self.boxes[name].width)) for name in self.kinds]
         for across in (3, 2):
             if all(short * self._scale(across) >= 9 and long * self._scale(across) >= label for short, long in sizes):
@@ -143,14 +143,15 @@ class _LoadDrawer(NamedTuple):
                     paper.grid(places)
 
     def _title(self, numbers: list[int], layer: Stored, room: float) -> list[str]:
-        words = [f"{self.name}, layer{'s' * (len(numbers) > 1)} {_ranges(numbers)}: {counted(len(layer.boxes), 'box')}"]
+        count = counted(len(layer.boxes), "box") + " each" * (len(numbers) > 1)
+        words = [f"{self.name}, layer{'s' * (len(numbers) > 1)} {_ranges(numbers)}: {count}"]
         words += ["RIGID SHEET UNDERNEATH"] if layer.needs_sheet else []
         return [line for text in words for line in self.paper.wrapped([text], room, 8, bold=True)]
 
     def _draw_layer(self, layer: Stored, left: float, top: float, scale: float) -> list[str]:
         """Returns the places of the boxes that have no room for a label."""
         deck = Box(left, top, self.pallet.length * scale, self.pallet.width * scale)
-        self.paper.add(rectangle(deck, 0.45, 1))
+        self.paper.add(rectangle(deck, SCRAP, 1))
         unlabelled = []
         for turn, (each, block) in enumerate(zip(layer.boxes, self._blocks(layer), strict=True), 1):
             box = Box(
@@ -161,7 +162,8 @@ class _LoadDrawer(NamedTuple):
             )
             self.paper.add(rectangle(box, block.shade))
             kind = letter(self.kinds[each.box])
-            if not self.paper.label(box, [str(turn), kind], [f"{turn} {kind}"], turn=True):
+            choices = [str(turn), kind], [f"{turn} {kind}"]
+            if not (self.paper.label(box, *choices) or self.paper.label(box, *choices, turn=True)):
                 unlabelled.append(f"{turn} {kind}: {decimal(each.x)}, {decimal(each.y)}{' turned' * each.rotated}")
         return unlabelled
 

@@ -96,7 +96,7 @@ class Paper:
             widest = max(self.measure(line, 1, bold=not index) for index, line in enumerate(lines))
             for upright in (False, True)[: 1 + turn]:
                 along, across = (box.height, box.width) if upright else (box.width, box.height)
-                size = min(8.5, (along - 2) / max(widest, 0.1), (across - 1) / (1.1 * len(lines)))
+                size = min(8, (along - 4) / max(widest, 0.1), (across - 1.5) / (1.1 * len(lines)))
                 if size >= SMALLEST:
                     texts = self._centred(box, lines, size, upright)
                     self.add(*(rectangle(_padded(text.box, box), pen=0) for text in texts if backed), *texts)

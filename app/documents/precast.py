@@ -41,7 +41,7 @@ def _fillings(order: Stored, plan: Stored) -> dict[str, list[Stored]]:
 
 
 def _mold(casting: Stored) -> str:
-    return f"{casting.mold} no. {casting.mold_number}"
+    return f"mold {casting.mold} no. {casting.mold_number}"
 
 
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
@@ -71,7 +71,7 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
     places = dict(sorted({(rank[each.mold], each.mold_number): _mold(each) for _, each in named}.items()))
     row = {place: index for index, place in enumerate(places)}
     bookings = [
-        Booking(row[rank[each.mold], each.mold_number], each.start, each.end, name, each.beam_type)
+        Booking(row[rank[each.mold], each.mold_number], each.start, each.end, name, f"type {each.beam_type}")
         for name, each in named
     ]
     paper.heading("Molds", 16 * min(len(places) + 2, 14))
@@ -82,8 +82,8 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
         first, length = castings[0], molds[castings[0].mold].length
         runs = [Run(each.beam, each.length, each.quantity) for each in first.beams]
         title = joined(
-            f"{name}   {counted(len(castings), 'casting')} of {first.beam_type}",
-            f"mold {decimal(length)}",
+            f"{name}   {counted(len(castings), 'casting')} of type {first.beam_type}",
+            f"mold length {decimal(length)}",
             f"{counted(bars[first.beam_type], 'bar')} each",
             f"cures {counted(first.end - first.start + 1, 'period')}",
         )

@@ -1,0 +1,134 @@
+"""The page and Swagger UI in headless Chromium."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from solvers.core.registry import KINDS
+from tests.service.harness import endless
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PARTS = Path(__file__).parents[2] / "examples" / "beams.csv"
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser tests need chromium on the PATH")
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
+        yield browser
+
+
+@pytest.fixture
+def tab(browser, served, erp):
+    """Fails a test in which a script throws, or anything is asked of another host."""
+    faults = []
+    with browser.new_context(base_url=served.url) as context:
+        tab = context.new_page()
+        own = (served.url, "blob:", "data:")
+        tab.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        tab.on("pageerror", faults.append)
+        yield tab
+    assert faults == []
+
+
+@pytest.fixture
+def page(tab):
+    tab.goto("/")
+    expect(tab.locator("#accepted")).not_to_be_empty()
+    tab.get_by_label("API key").fill("erp-key-0123")
+    return tab
+
+
+def choose(page, name, content):
+    page.locator("#file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content.encode()})
+
+
+def expect_drawing(page):
+    expect(page.locator("#drawing")).to_be_visible()
+    assert page.locator("#drawing").evaluate("image => image.decode().then(() => image.naturalWidth)") > 500
+
+
+def test_each_kinds_example_is_solved_and_drawn(page):
+    for kind in KINDS:
+        page.get_by_label("Kind").select_option(kind)
+        page.get_by_role("button", name="Load the example").click()
+        page.get_by_label("Seconds to search").fill("1")
+        page.get_by_role("button", name="Solve").click()
+        expect_drawing(page)
+
+
+def test_a_dropped_list_gets_stock_and_kerf_and_is_downloaded(page):
+    drop = """text => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "parts.csv"));
+        document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(drop, "<b>Hall 2</b>\n" + PARTS.read_text())
+    expect(page.locator("#account")).to_contain_text("<b>Hall 2</b>it is above the header")
+    for label, text in {"stock 1 length": "12000", "stock 2 length": "6000", "Kerf": "2,5"}.items():
+        page.get_by_label(label).fill(text)
+    page.get_by_role("button", name="Solve").click()
+    expect(page.get_by_role("alert")).to_contain_text("kerf must be a number with a decimal point")
+    page.get_by_label("Kerf").fill("2.5")
+    page.get_by_role("button", name="Solve").click()
+    expect_drawing(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert re.fullmatch(r"beams-\w+\.csv", download.value.suggested_filename)
+    assert ",IPE160,6000," in download.value.path().read_text()
+    page.get_by_label("Kerf").fill("4")
+    expect(page.locator("#drawing")).to_be_hidden()
+
+
+def test_a_refused_file_is_read_once_its_column_is_named(page):
+    choose(page, "parts.csv", "Cut;Qty\n900;4")
+    expect(page.get_by_role("alert")).to_contain_text("no column is known as length")
+    page.locator("#columns [name=length]").fill("Cut")
+    page.keyboard.press("Tab")
+    expect(page.locator("#tables")).to_contain_text("Pieces: 1 line")
+
+
+def test_a_long_search_shows_its_gap_and_stops_with_a_plan(page):
+    choose(page, "order.json", json.dumps(endless()))
+    page.get_by_role("button", name="Solve").click()
+    expect(page.get_by_role("status")).to_contain_text(re.compile(r"Solving .* gap \d"))
+    page.get_by_role("button", name="Stop").click()
+    expect_drawing(page)
+    expect(page.get_by_role("status")).to_contain_text("Done: objective")
+
+
+def test_a_wrong_key_is_named(page):
+    page.get_by_label("API key").fill("wrong")
+    page.get_by_role("button", name="Load the example").click()
+    page.get_by_role("button", name="Solve").click()
+    expect(page.get_by_role("alert")).to_have_text("This API key is not known.")
+
+
+def test_swagger_ui_solves_its_example_and_imports_a_file(tab):
+    tab.goto("/docs")
+    tab.get_by_role("button", name="Authorize").first.click()
+    tab.locator(".modal-ux input").fill("erp-key-0123")
+    tab.locator(".modal-ux button.authorize").click()
+    tab.locator(".modal-ux .close-modal").click()
+    submit, upload = (tab.locator(f"#operations-beams-{name}_beams") for name in ("submit", "import"))
+    submit.locator(".opblock-summary-control").click()
+    submit.get_by_placeholder("wait").fill("30")
+    submit.get_by_role("button", name="Execute").click()
+    expect(submit.locator(".live-responses-table")).to_contain_text('"succeeded"')
+    upload.locator(".opblock-summary-control").click()
+    upload.locator("input[type=file]").first.set_input_files(PARTS)
+    upload.get_by_role("button", name="Execute").click()
+    expect(upload.locator(".live-responses-table")).to_contain_text('"HEB200"')
