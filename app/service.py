@@ -8,8 +8,8 @@ from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from typing import Annotated
 
-import anyio.to_process
 import anyio
+import anyio.to_process
 import structlog
 from fastapi import Depends, Request
 

@@ -52,7 +52,7 @@ def draw_load(paper: Paper, frame: Box, length: float, width: float, layers: Seq
 def _far_first(layer: Sequence[Block]) -> list[Block]:
     """A sequence in which each box is painted after those that it hides."""
     blocks = sorted(layer, key=lambda block: block.x + block.y)
-    sorter = TopologicalSorter[int]({index: () for index in range(len(blocks))})
+    sorter = TopologicalSorter[int](dict.fromkeys(range(len(blocks)), ()))
     for index, block in enumerate(blocks):
         for later in range(index + 1, len(blocks)):
             other = blocks[later]
