@@ -3,7 +3,7 @@
 import pytest
 import trustme
 
-pytest.register_assert_rewrite("tests.service.harness", "tests.service.client")
+pytest.register_assert_rewrite("tests.service.harness", "tests.service.client", "tests.service.witness")
 
 from tests.service.client import Client  # noqa: E402
 from tests.service.harness import Offcut, Receiver, SharedRedis, run_offcut, until  # noqa: E402

@@ -3,13 +3,15 @@
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, suppress
 
+import psutil
 import pytest
 
 from app.secret import find_webhook_secret
 from tests.service.client import Client
 from tests.service.harness import Offcut, endless, free_port, is_gone, run_offcut, until
+from tests.service.witness import Witness
 from workers.embedded import embedded_redis
 from workers.settings import Settings, SetupError
 
@@ -23,6 +25,16 @@ def end(offcut, number):
     return code
 
 
+def kill_every_process(offcut):
+    """All are frozen first, so that none sees another go."""
+    processes = [psutil.Process(offcut.process.pid), *offcut.family()]
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+    until(lambda: all(map(is_gone, processes)))
+
+
 def generated_secret(folder):
     return find_webhook_secret(Settings(data_dir=folder, redis_url=None, webhook_secret=None))
 
@@ -30,32 +42,44 @@ def generated_secret(folder):
 def test_jobs_outlive_ctrl_c_and_sigkill_and_no_process_does(tmp_path):
     port = free_port()
     settings = {"data_dir": tmp_path / "a b", "workers": 1, "lease_seconds": 2, "port": port}
-    client = Client(f"http://127.0.0.1:{port}")
-    with Offcut(tmp_path / "first", "serve", **settings) as first, ThreadPoolExecutor() as pool:
-        client.await_ready()
+    settings |= {"webhook_allowed_hosts": "127.0.0.1", "webhook_timeout_seconds": 2}
+    with ExitStack() as stack:
+        client = stack.enter_context(Client(f"http://127.0.0.1:{port}"))
+
+        def start(log):
+            offcut = stack.enter_context(Offcut(tmp_path / log, "serve", **settings))
+            client.await_ready()
+            return offcut
+
+        first = start("first")
         assert first.url == client.base_url
         done = client.ended(client.submit())
-        running, queued = client.submit(endless()), client.submit()
-        waiter = pool.submit(client.job, running, wait=60)
-        seen = client.planned(running)["plan"]
+        witness = stack.enter_context(Witness(client))
+        running, _ = witness.submit(endless()), witness.submit()
+        waiter = stack.enter_context(ThreadPoolExecutor()).submit(client.job, running, wait=60)
+        witness.planned(running)
         secret = generated_secret(settings["data_dir"])
         assert end(first, signal.SIGINT) == 0
         assert waiter.result()["status"] == "running"
         assert first.events("job handed back", job=running, status="queued")
         assert first.events(level="warning") + first.events(level="error") == []
-    with Offcut(tmp_path / "second", "serve", **settings) as second:
-        client.await_ready()
-        client.job_when(running, lambda job: job["attempts"] == 2)
+
+        second = start("second")
+        witness.planned(running, attempt=2)
         assert client.post("/v1/beams", content="[]".ljust(50_000)).status_code == 422  # starts a reader process
         assert end(second, signal.SIGKILL) == -signal.SIGKILL
-    with Offcut(tmp_path / "third", "serve", **settings) as third, closing(client):
-        client.await_ready()
-        client.job_when(running, lambda job: job["attempts"] == 3)
-        assert client.stop(running)["plan"]["objective"] <= seen["objective"]
-        assert client.ended(queued)["status"] == "succeeded"
+
+        third = start("third")
+        witness.planned(running, attempt=3)
+        kill_every_process(third)
+
+        fourth = start("fourth")
+        witness.planned(running, attempt=4)
+        client.stop(running)
+        assert [job["status"] for job in witness.confirm()] == ["succeeded", "succeeded"]
         assert client.job(done["id"]) == done
         assert generated_secret(settings["data_dir"]) == secret
-        assert end(third, signal.SIGTERM) == 0
+        assert end(fourth, signal.SIGTERM) == 0
 
 
 def refusal(*arguments, **settings):

@@ -1,0 +1,7 @@
+"""How many requests Schemathesis draws for each route."""
+
+from hypothesis import settings
+
+settings.register_profile("quick", max_examples=20)
+settings.register_profile("thorough", max_examples=500)
+settings.load_profile("quick")
