@@ -1,10 +1,10 @@
-"""Seeded beam orders for the benchmarks."""
+"""Beam orders for the benchmarks: seeded ones, and the public instances."""
 
 import math
 import random
-from typing import Any
+from pathlib import Path
 
-Order = dict[str, Any]
+from benchmarks.measuring import Order
 
 # Table 1 of Gracia et al.: stock lengths, piece lengths, and a piece's least and greatest share of the mean stock.
 PAPER_CLASSES = {
@@ -39,3 +39,10 @@ def workshop(
         "stock": [{"length": length} for length in bars] + rack,
         "pieces": [{"length": length / scale, "quantity": 1 + int(rng.expovariate(1 / 6))} for length in lengths],
     }
+
+
+def classic(path: Path) -> Order:
+    """BPPLIB's cutting stock format: the number of lengths, the bar, then a length and a quantity a line."""
+    numbers = [int(word) for word in path.read_text().split()]
+    pieces = [{"length": numbers[at], "quantity": numbers[at + 1]} for at in range(2, len(numbers), 2)]
+    return {"stock": [{"length": numbers[1], "cost": 1}], "pieces": pieces}

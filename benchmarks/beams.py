@@ -1,15 +1,13 @@
 """Beam benchmarks. Run as `python -m benchmarks.beams NAME`."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.beam_orders import PAPER_CLASSES, Order, paper_class, workshop
-from benchmarks.measuring import measure, peak_memory_mb, print_table
+from benchmarks.beam_orders import PAPER_CLASSES, classic, paper_class, workshop
+from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
 
 METHODS = ("auto", "genetic", "greedy")
-Rows = Iterator[list[object]]
 
 
 def classes(seeds: int) -> Rows:
@@ -49,11 +47,9 @@ def scale() -> Rows:
 
 
 def library(folder: Path) -> Rows:
-    """Files in BPPLIB's cutting stock format: the number of lengths, the bar, then a length and a quantity a line."""
+    """The .txt files of a folder, in BPPLIB's cutting stock format."""
     for path in sorted(folder.glob("*.txt")):
-        numbers = [int(word) for word in path.read_text().split()]
-        pieces = [{"length": numbers[at], "quantity": numbers[at + 1]} for at in range(2, len(numbers), 2)]
-        plan, seconds, _ = measure("beams", {"stock": [{"length": numbers[1], "cost": 1}], "pieces": pieces})
+        plan, seconds, _ = measure("beams", classic(path))
         yield [path.stem, f"{plan.objective:.0f}", f"{plan.bound:.0f}", f"{seconds:.2f}"]
 
 

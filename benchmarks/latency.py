@@ -1,4 +1,4 @@
-"""Times a small order from POST to plan, against a running service. Fails when the median is 100 ms or more."""
+"""Times a small order from POST to plan, on a service of its own. Fails when the median is 100 ms or more."""
 
 import argparse
 import statistics
@@ -6,6 +6,9 @@ import sys
 import time
 
 import httpx
+
+from benchmarks.measuring import percentiles
+from benchmarks.serving import serving
 
 TARGET_MS = 100
 ORDER = {
@@ -33,13 +36,12 @@ def round_trip(client: httpx.Client) -> tuple[float, float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--url", default="http://127.0.0.1:8000", help="a service that needs no API key")
     parser.add_argument("--count", type=int, default=200)
-    arguments = parser.parse_args()
-    with httpx.Client(base_url=arguments.url, timeout=70, trust_env=False) as client:
-        times, solving = zip(*sorted(round_trip(client) for _ in range(arguments.count)), strict=True)
-    median = statistics.median(times)
-    figures = f"median {median:.1f} ms, 95th percentile {times[len(times) * 95 // 100]:.1f} ms, most {times[-1]:.1f} ms"
+    count = parser.parse_args().count
+    with serving(workers=1) as served, served.client() as client:
+        times, solving = zip(*(round_trip(client) for _ in range(count)), strict=True)
+    median, high, most = percentiles(times)
+    figures = f"median {median:.1f} ms, 99th percentile {high:.1f} ms, most {most:.1f} ms"
     print(f"{len(times)} orders of 5 lengths and 34 pieces: {figures}")
     print(f"in the solver: median {statistics.median(solving):.1f} ms")
     return 0 if median < TARGET_MS else 1

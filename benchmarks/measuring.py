@@ -3,12 +3,15 @@
 import resource
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from solvers.core.plan import Plan
 from solvers.core.registry import KINDS
 from solvers.core.run import Run
+
+Order = dict[str, Any]
+Rows = Iterator[list[object]]
 
 
 class Measurement(NamedTuple):
@@ -19,7 +22,7 @@ class Measurement(NamedTuple):
     first_plan_seconds: float
 
 
-def measure(kind: str, order: dict[str, Any], **options: object) -> Measurement:
+def measure(kind: str, order: Order, **options: object) -> Measurement:
     """Solves the order as a worker does: kernels loaded beforehand, and each better plan written and checked."""
     KINDS[kind].warm_up()
     understood = KINDS[kind].read_order(order | {"options": options})
@@ -36,6 +39,12 @@ def measure(kind: str, order: dict[str, Any], **options: object) -> Measurement:
 def peak_memory_mb() -> float:
     """The most resident memory that this process has had."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def percentiles(values: Iterable[float]) -> tuple[float, float, float]:
+    """The median, the 99th percentile and the greatest."""
+    ordered = sorted(values)
+    return ordered[len(ordered) // 2], ordered[len(ordered) * 99 // 100], ordered[-1]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -3,9 +3,8 @@
 import random
 import re
 from pathlib import Path
-from typing import Any
 
-Order = dict[str, Any]
+from benchmarks.measuring import Order
 
 
 def warehouse(types: int, boxes: int, families: int, seed: int, sides: tuple[int, int] = (150, 420)) -> Order:

@@ -2,14 +2,11 @@
 
 import argparse
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import measure, peak_memory_mb, print_table
-from benchmarks.pallet_orders import Order, company, warehouse, without_families
-
-Rows = Iterator[list[object]]
+from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
+from benchmarks.pallet_orders import company, warehouse, without_families
 
 METHODS: dict[str, dict[str, object]] = {
     "auto": {},

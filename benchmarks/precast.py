@@ -1,12 +1,11 @@
 """Precast benchmarks. Run as `python -m benchmarks.precast NAME`."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import measure, peak_memory_mb, print_table
-from benchmarks.precast_orders import Order, long_beds, mixed_yard, paper_plant, published
+from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
+from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, published
 from solvers import SolveError
 from solvers.precast import PrecastOrder
 from solvers.precast.bound import least_value
@@ -18,7 +17,6 @@ METHODS = {
     "genetic": {"method": "genetic"},
     **{name: {"method": "relax_and_fix", "strategy": name} for name in ("rf1", "rf2", "rf3")},
 }
-Rows = Iterator[list[object]]
 
 
 def paper(folder: Path, method: str, types: list[int], seconds: float) -> Rows:

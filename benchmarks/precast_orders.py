@@ -4,9 +4,8 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-Order = dict[str, Any]
+from benchmarks.measuring import Order
 
 _PAPER_BEAMS = (1120, 1450, 2350, 2500, 2650, 2950, 3300)
 _PAPER_REMNANTS = (2000, 5000, 6000, 8000)

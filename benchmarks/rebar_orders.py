@@ -1,9 +1,8 @@
 """Seeded rebar orders for the benchmarks, after the recipes of the two papers."""
 
 import random
-from typing import Any
 
-Order = dict[str, Any]
+from benchmarks.measuring import Order
 
 DIAMETERS = tuple(range(8, 34, 2))
 # Table 5.1 of Altinpulluk, by project: design diameters, the shortest length in cm, and distinct lengths.

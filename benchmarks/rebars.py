@@ -1,9 +1,8 @@
 """Rebar benchmarks. Run as `python -m benchmarks.rebars NAME`."""
 
 import argparse
-from collections.abc import Iterator
 
-from benchmarks.measuring import measure, peak_memory_mb, print_table
+from benchmarks.measuring import Rows, measure, peak_memory_mb, print_table
 from benchmarks.rebar_orders import factory, project
 from solvers import SolveError
 from solvers.core.plan import Plan
@@ -12,7 +11,6 @@ METHODS = (
     "auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded", "genetic",
     "sequential",
 )  # fmt: skip
-Rows = Iterator[list[object]]
 
 
 def scale() -> Rows:

@@ -3,6 +3,7 @@
 import fcntl
 import os
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,16 +13,31 @@ from solvers.core.registry import KINDS
 
 
 def warm_up(kinds: Iterable[Kind]) -> None:
-    """Processes that start together take turns, so one compiles and the others load what it cached."""
-    folder = os.open(Path(solvers.__file__).parent, os.O_RDONLY)
+    """Processes that start together share the work: each first takes the kinds that no other is compiling."""
+    taken = [kind for kind in kinds if not _warm_up_alone(kind, fcntl.LOCK_EX | fcntl.LOCK_NB)]
+    for kind in taken:
+        _warm_up_alone(kind, fcntl.LOCK_EX)
+
+
+def _warm_up_alone(kind: Kind, lock: int) -> bool:
+    """False when another process has the kind's kernels in hand."""
+    folder = os.open(Path(solvers.__file__).with_name(kind.engine or kind.name), os.O_RDONLY)
     try:
         with suppress(OSError):  # on a file system without locks, each compiles for itself
-            fcntl.flock(folder, fcntl.LOCK_EX)
-        for kind in kinds:
-            kind.warm_up()
+            try:
+                fcntl.flock(folder, lock)
+            except BlockingIOError:
+                return False
+        kind.warm_up()
+        return True
     finally:
         os.close(folder)
 
 
+def _warm_up_named(name: str) -> None:
+    warm_up([KINDS[name]])
+
+
 if __name__ == "__main__":
-    warm_up(KINDS.values())
+    with ProcessPoolExecutor(len(KINDS)) as pool:
+        list(pool.map(_warm_up_named, KINDS))

@@ -31,7 +31,7 @@ class SolverProcess:
     @classmethod
     async def start(cls) -> "SolverProcess":
         """Returns once the kernels are loaded."""
-        log.info("loading the kernels; the first start compiles them, which can take a minute")
+        log.info("loading the kernels; the first start compiles them, which can take minutes")
         started = time.monotonic()
         ours, theirs = socket.socketpair()
         with theirs:

@@ -1,5 +1,6 @@
 """Keeps child processes running."""
 
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +19,7 @@ log = structlog.get_logger()
 
 @dataclass
 class _Place:
-    """One process to keep. The pause before a restart grows while it keeps dying young."""
+    """One process to keep. The pause before a restart grows while it keeps dying young by itself."""
 
     name: str
     start: Callable[[], Tethered]
@@ -35,9 +36,10 @@ class _Place:
             except OSError as error:
                 log.error("process could not start", process=self.name, reason=str(error))
         elif self.child is not None and self.child.process.poll() is not None:
-            log.warning("process died and will be restarted", process=self.name, exit_code=self.child.reap(0))
+            code = self.child.reap(0)
+            log.warning("process died and will be restarted", process=self.name, exit_code=code)
             self.child, self.since = None, time.monotonic()
-            if waited > _STEADY_SECONDS:
+            if waited > _STEADY_SECONDS or code == -signal.SIGKILL:
                 self.pause = 0.0
 
 

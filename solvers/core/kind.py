@@ -31,6 +31,8 @@ class Kind:
     """(order, plan); the better of two plans has the lower rank."""
     warm_up: Callable[[], None]
     """Compiles the kernels, or loads them from their cache."""
+    engine: str | None = None
+    """The folder in `solvers` whose kernels it shares with other kinds."""
 
     def read_order(self, data: object, limits: Limits = DEFAULT_LIMITS, at: str = "") -> Order:
         """Raises `OrderError` with every fault, each pointer starting with `at`."""
