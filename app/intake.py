@@ -14,7 +14,7 @@ from app.problems import RETRY_SOON, ProblemError, refusal
 from solvers.core.errors import Fault, OrderError
 from solvers.core.order import Limits
 from solvers.core.phrasing import printable, suggestion
-from solvers.core.reading import MalformedJson, read_json
+from solvers.core.reading import MOST_FAULTS, MalformedJson, read_json
 from solvers.core.registry import KINDS
 from workers.addresses import AddressError, AllowedHosts
 from workers.store import Submission
@@ -60,7 +60,7 @@ async def read_body(request: Request, max_mb: float) -> bytes:
 
 
 def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, body: bytes) -> Submission:
-    data = _parse(body, limits.lines)
+    data = _parse(body, limits.lines, "order")
     try:
         order = KINDS[kind].read_order(data, limits)
     except OrderError as error:
@@ -78,32 +78,30 @@ def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, body
 
 def check_draft(kind: str, limits: Limits, body: bytes) -> str:
     """The verdict on an `{order, plan}` body, as JSON."""
-    data = _parse(body)
+    data = _parse(body, limits.plan_lines, "plan")
     if not isinstance(data, dict):
         raise refusal(422, "invalid_order", [Fault("", "the body must be a JSON object with `order` and `plan`")])
     unknown = [name for name in data if name not in _CHECK_FIELDS][:_MOST_UNKNOWN_FIELDS]
     faults = [_unknown_field(name) for name in unknown]
-    readers: dict[str, Callable[..., object]] = {
-        "order": partial(KINDS[kind].read_order, limits=limits),
-        "plan": KINDS[kind].read_draft,
-    }
+    readers: dict[str, Callable[..., object]] = {"order": KINDS[kind].read_order, "plan": KINDS[kind].read_draft}
     parts = []
     for name, read in readers.items():
         if data.get(name) is None:
             faults.append(Fault(f"/{name}", f"{name} is missing"))
             continue
         try:
-            parts.append(read(data[name], at=f"/{name}"))
+            parts.append(read(data[name], limits, at=f"/{name}"))
         except OrderError as error:
             faults += error.faults
     if faults:
         raise refusal(422, "invalid_order", faults)
-    return KINDS[kind].check(*parts).model_dump_json()
+    verdict = KINDS[kind].check(*parts)
+    return verdict.model_copy(update={"violations": verdict.violations[:MOST_FAULTS]}).model_dump_json()
 
 
-def _parse(body: bytes, most_lines: int | None = None) -> object:
+def _parse(body: bytes, most_lines: int, subject: str) -> object:
     try:
-        return read_json(body, most_lines)
+        return read_json(body, most_lines, subject)
     except MalformedJson as error:
         raise refusal(400, "malformed_json", error.faults) from None
     except OrderError as error:

@@ -1,8 +1,19 @@
 """Field types that read JSON as ERP systems send it."""
 
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    model_validator,
+)
 
 from solvers.core.lengths import exact, in_units
 
@@ -53,16 +64,33 @@ Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
 OptionalName = Annotated[Annotated[str, Field(max_length=200)] | None, BLANK_IS_NONE]
 
 
+@dataclass
+class FaultBudget:
+    """As a validation's context, it ends the search for faults: millions of them would take gigabytes to describe."""
+
+    left: int
+
+
 class Record(BaseModel):
     """A frozen JSON object in which `null` means left out and an unknown field is a fault."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _drop_nulls(cls, data: object) -> object:
-        if not isinstance(data, dict):
-            return data
+    def _read(cls, data: object, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        budget = info.context or FaultBudget(1)
+        before = budget.left
+        if before <= 0:
+            return data  # the faults found so far fail the whole, so nothing is made of this
+        try:
+            return validate(cls._without_nulls(data) if isinstance(data, dict) else data)
+        except ValueError as error:
+            budget.left = before - (error.error_count() if isinstance(error, ValidationError) else 1)
+            raise
+
+    @classmethod
+    def _without_nulls(cls, data: dict[str, object]) -> dict[str, object]:
         if len(data) > _MOST_FIELDS:
             raise ValueError(f"has {len(data):,} fields, far more than are known")
         if None not in data.values():

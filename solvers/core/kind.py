@@ -38,6 +38,6 @@ class Kind:
         """Raises `OrderError` with every fault, each pointer starting with `at`."""
         return reading.read_order(self.order, data, limits, at)
 
-    def read_draft(self, data: object, at: str = "") -> Draft:
+    def read_draft(self, data: object, limits: Limits = DEFAULT_LIMITS, at: str = "") -> Draft:
         """As `read_order`, for a plan that is to be checked."""
-        return reading.read_model(self.draft, data, at)
+        return reading.read_draft(self.draft, data, limits, at)

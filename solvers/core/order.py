@@ -20,6 +20,11 @@ class Limits:
     pieces: int = 10_000_000
     placed_pieces: int = 200_000
 
+    @property
+    def plan_lines(self) -> int:
+        """Of a plan that is sent to be checked. A placement may bring two cuts and a remnant."""
+        return self.lines + 4 * self.placed_pieces
+
 
 class Line(Record):
     """A row of an order."""

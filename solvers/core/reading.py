@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from solvers.core.collector import collector_paused
 from solvers.core.errors import Fault, OrderError
+from solvers.core.fields import FaultBudget
 from solvers.core.order import Limits, Order
 from solvers.core.phrasing import as_fault, printable
 
@@ -22,7 +23,7 @@ _INCIDENTAL = ("options", "reference", "webhook_url")
 _OBJECTS_BESIDE_LINES = 10
 # A line's list of up to this many plain values, such as diameters, adds no lines.
 _SHORT_LIST = 100
-_MOST_FAULTS = 20_000
+MOST_FAULTS = 20_000
 
 
 class MalformedJson(OrderError):  # noqa: N818
@@ -33,16 +34,16 @@ class MalformedJson(OrderError):  # noqa: N818
 
 
 @collector_paused()
-def read_json(raw: bytes, most_lines: int | None = None) -> object:
+def read_json(raw: bytes, most_lines: int | None = None, subject: str = "order") -> object:
     """Reads UTF-8, UTF-16 or UTF-32, with or without a byte order mark.
 
-    With `most_lines`, an order that is far too long is refused before all of it has been read.
+    With `most_lines`, a text that is far too long is refused before all of it has been read.
     """
     objects = count()
 
     def as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if most_lines is not None and next(objects) > most_lines + _OBJECTS_BESIDE_LINES:
-            raise OrderError([_too_many_lines(most_lines)])
+            raise OrderError([_too_many_lines(most_lines, subject)])
         return _without_repeats(pairs)
 
     try:
@@ -71,19 +72,23 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def read_model(model: type[ModelT], data: object, at: str = "") -> ModelT:
     """Validates `data`, which stands at the JSON pointer `at`."""
     try:
-        return model.model_validate(data)
+        return _validated(model, data)
     except ValidationError as error:
         raise _refusal(_faults(model, data, error.errors(include_url=False)), at) from None
+
+
+def read_draft(model: type[ModelT], data: object, limits: Limits, at: str = "") -> ModelT:
+    """Validates the size and the fields of a plan that is to be checked."""
+    _limit_lines(data, limits.plan_lines, "plan", at)
+    return read_model(model, data, at)
 
 
 @collector_paused()
 def read_order(model: type[OrderT], data: object, limits: Limits, at: str = "") -> OrderT:
     """Validates an order's size, its fields and the rules of its kind."""
-    lines = _count_lines(data, limits.lines) if isinstance(data, dict) else 0
-    if lines > limits.lines:
-        raise _refusal([_too_many_lines(limits.lines)], at)
+    _limit_lines(data, limits.lines, "order", at)
     try:
-        order = model.model_validate(data)
+        order = _validated(model, data)
     except ValidationError as error:
         errors = error.errors(include_url=False)
         faults = _faults(model, data, errors)
@@ -96,15 +101,24 @@ def read_order(model: type[OrderT], data: object, limits: Limits, at: str = "") 
     raise _refusal(faults, at)
 
 
+def _validated(model: type[ModelT], data: object) -> ModelT:
+    return model.model_validate(data, context=FaultBudget(MOST_FAULTS + 1))
+
+
 def _faults(model: type[BaseModel], data: object, errors: list[ErrorDetails]) -> list[Fault]:
-    faults = [as_fault(model, data, error) for error in errors[:_MOST_FAULTS]]
-    if len(errors) > _MOST_FAULTS:
-        faults.append(Fault("", f"there are {len(errors) - _MOST_FAULTS:,} more faults"))
+    faults = [as_fault(model, data, error) for error in errors[:MOST_FAULTS]]
+    if len(errors) > MOST_FAULTS:
+        faults.append(Fault("", f"there are more faults than these {MOST_FAULTS:,}"))
     return faults
 
 
-def _too_many_lines(limit: int) -> Fault:
-    return Fault("", f"the order has more than {limit:,} lines, which is the limit")
+def _limit_lines(data: object, limit: int, subject: str, at: str) -> None:
+    if isinstance(data, dict) and _count_lines(data, limit) > limit:
+        raise _refusal([_too_many_lines(limit, subject)], at)
+
+
+def _too_many_lines(limit: int, subject: str) -> Fault:
+    return Fault("", f"the {subject} has more than {limit:,} lines, which is the limit")
 
 
 def _refusal(faults: list[Fault], at: str) -> OrderError:
@@ -141,7 +155,7 @@ def _faults_of_sound_lines(
             sound[name] = [index for index in range(len(lines)) if (name, index) not in faulty_lines]
             rest[name] = [lines[i] | {"id": _id_of(lines[i], i)} for i in sound[name] if isinstance(lines[i], dict)]
     try:
-        order = model.model_validate(rest)
+        order = _validated(model, rest)
     except ValidationError:
         return
     for pointer, message in order.faults(limits):

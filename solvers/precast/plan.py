@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, FailFast, Field
 
 from solvers.core.fields import NUMERIC, Length, Name, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
@@ -165,14 +165,14 @@ class PrecastDraftPattern(Draft):
     stock: Name
     count: _Bars = 1
     cuts: list[PrecastDraftCut]
-    remnants: tuple[Length, ...] = ()
+    remnants: Annotated[tuple[Length, ...], FailFast()] = ()
     waste: Length | None = None
 
 
 class PrecastDraftSplice(Draft):
     """`count` bars, each spliced from the same two kinds of remnant. `waste` is checked if it is given."""
 
-    stock: list[Name]
+    stock: Annotated[list[Name], FailFast()]
     length: Length
     count: _Bars = 1
     waste: Annotated[float, Field(ge=0, le=10**9), NUMERIC] | None = None

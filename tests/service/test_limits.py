@@ -3,6 +3,8 @@
 import json
 import socket
 
+import pytest
+
 from tests.service.client import faults, problem
 from tests.service.harness import SMALL
 
@@ -56,3 +58,15 @@ def test_a_full_queue_answers_429_but_still_knows_its_keys(idle):
     assert idle.submit(headers=key) == first
     idle.stop(first)
     assert idle.submit() != first
+
+
+@pytest.mark.parametrize("entry", [{}, 0])
+def test_a_plan_of_a_million_lines_is_not_checked(erp, entry):
+    response = erp.post("/v1/beams/check", json={"order": SMALL, "plan": {"patterns": [entry] * 10**6}})
+    assert list(faults(response).values()) == ["the plan has more than 820,000 lines, which is the limit"]
+
+
+def test_a_verdict_lists_20000_violations_at_most(erp):
+    erp.event_hooks = {}  # the schema's validator would take seconds
+    plan = {"patterns": [{"stock": "S", "cuts": [{"piece": "unknown"}] * 20_001}]}
+    assert len(erp.post("/v1/beams/check", json={"order": SMALL, "plan": plan}).json()["violations"]) == 20_000

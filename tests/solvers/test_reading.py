@@ -108,3 +108,14 @@ def test_limits_are_refused():
     assert "the limit is 9" in faults(order_of([100], [(50, 10)]), pieces=9)["/pieces"]
     with pytest.raises(OrderError, match="more than 5 lines"):
         read_json(b"[" + b"{}," * 100 + b"the rest is never read", most_lines=5)
+
+
+@pytest.mark.parametrize("entry", [{}, 0, dict.fromkeys(map(str, range(41)))], ids=["empty", "number", "huge"])
+def test_the_search_for_faults_ends_at_20000(entry):
+    class Unread(dict):
+        def values(self):
+            pytest.fail("an entry was read after the 20,000th fault")
+
+    with pytest.raises(OrderError) as error:
+        KINDS["beams"].read_draft({"patterns": [entry] * 20_001 + [Unread()]})
+    assert error.value.faults[20_000:] == [("", "there are more faults than these 20,000")]
