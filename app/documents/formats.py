@@ -36,6 +36,7 @@ FORMATS = {
     "xlsx": PlanFormat(
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "spreadsheets.write_xlsx", inline=False
     ),
+    "dxf": PlanFormat("image/vnd.dxf", "dxf.write_dxf", kinds=("plates",), inline=False),
 }
 
 

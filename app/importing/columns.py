@@ -8,7 +8,7 @@ from typing import NamedTuple
 from app.importing.numbers import UNITS
 from app.importing.schema import NamedColumns
 from app.importing.table import MOST_COLUMNS, Row, Table, as_text, letter
-from app.importing.vocabulary import HEADERS, LENGTHS, Layout, key
+from app.importing.vocabulary import AMOUNTS, HEADERS, Layout, key
 from solvers.core.phrasing import printable, suggestion
 
 HEADER_ROWS = 100
@@ -16,6 +16,7 @@ HEADER_ROWS = 100
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)[\s_,/.-]+(?:(?:in|en|em)\s+)?([^\s_,/.-]+)\.?", re.DOTALL)
 _OTHER_UNITS = ("kg", "g", "t", "lb", "lbs", "pcs", "pc", "stk", "szt", "шт", "кг", "eur", "usd", "€", "$", "£")
+_RATE = re.compile(r"(/|\b(per|pro|je|por)\s)\s*(m[23²³]?|met(re|er|ro)|ft|foot|kg|t|ton(ne)?|lb|sq.*)$")
 _POSITIONS = {name: index for index in range(MOST_COLUMNS) for name in (letter(index), str(index + 1))}
 
 
@@ -33,7 +34,7 @@ def _header(text: str) -> Header:
         whole = key(short)
         known = any(whole in words for words in HEADERS.values()) and key(bracketed[2])
         return Header(short, whole, "") if known else Header(short, key(bracketed[1]), bracketed[2].strip().casefold())
-    suffixed = _SUFFIXED.fullmatch(short)
+    suffixed = None if _RATE.search(short.casefold()) else _SUFFIXED.fullmatch(short)
     if suffixed and (suffixed[2].casefold() in UNITS or suffixed[2].casefold() in _OTHER_UNITS):
         return Header(short, key(suffixed[1]), suffixed[2].casefold())
     return Header(short, key(short), "")
@@ -47,8 +48,11 @@ class Columns:
     """The index of the first row under the header."""
 
     def name(self, field: str) -> str:
-        index = self.fields[field]
-        return letter(index) + (f" ({printable(self.header(field).text)})" if self.header(field).text else "")
+        return self.name_at(self.fields[field])
+
+    def name_at(self, index: int) -> str:
+        text = self.headers[index].text if index < len(self.headers) else ""
+        return letter(index) + (f" ({printable(text)})" if text else "")
 
     def header(self, field: str) -> Header:
         index = self.fields[field]
@@ -117,13 +121,23 @@ class ColumnFinder:
         for field in self.layout.fields:
             if field not in self.named and (index := self._known(table, row, headers, field, fields)) is not None:
                 fields[field] = index
-        sides = [side for side in LENGTHS if side in fields]
-        if self.layout.required == ("length", "width") and len(sides) == 1:
-            height = self._known(table, row, headers, "height", fields)
-            if height is not None:  # a panel given as width by height: the first side is its length
-                upright = "width" in fields and "width" in self.named
-                fields |= {"length": height} if upright else {"length": fields[sides[0]], "width": height}
+        if "thickness" in self.layout.fields and (at := self._known(table, row, headers, "height", fields)) is not None:
+            fields |= self._height_of_panel(fields, at)
+        for field in fields.keys() & {*AMOUNTS, "quantity"} - self.named.keys():
+            if _RATE.search(note := headers[fields[field]].note) or (field != "quantity" and "total" in note):
+                message = f"this may not be the {field} of one; if it is, name it in {self.hint}, else set {field} null"
+                raise table.source.refusal(message, row.number, Columns(headers, fields, 0).name(field))
         return fields
+
+    def _height_of_panel(self, fields: dict[str, int], height: int) -> dict[str, int]:
+        """Beside two sides a height is the thickness. In width by height, the width runs along x, as a length does."""
+        if "length" in fields and "width" in fields:
+            return {} if "thickness" in fields or "thickness" in self.named else {"thickness": height}
+        if "length" in fields:
+            return {"width": height}
+        if "width" in fields:
+            return {"length": height} if "width" in self.named else {"length": fields["width"], "width": height}
+        return {}
 
     def _known(self, table: Table, row: Row, headers: list[Header], field: str, taken: dict[str, int]) -> int | None:
         ranks = HEADERS[field]

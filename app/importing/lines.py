@@ -1,21 +1,20 @@
 """From a table to the lines of an order."""
 
-import math
 from collections import Counter
 from typing import Any
 
 from app.importing.columns import ColumnFinder, Columns
-from app.importing.numbers import UNITS, split_bar_size
+from app.importing.doubts import check_quantity_column, warn_of_doubts
+from app.importing.numbers import split_bar_size
 from app.importing.schema import Hints
-from app.importing.sifting import resembles_total, sift
+from app.importing.sifting import sift
 from app.importing.table import MOST_FAULTS, Listing, Row, Table, UnreadableError, as_text, letter
+from app.importing.totals import drop_bare_totals
 from app.importing.values import Values
-from app.importing.vocabulary import GRAIN, HEADERS, UNLIMITED, key
+from app.importing.vocabulary import HEADERS, UNLIMITED, key
 from solvers.core.errors import Fault
 from solvers.core.lengths import UnitName
 from solvers.core.phrasing import printable
-
-_NAMES = ("id", "member", "profile", "grade", "material", "family")
 
 
 def read_lines(table: Table, finder: ColumnFinder, hints: Hints, unit: UnitName | None) -> Listing:
@@ -24,7 +23,9 @@ def read_lines(table: Table, finder: ColumnFinder, hints: Hints, unit: UnitName 
     rows = sift(table, columns, listing)
     if not rows:
         raise table.source.refusal("no row under the header has a size and a quantity to read")
-    values = Values(listing, columns, rows, table.rows[: max(0, columns.first - 1)], hints, unit)
+    parts = {row.number for row in rows}
+    notes = [row for row in table.rows if row.number not in parts and not columns.repeats(row)]
+    values = Values(listing, columns, rows, notes, hints, unit)
     reader = _RowReader(table, finder, columns, values, rows)
     for row in rows:
         if len(reader.faults) >= MOST_FAULTS:
@@ -33,12 +34,13 @@ def read_lines(table: Table, finder: ColumnFinder, hints: Hints, unit: UnitName 
             listing.add(row.number, line)
     if reader.faults:
         raise UnreadableError(reader.faults)
-    _check_quantity_column(listing, finder, columns, rows)
-    _drop_bare_totals(listing, rows)
+    check_quantity_column(listing, finder, columns, rows)
+    drop_bare_totals(listing, rows)
     read = set(listing.rows)
-    doubtful = [row.number for row in rows if row.number in read and resembles_total(row)]
-    listing.warn(doubtful, "read as a part, though it is worded like a total")
-    _describe(listing, finder, columns, values)
+    warn_of_doubts(listing, finder, columns, [row for row in rows if row.number in read], unit or "mm")
+    for how, numbers in table.withdrawn.items():
+        listing.warn(sorted(read & numbers), f"{how} in the workbook, but IN the order; delete what is not wanted")
+    _describe(listing, columns, values)
     listing.skipped.sort(key=lambda skipped: skipped.row)
     return listing
 
@@ -66,6 +68,10 @@ class _RowReader:
         if "member" in self._columns.fields:  # a schedule names a member on its first row only
             self._member = line.pop("member", self._member)
             line["id"] = "/".join(filter(None, [self._member, line.get("id")]))
+        if "grain" in line:  # it runs along the piece's length in an order
+            sides = (line.get("length"), line.get("width"))
+            line["length"], line["width"] = sides if line.pop("grain") else sides[::-1]
+            line["rotatable"] = False
         line.pop("enabled", None)
         line.pop("unit", None)
         return line if len(self.faults) == before else None
@@ -111,54 +117,11 @@ class _RowReader:
         self.faults.append(self._table.source.fault(message, row.number, field and self._columns.name(field)))
 
 
-def _check_quantity_column(listing: Listing, finder: ColumnFinder, columns: Columns, rows: list[Row]) -> None:
-    """A quantity under a header that is not known must not turn into one of each."""
-    if "quantity" in finder.named or {"quantity", "each", "members"} & set(columns.fields):
-        return
-    for index in range(max(len(row.cells) for row in rows)):
-        texts = [text for row in rows if (text := as_text(row.cell(index)))]
-        if index not in columns.fields.values() and texts and all(text[0].isdigit() for text in texts):
-            header = f" ({printable(columns.headers[index].text)})" if index < len(columns.headers) else ""
-            message = (
-                f"no column is known as quantity, and this may be it; in {finder.hint} name quantity, or set it null"
-            )
-            raise listing.source.refusal(message, column=letter(index) + header)
-    meaning = "stock has no limit" if finder.layout.name == "stock" else "each row is one part"
-    listing.warnings.append(f"there is no quantity column, so {meaning}")
-
-
-def _drop_bare_totals(listing: Listing, rows: list[Row]) -> None:
-    """A row without a name whose quantity and length are the sums of those above it is a total."""
-    lines, listing.lines, listing.rows = listing.lines, [], []
-    zero = (0, 0, 0.0, 0.0)
-    group, overall, totals = zero, zero, []
-    for row, line in zip(rows, lines, strict=True):
-        quantity, length = line.get("quantity", 1), line["length"]
-        named = listing.lines and any(listing.lines[-1].get(field) for field in _NAMES)
-        if not any(line.get(field) for field in _NAMES) and any(
-            count >= (1 if named else 3) and quantity == pieces and any(math.isclose(length, each) for each in lengths)
-            for count, pieces, *lengths in (group, overall)
-        ):
-            listing.skip(row, "it is the sum of the rows above")
-            totals.append(row.number)
-            group = zero
-            continue
-        listing.add(row.number, line)
-        group, overall = ((n + 1, q + quantity, a + length, b + length * quantity) for n, q, a, b in (group, overall))
-    listing.warn(totals, "skipped as a total, since it has no name and holds the sums of the rows above")
-
-
-def _describe(listing: Listing, finder: ColumnFinder, columns: Columns, values: Values) -> None:
+def _describe(listing: Listing, columns: Columns, values: Values) -> None:
     fields = {index: field for field, index in columns.fields.items()}
     for index in range(max(len(columns.headers), max(fields) + 1)):
         field = fields.get(index)
         header = columns.headers[index] if index < len(columns.headers) else None
-        unit = values.units.get(field or "")
-        if field == "diameter":
-            unit = UNITS.get(columns.header(field).note, "mm")
+        unit = values.unit_of(field) if field else None
         if field or (header and header.text):
             listing.describe(letter(index), header.text if header else "", field, unit)
-        if header and not field and header.word in GRAIN and "material" in finder.layout.fields:
-            listing.warnings.append(
-                f"column {letter(index)} ({header.text}) was NOT read; only `rotatable` keeps grain"
-            )

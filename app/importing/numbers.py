@@ -24,7 +24,7 @@ _WITH_SUFFIX = re.compile(rf"([-+]?{_DIGITS}(?:e[-+]?\d\d?)?)\s*(\D*)")
 _INCHES = r"(?:(\d+(?:[.,]\d\d?|\.\d{4,})?)|(?:(\d+)[ -]+)?(\d+)/(\d+))"
 _FEET_AND_INCHES = re.compile(rf"(\d+) ?(?:'|ft\.?|feet)[ -]*{_INCHES} ?(\"|in\.?|inch|inches)?")
 _FRACTION = re.compile(r"(?:(\d+)[ -]+)?(\d+)/(\d+)\s*(\D*)")
-_BAR_SIZE = re.compile(r"(#|n[°o]\.?|ø|⌀|∅|φ|dia\.?|[a-z]{1,2})[ -]?(\d.*)")
+_BAR_SIZE = re.compile(r"(#|n[°o]\.?|ø|⌀|∅|φ|ф|dia\.?|[a-z]{1,2})[ -]?(\d.*)")
 _FORMS = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(?:([{group} '])\d{{3}})(?:\2\d{{3}})*)(?:[{mark}]\d+)?(e[-+]?\d+)?")
     for mark, group in (".,", ",.")
@@ -38,6 +38,8 @@ class Number(NamedTuple):
     point: Fraction | None
     comma: Fraction | None
     suffix: str = ""
+    bare_fraction: bool = False
+    """Then the suffix `in` is only implied."""
 
 
 def millimetres(unit: UnitName) -> Fraction:
@@ -65,7 +67,7 @@ def read_number(cell: Cell) -> Number:
             return Number(12 * int(feet) + inches, 12 * int(feet) + inches, "in")
     if fraction := _FRACTION.fullmatch(text):
         value = _mixed(*fraction.groups()[:3])
-        return Number(value, value, fraction[4] or "in")
+        return Number(value, value, fraction[4].strip().removesuffix(".") or "in", not fraction[4])
     if plain := _WITH_SUFFIX.fullmatch(text):
         number = Number(_value(plain[1], "."), _value(plain[1], ","), plain[2].strip().removesuffix("."))
         if number.point is not None or number.comma is not None:
@@ -85,11 +87,16 @@ def _value(text: str, mark: str) -> Fraction | None:
     return Fraction(re.sub(rf"[^\de+{mark}-]", "", text).replace(",", "."))
 
 
+def is_rounded(cell: Cell) -> bool:
+    """As SketchUp marks a size that has more decimals than it shows."""
+    return isinstance(cell, str) and cell.startswith("~")
+
+
 def read_length(cell: Cell) -> Number:
     """The suffix is the unit's name, if the cell has one."""
-    if isinstance(cell, str) and cell.startswith("~"):
-        raise ValueError("is rounded, as its ~ shows; export the list with more decimals")
-    number = read_number(cell)
+    number = read_number(cell.removeprefix("~") if isinstance(cell, str) else cell)
+    if is_rounded(cell) and UNITS.get(number.suffix) != "mm" and "/" not in str(cell):
+        raise ValueError("is rounded, as its ~ shows; export the list in mm or with more decimals")
     if number.suffix and number.suffix not in UNITS:
         raise ValueError("is not a length in mm, cm, m, in or ft")
     return number._replace(suffix=UNITS.get(number.suffix, ""))
@@ -120,4 +127,4 @@ def split_bar_size(cell: Cell) -> tuple[str, Cell]:
         return "", cell
     if sized[1] == "#" or re.match("n[°o]", sized[1]):
         return "#", sized[2]
-    return sized[1].upper() if re.fullmatch("[a-z]{1,2}", sized[1]) else "", sized[2]
+    return sized[1].upper() if re.fullmatch("(?!(d|fi|o)$)[a-z]{1,2}", sized[1]) else "", sized[2]

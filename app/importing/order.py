@@ -1,13 +1,13 @@
 """Joins the lines of the files to the rest of the order, and holds the whole against the kind's rules."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import Any
 
 from app.importing.files import FileReader
+from app.importing.materials import settle_materials
 from app.importing.schema import Hints, ImportedOrder
 from app.importing.table import Listing
-from app.importing.vocabulary import LAYOUTS, Layout
+from app.importing.vocabulary import LAYOUTS
 from solvers.core.errors import Fault, OrderError
 from solvers.core.fields import LONGEST
 from solvers.core.kind import Kind
@@ -32,21 +32,27 @@ def import_order(
     named = dict(zip((parts.name, "stock"), listings, strict=False))
     given = [line for line in order.get("stock", []) if isinstance(line, dict)]
     warnings = [warning for listing in listings for warning in listing.warnings]
-    warnings += _split_materials(parts, listings, given)
+    warnings += settle_materials(parts, listings, given)
     for name, listing in named.items():
         warnings += _name_lines(listing, given if name == "stock" else [])
         order[name] = [*listing.lines, *order.get(name, [])]
     order["unit"] = unit
-    supply, stand_in = ("stock", []) if stock_layout else ("pallet", _ANY_PALLET)
-    if supply not in order:
-        warnings.append(f"the order has no `{supply}` yet; add it before you post the order")
     try:
-        kind.read_order(order if supply in order else order | {supply: stand_in, "allow_unmet": True}, limits)
+        warnings += _check(kind, order, "stock" if stock_layout else "pallet", limits)
     except OrderError as error:
         raise OrderError(_placed(fault, named) for fault in error.faults) from None
     columns = [column for listing in listings for column in listing.columns]
     skipped = [row for listing in listings for row in listing.skipped]
     return ImportedOrder(order=order, columns=columns, skipped=skipped, warnings=list(dict.fromkeys(warnings)))
+
+
+def _check(kind: Kind, order: dict[str, Any], supply: str, limits: Limits) -> list[str]:
+    """Returns warnings. `supply` is the field that the order may still lack."""
+    if supply in order:
+        kind.read_order(order, limits)
+        return []
+    kind.read_order(order | {supply: _ANY_PALLET if supply == "pallet" else [], "allow_unmet": True}, limits)
+    return [f"the order has no `{supply}` yet; add it before you post the order"]
 
 
 def _rest_of_order(rest: object, parts: str) -> dict[str, Any]:
@@ -58,38 +64,6 @@ def _rest_of_order(rest: object, parts: str) -> dict[str, Any]:
     if not isinstance(order.get("stock", []), list):
         raise OrderError([Fault("/order/stock", "stock must be a list")])
     return order
-
-
-def _split_materials(layout: Layout, listings: list[Listing], given: list[dict[str, Any]]) -> list[str]:
-    """Two grades of one profile, or two thicknesses of one material, must not share stock: each gets its own name."""
-    if layout.material is None:
-        return []
-    field, detail = layout.material
-    lines = [(line, line.pop(detail, "")) for listing in listings for line in listing.lines]
-    variants = defaultdict(set)
-    for line, variant in lines:
-        variants[line.get(field, "")].add(_spelled_alike(variant))
-    stocked = {str(line.get(field)) for line in given}
-    stocked |= {line.get(field, "") for listing in listings[1:] for line in listing.lines}
-    split = {}
-    for line, variant in lines:
-        name = line.get(field, "")
-        full = f"{name} {_spelled_alike(variant)}".strip()
-        if variant and (len(variants[name] - {""}) > 1 or full in stocked):
-            line[field] = full
-            split[full] = None
-    if not split:
-        return []
-    return [
-        f"the {detail} is joined to the {field}, so that unlike parts share no stock: {printable(', '.join(split), 300)}"
-    ]
-
-
-def _spelled_alike(variant: str) -> str:
-    """`19,0 mm` and `19` are one thickness, and `s355` and `S355` one grade."""
-    if number := re.fullmatch(r"(\d{1,6}(?:[.,]\d{1,6})?) ?(?:mm)?", variant, re.IGNORECASE):
-        return f"{float(number[1].replace(',', '.')):g}"
-    return variant.upper()
 
 
 def _name_lines(listing: Listing, others: list[dict[str, Any]]) -> list[str]:

@@ -4,7 +4,7 @@ import re
 
 from app.importing.columns import Columns
 from app.importing.table import Listing, Row, Table, as_text
-from app.importing.vocabulary import LENGTHS, NO, VARYING, key
+from app.importing.vocabulary import LENGTHS, NO, STOCK_SHEETS, VARYING, key
 
 _TOTALS = (
     r"(?:sub|grand)?[ -]?totals?|totale|totaal|total (?:geral|general|général)|sous-total|sum|suma|soma|somme|summe"
@@ -15,8 +15,9 @@ _TOTAL_OF = re.compile(r"((for|für|de|of|weight|length|pieces|parts|bars|qty|qu
 _FOOTER = re.compile(
     r"\W*((page|seite|p[aá]gina|sayfa|strona|стр)\W*\d+(\s*(of|von|de|sur|z|из|/)\s*\d+)?\W*$|printed\b)"
 )
-_RULE = re.compile(r"[-=_*+|—–─\s]+")
+_DASHES = re.compile(r"[-=_*+|—–─\s]+")
 _DIGIT = re.compile(r"\d")
+RULE = "it is a rule"
 _HEADING = "it has no size and no quantity"
 _VARIES = "its length varies"
 
@@ -33,6 +34,8 @@ def sift(table: Table, columns: Columns, listing: Listing) -> list[Row]:
             if not _is_header(row, columns, index):
                 listing.skip(row, "it is above the header")
         elif why := _why_no_part(row, columns, names):
+            if rows and len(row.texts) == 1 and key(row.texts[0]) in STOCK_SHEETS:
+                raise table.source.refusal("stock seems to begin here; give it a sheet or file of its own", row.number)
             listing.skip(row, why)
         else:
             rows.append(row)
@@ -55,8 +58,8 @@ def _why_no_part(row: Row, columns: Columns, names: set[str]) -> str | None:
     cells = {field: as_text(row.cell(index)) for field, index in columns.fields.items()}
     figures = [cells[field] for field in (*LENGTHS, "diameter", "quantity", "each") if cells.get(field)]
     whole = all(cells[field][:1].isdigit() for field in LENGTHS if field in cells)
-    if all(_RULE.fullmatch(text) for text in texts):
-        return "it is a rule"
+    if all(_DASHES.fullmatch(text) for text in texts):
+        return RULE
     if columns.headers and columns.repeats(row):
         return "it repeats the header"
     if _is_total(texts[:1] if whole else texts, names) or (

@@ -14,6 +14,8 @@ Cell = str | float
 
 MOST_COLUMNS = 256
 MOST_FAULTS = 200
+UNCOMPUTED = "(formula)"
+"""Stands for a formula whose value the workbook does not hold."""
 # Titles, rules and subtotals are rows too.
 _ROWS_PER_LINE, _SPARE_ROWS = 3, 100
 
@@ -72,6 +74,13 @@ class Table:
     """The empty ones are left out."""
     separator: str | None = None
     warnings: list[str] = field(default_factory=list)
+    withdrawn: dict[str, set[int]] = field(default_factory=dict)
+    """The rows that a workbook shows as if they did not count, by how it shows them."""
+
+
+def check_row_count(count: int, source: Source, most_lines: int) -> None:
+    if count > most_lines * _ROWS_PER_LINE + _SPARE_ROWS:
+        raise source.refusal(f"the file has too many rows; an order may have {most_lines:,} lines")
 
 
 def filled_rows(rows: Iterable[Row], source: Source, most_lines: int) -> list[Row]:
@@ -80,8 +89,7 @@ def filled_rows(rows: Iterable[Row], source: Source, most_lines: int) -> list[Ro
     for row in rows:
         if not any(cell != "" for cell in row.cells):
             continue
-        if len(filled) >= most_lines * _ROWS_PER_LINE + _SPARE_ROWS:
-            raise source.refusal(f"the file has too many rows; an order may have {most_lines:,} lines")
+        check_row_count(len(filled) + 1, source, most_lines)
         if any(cell != "" for cell in row.cells[MOST_COLUMNS:]):
             raise source.refusal(f"a row may have {MOST_COLUMNS} columns", row.number)
         del row.cells[MOST_COLUMNS:]

@@ -12,6 +12,7 @@ from app.importing.numbers import (
     IMPERIAL,
     UNITS,
     Number,
+    is_rounded,
     millimetres,
     read_amount,
     read_count,
@@ -19,8 +20,20 @@ from app.importing.numbers import (
     split_bar_size,
 )
 from app.importing.schema import Hints
-from app.importing.table import Cell, Listing, Row, as_text
-from app.importing.vocabulary import AMOUNTS, COUNTS, EIGHTHS, LENGTHS, NO, TRUTHS, YES, key, keys
+from app.importing.table import UNCOMPUTED, Cell, Listing, Row, as_text
+from app.importing.vocabulary import (
+    AMOUNTS,
+    COUNTS,
+    EIGHTHS,
+    GRAINS,
+    LENGTHS,
+    NO,
+    TRUTHS,
+    UNNAMED_SIZES,
+    YES,
+    key,
+    keys,
+)
 from solvers.core.lengths import UnitName, decimal
 from solvers.core.phrasing import printable
 
@@ -32,15 +45,17 @@ _READERS: dict[str, Callable[[Cell], Number]] = {
 }
 # In millimetres. Where 2,400 of a stated unit is within these by one reading only, that is the reading.
 _LIKELY = (10, 100_000)
+_DIAMETERS = (3, 100)
 _TITLE_UNIT = re.compile(r"(?:\b(?:in|en|em)\s+|[(\[:]\s*)([^\W\d]+)(?=\s*(?:[)\].,;]|$))")
+_ERROR_VALUE = re.compile(r"#(N/A|NV|[^\W\d]+(/0)?[!?])")
 _IN_EIGHTHS = keys(EIGHTHS)
 
 
 class Values:
     def __init__(
-        self, listing: Listing, columns: Columns, rows: list[Row], titles: list[Row], hints: Hints, unit: UnitName | None
+        self, listing: Listing, columns: Columns, rows: list[Row], notes: list[Row], hints: Hints, unit: UnitName | None
     ) -> None:  # fmt: skip
-        """`unit` is the order's, if it states one."""
+        """`notes` are the titles and footers. `unit` is the order's, if it states one."""
         self._listing, self._columns, self._hints = listing, columns, hints
         self._order_unit: UnitName = unit or "mm"
         self._number = cache(lambda field, cell: _READERS[field](cell))
@@ -51,39 +66,65 @@ class Values:
         sizes = [field for field in LENGTHS if field in numbers]
         for field in sizes:
             self.units[field] = self._header_unit(field) or hints.file_unit or self._order_unit
+        self._imperial = any((number.suffix or self.units["length"]) in IMPERIAL for _, number in numbers["length"])
         self._marks = {hints.decimal_mark} if hints.decimal_mark else self._decimal_marks(numbers)
         for field in sizes:
-            self._check_bare(field, {size: numbers[size] for size in sizes}, titles)
+            self._check_bare(field, {size: numbers[size] for size in sizes}, notes)
+        rounded = [row.number for row in rows if any(is_rounded(row.cell(columns.fields[size])) for size in sizes)]
+        listing.warn(rounded, "a size with ~ was rounded by the program that wrote it, and is cut as written")
+
+    def unit_of(self, field: str) -> str | None:
+        """Of the column's cells that name none."""
+        note = self._columns.header(field).note
+        if field == "diameter":
+            return UNITS.get(note) or ("1/8 in" if self._columns.header(field).word in _IN_EIGHTHS else "mm")
+        return (note or None) if field in AMOUNTS else self.units.get(field)
 
     def read(self, field: str, row: Row) -> object:
         """Raises `ValueError` with the rest of a sentence about the cell."""
         cell = row.cell(self._columns.fields[field])
-        if field in TRUTHS:
-            if key(as_text(cell)) not in YES + NO or as_text(cell).startswith("-"):
-                raise ValueError("is neither yes nor no")
-            return key(as_text(cell)) in YES
+        if cell == UNCOMPUTED:
+            raise ValueError("has no value; open the workbook in a spreadsheet and save it")
         if field not in _READERS:
-            return " ".join(as_text(cell).split())
+            return _worded(field, as_text(cell))
         number = self._number(field, cell)
         value = self._settle(number)
         if value < 0 and field != "stackability":
             raise ValueError("is negative")
         if field in LENGTHS:
-            unit = UNITS.get(number.suffix) or self._row_unit(row) or self.units[field]
-            return _plain(value * millimetres(unit) / millimetres(self._order_unit))
+            return _plain(value * millimetres(self._unit(field, row, number)) / millimetres(self._order_unit))
         if field == "diameter":
             return _plain(self._diameter(cell, value, number.suffix))
-        if number.suffix and self._suffixes.setdefault(field, number.suffix) != number.suffix:
-            raise ValueError(f"is in another unit than the {self._suffixes[field]} above it")
+        if number.suffix and field in AMOUNTS:
+            note = self._columns.header(field).note
+            usual = self._suffixes.setdefault(field, note if field == "weight" and note.isalpha() else number.suffix)
+            if usual.rstrip("s") != number.suffix.rstrip("s"):
+                raise ValueError(f"is in another unit than the {usual} above it")
         return _plain(value)
+
+    def _unit(self, field: str, row: Row, number: Number) -> UnitName:
+        if not number.bare_fraction:
+            return UNITS.get(number.suffix) or self._row_unit(row) or self.units[field]
+        said = self._row_unit(row) or self._header_unit(field) or self._hints.file_unit
+        if said in IMPERIAL or (said is None and self._order_unit != "ft"):
+            return said or "in"
+        raise ValueError(f"may be in inches or in {said or 'ft'}; write its unit")
 
     def _diameter(self, cell: Cell, value: Fraction, suffix: str) -> Fraction:
         header = self._columns.header("diameter")
-        if split_bar_size(cell)[0] == "#" or (header.word in _IN_EIGHTHS and not suffix and header.note not in UNITS):
+        bare = not suffix and header.note not in UNITS
+        if split_bar_size(cell)[0] == "#" or (bare and header.word in _IN_EIGHTHS):
             if suffix or not 2 <= value <= 18:
                 raise ValueError("is no bar size from #2 to #18; write the diameter, such as 16 mm")
             return value * millimetres("in") / 8
-        return value * millimetres(UNITS.get(suffix) or UNITS.get(header.note) or "mm")
+        if bare and header.word in UNNAMED_SIZES and not split_bar_size(cell)[0] and (value < 6 or self._imperial):
+            raise ValueError(f"may be in mm or in eighths of an inch; write {value} mm or #{value}")
+        diameter = value * millimetres(UNITS.get(suffix) or UNITS.get(header.note) or "mm")
+        if diameter and not _DIAMETERS[0] <= diameter <= _DIAMETERS[1]:
+            raise ValueError(
+                f"is no bar's diameter from {_DIAMETERS[0]} to {_DIAMETERS[1]} mm; write it as 16 mm or #5"
+            )
+        return diameter
 
     def _numbers(self, field: str, rows: list[Row]) -> list[tuple[Row, Number]]:
         found = []
@@ -108,7 +149,7 @@ class Values:
         marks, by_size = set(), []
         for field, cells in numbers.items():
             stated = field in LENGTHS and bool(self._stated or self._header_unit(field))
-            for row, (point, comma, suffix) in cells:
+            for row, (point, comma, suffix, _) in cells:
                 if point is None or comma is None:
                     marks.add("comma" if point is None else "point")
                 elif point != comma and field in LENGTHS and (stated or suffix):
@@ -122,7 +163,7 @@ class Values:
         return marks | {mark for _, mark in by_size}
 
     def _settle(self, number: Number) -> Fraction:
-        point, comma, _ = number
+        point, comma = number.point, number.comma
         if point is not None and comma is not None:
             if point != comma and len(self._marks) != 1:
                 raise ValueError(f"may be {decimal(float(point))} or {decimal(float(comma))}; set `decimal_mark`")
@@ -131,7 +172,7 @@ class Values:
             raise ValueError(f"is not such a number with a decimal {self._hints.decimal_mark}")
         return point or comma or Fraction(0)
 
-    def _check_bare(self, field: str, sizes: dict[str, list[tuple[Row, Number]]], titles: list[Row]) -> None:
+    def _check_bare(self, field: str, sizes: dict[str, list[tuple[Row, Number]]], notes: list[Row]) -> None:
         """A length without a unit takes the order's, unless the rest of the file speaks against that."""
         bare = [(row, number) for row, number in sizes[field] if not number.suffix and not self._row_unit(row)]
         if not bare or self._header_unit(field) or self._hints.file_unit:
@@ -139,7 +180,7 @@ class Values:
         assumed = self.units[field]
         others = {self._header_unit(size) for size in sizes}
         others |= {
-            UNITS.get(word) for row in titles for text in row.texts for word in _TITLE_UNIT.findall(text.lower())
+            UNITS.get(word) for row in notes for text in row.texts for word in _TITLE_UNIT.findall(text[:200].lower())
         }
         marked = [number for cells in sizes.values() for _, number in cells if number.suffix]
         others |= _rival_units(assumed, [number for _, number in bare], marked)
@@ -151,6 +192,21 @@ class Values:
         if not self._stated:
             place = self._listing.source.place(column=self._columns.name(field))
             self._listing.warnings.append(f"{place}: lengths without a unit were read as {assumed}")
+
+
+def _worded(field: str, text: str) -> object:
+    word = "?" if re.match(r"-\s*\d", text) else key(text)
+    if field == "grain":
+        if text != "-" and word not in GRAINS:
+            raise ValueError("is not length, width, yes or no")
+        return GRAINS.get(word)
+    if field in TRUTHS:
+        if word not in YES + NO:
+            raise ValueError("is neither yes nor no")
+        return word in YES
+    if _ERROR_VALUE.fullmatch(text):
+        raise ValueError("is a spreadsheet's error")
+    return " ".join(text.split())
 
 
 def _rival_units(assumed: UnitName, bare: list[Number], marked: list[Number]) -> set[UnitName]:

@@ -65,17 +65,26 @@ HEADERS: dict[str, dict[str, int]] = {
         f"type and size, type & size, bar size, {EIGHTHS}",
         "size, d, ds",
     ),
-    "profile": _in_turn("profile, profil, perfil, profilo, section, querschnitt, профиль, size, material, material name"),
+    "profile": _in_turn(
+        "profile, profil, perfil, profilo, section, querschnitt, профиль, size, material name, material"
+    ),
     "grade": _in_turn(
         "grade, steel grade, güte, stahlgüte, stahlsorte, nuance, aço, acero, calidad, kalite, gatunek, класс,"
         "werkstoff, material"
     ),
-    "material": _in_turn("material, material name, werkstoff, matériau, matière, materiale, malzeme, материал, grade"),
-    "weight": _tiers("unit weight", "weight, mass, gewicht, poids, peso, ağırlık, waga, masa, вес, масса"),
+    "material": _in_turn(
+        "material name, material, werkstoff, matériau, matière, materiale, materiaal, malzeme, материал, grade"
+    ),
+    "weight": _tiers(
+        "gross weight, bruttogewicht, poids brut, peso bruto",
+        "unit weight, weight each, box weight, stückgewicht, einzelgewicht",
+        "weight, wt, mass, gewicht, poids, peso, ağırlık, waga, masa, вес, масса",
+    ),
     "cost": _tiers("cost, unit cost, price, unit price, preis, kosten, prix, precio, preço, fiyat, cena, цена"),
     "value": _tiers("value, wert, valeur, valor"),
-    "rotatable": _tiers("rotatable, can rotate, rotate, allow rotation, drehbar"),
+    "rotatable": _tiers("rotatable, can rotate, rotate, rotation, allow rotation, drehbar, drehen, girar"),
     "remnant": _tiers("remnant, offcut, rest, reststück, chute, retal, retalho"),
+    "grain": _tiers("grain, grain direction, maserung, faserrichtung, fil, veta, veio, słoje, текстура"),
     "enabled": _tiers("enabled, active, aktiv"),
     "family": _tiers("family, familie, famille, familia"),
     "stackability": _tiers("stackability, stapelbarkeit"),
@@ -94,7 +103,14 @@ YES = keys("true, yes, y, 1, x, ja, j, wahr, oui, vrai, sí, sim, verdadero, ver
 NO = keys("false, no, n, 0, nein, falsch, non, faux, não, falso, hayır, yanlış, nie, нет, ложь")
 VARYING = keys("var, varies, variable, variável, variabel, değişken")
 UNLIMITED = keys("unlimited, unbegrenzt, illimité, ilimitado")
-GRAIN = keys("grain, grain direction, maserung, faserrichtung, fil, veta")
+# Whether the grain runs along the length. None is a piece without grain.
+GRAINS: dict[str, bool | None] = {
+    **dict.fromkeys(YES + keys("length, l, along, lengthwise, längs, länge"), True),
+    **dict.fromkeys(keys("width, w, across, crosswise, quer, breite"), False),
+    **dict.fromkeys(NO + keys("none, any, keine, ohne"), None),
+}
+NUMBERING = keys("no, nr, piece, box")
+UNNAMED_SIZES = keys("size, bar size")
 STOCK_SHEETS = keys("stock, stocks, stock list, inventory, lager, bestand, estoque, existencias, stok, magazyn, склад")
 
 
@@ -106,7 +122,7 @@ class Layout:
     """The order's field that holds the list."""
     required: tuple[str, ...]
     optional: tuple[str, ...]
-    material: tuple[str, str] | None = None
+    material: tuple[str, str | None] | None = None
     """The field that says which stock a part is cut from, and the column that may split it further."""
 
     @property
@@ -118,11 +134,15 @@ class Layout:
 
 
 _BEAMS = Layout("pieces", ("length",), ("profile", "grade", "on_hand", "max_extra"), ("profile", "grade"))
-_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", "members", "each", "period"))
+_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", "members", "each", "period"), ("grade", None))
+_PLATES = Layout(
+    "pieces", ("length", "width"), ("material", "thickness", "rotatable", "grain", "value"), ("material", "thickness")
+)
 
 # For each kind the layout of its parts, and of its stock if that is a list.
 LAYOUTS: dict[str, tuple[Layout, Layout | None]] = {
     "beams": (_BEAMS, _BEAMS.as_stock("profile", "grade")),
     "rebars": (_REBARS, _REBARS.as_stock("grade")),
     "pallets": (Layout("boxes", LENGTHS, ("weight", "rotatable", "family", "stackability")), None),
+    "plates": (_PLATES, _PLATES.as_stock("material", "thickness")),
 }

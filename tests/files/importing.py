@@ -1,6 +1,7 @@
 """Short ways to import a parts list."""
 
 import io
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -14,6 +15,7 @@ from solvers.core.order import Limits
 from solvers.core.registry import KINDS
 
 LISTS = Path(__file__).with_name("lists")
+SHEET = [["Mark", "Length", "Qty"], ["A", 2400, 3]]
 
 
 def imported(kind, file, stock=None, order=None, limits=None, **hints):
@@ -42,4 +44,13 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(file)
+    return file.getvalue()
+
+
+def repacked(book, change, part="sheet1", method=zipfile.ZIP_DEFLATED):
+    """The workbook with `change` applied to the bytes of one part."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(zipfile.ZipInfo(name), change(old.read(name)) if part in name else old.read(name), method, 1)
     return file.getvalue()

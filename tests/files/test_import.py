@@ -1,19 +1,8 @@
 """What the importer reads, and what it refuses to guess."""
 
-import datetime
-import io
-import random
-import zipfile
-from contextlib import suppress
-
-import openpyxl
 import pytest
 
-from solvers.core.errors import OrderError
-from solvers.core.order import Limits
-from tests.files.importing import LISTS, imported, parts, refusal, workbook
-
-SHEET = [["Mark", "Length", "Qty"], ["A", 2400, 3]]
+from tests.files.importing import SHEET, imported, parts, refusal, workbook
 
 
 @pytest.mark.parametrize(
@@ -23,6 +12,7 @@ SHEET = [["Mark", "Length", "Qty"], ["A", 2400, 3]]
         ("1'234.5", 1234.5), ("1’200", 1200), ("2\u202f400", 2400), ("2,400 mm", 2400), ("2,400 m", 2400),
         ("7' 6 1/2\"", 2298.7), ("7′-6½″", 2298.7), ("7'", 2133.6), ("7 ft 6 in", 2286), ("23 5/8", 600.075),
         ("23-5/8 in", 600.075), ("2.4E+03", 2400), ('="2400"', 2400), ("0.125 m", 125),
+        ("~ 720 mm", 720), ("~ 23 5/8\"", 600.075), ("7 1/2 ft.", 2286),
     ],
 )  # fmt: skip
 def test_a_length_as_people_write_it(cell, millimetres):
@@ -38,7 +28,14 @@ def test_a_length_as_people_write_it(cell, millimetres):
         ("Length;Qty\n900;2.000", "column B (Qty): 2.000 may be 2 or 2000"),
         ("Length;Qty\n12O0;1", "12O0 is not a number"),
         ("Length;Qty\n1200-1400;1", "is not a number"),
-        ("Length;Qty\n~ 720 mm;1", "is rounded"),
+        ("Length;Qty\n~ 0,7 m;1", "is rounded"),
+        ("Length (m);Qty\n2 1/2;1", "2 1/2 may be in inches or in m"),
+        ("Length;Qty\n240;1\nAll lengths in cm", "in cm; set `file_unit`"),
+        ("No.;Length\n4;900\n2;800", "column A (No.): no column is known as quantity"),
+        ("Profile;Length;Qty\n#N/A;900;1", "#N/A is a spreadsheet's error"),
+        ("Length;Qty\n900;4\nStock\nLength;Qty\n6000;9", "row 3: stock seems to begin here"),
+        ("Length;Qty\n1000;1\n2000;1\n3000;1\n6000;3", "row 5: this may be a part, or the sum"),
+        ("Mark;Length;Qty\nA;900;2\n;900;2", "row 3: this may be a part, or the sum"),
         ("Length;Qty\n12 kg;1", "is not a length"),
         ("Length;Qty\n-5;1", "is negative"),
         ("Length;Qty\n900;2,5", "is not a whole number"),
@@ -125,60 +122,76 @@ def test_a_rule_of_the_kind_names_the_row():
     assert "/order/kref: " in message
 
 
-def test_two_likely_sheets_need_a_choice():
-    book = workbook(First=SHEET, Second=[SHEET[0], ["B", 900, 1]])
-    assert "the sheets First, Second may each be the list" in refusal("beams", book)
-    assert parts("beams", book, "id", sheet="second") == [("B",)]
+def test_a_bare_fraction_takes_its_columns_imperial_unit():
+    assert parts("beams", "Length (ft);Qty\n7 1/2;1", "length") == [(2286,)]
+    assert "may be in inches or in ft" in refusal("beams", "Length;Qty\n7 1/2;1", order={"unit": "ft"})
 
 
-def test_a_workbooks_dates_and_formulas_without_values_are_refused():
-    book = workbook(Parts=[SHEET[0], ["A", datetime.date(2026, 4, 2), 1], ["B", 900, "=2*3"]])
-    message = refusal("beams", book)
-    assert "sheet Parts, row 2, column B (Length): the date 2026-04-02 is not a number" in message
-    assert "row 3, column C (Qty): the count is empty" in message
+@pytest.mark.parametrize(
+    ("cell", "diameter", "grade"),
+    [
+        ("H16", 16, "H"),
+        ("D16", 16, None),
+        ("fi 12", 12, None),
+        ("Ф10", 10, None),
+        ("#4", 12.7, None),
+        ('1/2"', 12.7, None),
+    ],
+)
+def test_a_bar_size_as_people_write_it(cell, diameter, grade):
+    assert parts("rebars", f"Bar size;Length;Qty\n{cell};900;1", "diameter", "grade") == [(diameter, grade)]
 
 
-def test_a_unit_in_a_number_format_is_read():
-    book, file = openpyxl.load_workbook(io.BytesIO(workbook(Parts=[SHEET[0], ["A", 2.4, 1]]))), io.BytesIO()
-    book["Parts"]["B2"].number_format = '0.00" m"'
-    book.save(file)
-    assert parts("beams", file.getvalue(), "length") == [(2400,)]
+@pytest.mark.parametrize(
+    ("kind", "text", "message"),
+    [
+        ("rebars", "Bar size;Length;Qty\n15M;900;1", "15M is no bar's diameter"),
+        ("rebars", "Diameter;Length;Qty\n0.5;900;1", "0.5 is no bar's diameter"),
+        ("rebars", "Bar size;Length (ft);Qty\n8;20;1", "write 8 mm or #8"),
+        ("pallets", "Length;Width;Height;Qty;Weight (total)\n400;300;200;5;60", "may not be the weight of one"),
+        ("pallets", "Length;Width;Height;Qty;Weight (kg)\n400;300;200;5;600 g", "another unit than the kg"),
+        ("plates", "Length;Width;Qty;Grain\n700;500;1;2", "2 is not length, width, yes or no"),
+    ],
+)
+def test_what_would_mislead_another_kind_is_refused(kind, text, message):
+    assert message in refusal(kind, text)
 
 
-def repacked(change):
-    file = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(workbook(Parts=SHEET))) as old,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new,
-    ):
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name), compresslevel=1)
-    return file.getvalue()
+def test_a_price_by_the_metre_is_not_a_bars_cost():
+    stock = "Length;Qty;Price (€/m)\n6000;5;7"
+    assert "may not be the cost of one" in refusal("beams", "Length;Qty\n900;1", stock=stock)
+    answer = imported("beams", "Length;Qty\n900;1", stock, stock_columns={"cost": None})
+    assert answer.order["stock"] == [{"id": "1", "length": 6000, "quantity": 5}]
 
 
-def test_a_workbook_past_the_limits_is_refused():
-    assert "the limit is 64 MB" in refusal("beams", repacked(lambda xml: xml + b" " * 2**26))
-    assert "past a sheet's end" in refusal(
-        "beams", repacked(lambda xml: xml.replace(b'<row r="2"', b'<row r="999999999"'))
-    )
-    assert "damaged" in refusal("beams", repacked(lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml))
-    assert "too many rows" in refusal("beams", "Length\n" + "900\n" * 200, limits=Limits(lines=10))
+@pytest.mark.parametrize(
+    ("kind", "text", "warning"),
+    [
+        ("beams", "Length;Qty\n2,4;1", "every size is under 20 mm"),
+        ("beams", "Profile;Length;Qty\nHEB200;900;1\n;800;3", "row 3: no profile is given"),
+        ("beams", "Width;Length;Qty\n60;900;1\n80;800;3", "column A (Width): NOT read, so parts that differ"),
+        ("plates", "Lunghezza grezza;Lunghezza;Larghezza;Qty\n710;700;500;1", "(Lunghezza grezza): NOT read"),
+        ("plates", "Height;Width;Qty\n700;500;1", "column B (Width): read as the length"),
+    ],
+)
+def test_what_may_mean_something_else_is_read_with_a_warning(kind, text, warning):
+    assert any(warning in each for each in imported(kind, text).warnings)
 
 
-def test_a_workbook_that_declares_too_few_rows_loses_none():
-    assert parts("beams", repacked(lambda xml: xml.replace(b'ref="A1:C2"', b'ref="A1:A1"')), "quantity") == [(3,)]
+def test_grain_fixes_a_piece_along_the_side_that_it_names():
+    text = "Length;Width;Qty;Grain\n700;500;1;length\n700;500;1;W\n700;500;1;no\n700;500;1;"
+    free = (700, 500, None)
+    assert parts("plates", text, "length", "width", "rotatable") == [(700, 500, False), (500, 700, False), free, free]
 
 
-def test_a_damaged_file_is_read_or_refused_and_never_crashes():
-    draw, read = random.Random(0), 0
-    samples = [path.read_bytes() for path in sorted(LISTS.iterdir())] + [workbook(Parts=SHEET)]
-    for _ in range(1000):
-        raw = bytearray(draw.choice(samples))
-        for _ in range(draw.randint(1, 4)):
-            at = draw.randrange(len(raw))
-            raw[at : at + draw.randint(0, 2)] = draw.choice(
-                [b"", b"0", b"9" * 30, b"e99", *(bytes([byte]) for byte in b"\"',.;/\n\0\xff-@#")]
-            )
-        with suppress(OrderError):
-            read += bool(imported(draw.choice(["beams", "rebars"]), bytes(raw)).model_dump_json())
-    assert read > 100
+def test_thicknesses_share_no_plate_and_letter_case_splits_no_material():
+    text = "Material;Length;Width;Height;Qty\nMDF;700;500;19;1\nmdf;700;500;8,0;1"
+    stock = "Material;Length;Width;Thickness;Qty\nMdf;2800;2070;19 mm;\nMdf;2800;2070;8 mm;"
+    assert parts("plates", text, "material", stock=stock) == [("Mdf 19",), ("Mdf 8",)]
+    given = [{"material": name, "length": 2800, "width": 2070} for name in ("mdf 19", "MDF 8")]
+    assert parts("plates", text, "material", order={"stock": given}) == [("mdf 19",), ("MDF 8",)]
+    assert "row 3: piece 2 is mdf 8" in refusal("plates", text, order={"stock": given[:1]}).replace("MDF", "mdf")
+
+
+def test_a_panel_is_a_total_only_if_both_its_sides_are_sums():
+    assert len(parts("plates", "Label;Length;Width;Qty\nA;300;200;1\nB;400;200;1\n;700;250;2")) == 3

@@ -2,13 +2,26 @@
 
 import csv
 import io
+import re
 
 import pytest
 
 from tests.files.importing import LISTS, imported, parts, refusal, workbook
 
 BAR = ("id", "grade", "diameter", "quantity", "length")
+PANEL = ("id", "material", "length", "width", "quantity", "rotatable")
 LAYOUTS = {
+    "opencutlist.csv": ("plates", ";", PANEL, [
+        ("Side", "Oak 19", 730, 570, 2, None), ("Shelf", "Oak 19", 572.5, 530, 3, None),
+        ("Back", "Oak 8", 1210, 606, 1, None),
+    ]),
+    "opencutlist-de.csv": ("plates", ";", PANEL, [
+        ("Tür", "Eiche", 726, 606, 2, None), ("Boden", "Eiche", 572, 570, 1, None),
+    ]),
+    "cutlist-optimizer.csv": ("plates", ",", PANEL, [
+        ("side", "Birch", 720, 560, 4, None), ("rail", "Birch", 562.5, 100, 6, None),
+    ]),
+    "opcut.csv": ("plates", ",", PANEL, [("door", None, 716, 596, 2, False), ("shelf", None, 561, 520, 5, True)]),
     "tekla.csv": ("beams", ";", ("profile", "quantity", "length"), [
         ("HEB200", 4, 5980), ("HEB200", 2, 2950), ("IPE160 S235JR", 8, 1350), ("IPE160 S355JR", 3, 5200),
     ]),
@@ -67,6 +80,15 @@ def test_letter_case_changes_no_figure(name, case):
     assert parts(kind, case(text), *figures) == parts(kind, text, *figures)
 
 
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_the_other_decimal_and_thousands_marks_change_no_figure(name):
+    kind, separator, fields, expected = LAYOUTS[name]
+    rows = csv.reader((LISTS / name).read_text("utf-8-sig").splitlines(), delimiter=separator)
+    swap = str.maketrans(".,", ",.")
+    swapped = [[cell.translate(swap) if re.match(r"\d", cell) else cell for cell in row] for row in rows]
+    assert parts(kind, saved(swapped, ";"), *fields) == expected
+
+
 def test_every_row_of_a_report_is_a_part_or_has_its_reason():
     answer = imported("beams", LISTS / "tekla.csv")
     assert {row.row: row.reason for row in answer.skipped} == {
@@ -83,6 +105,12 @@ def test_every_row_of_a_report_is_a_part_or_has_its_reason():
     ]  # fmt: skip
 
 
+def test_a_disabled_row_and_a_rounded_size_are_reported():
+    skipped = imported("plates", LISTS / "cutlist-optimizer.csv").skipped
+    assert [(row.row, row.reason) for row in skipped] == [(3, "it is disabled")]
+    assert "row 3: a size with ~ was rounded" in imported("plates", LISTS / "opencutlist.csv").warnings[0]
+
+
 def test_a_varying_length_is_skipped_with_a_warning():
     answer = imported("rebars", LISTS / "brazilian.csv")
     assert [(row.row, row.reason) for row in answer.skipped] == [(3, "its length varies")]
@@ -94,6 +122,13 @@ def test_members_multiply_and_a_total_must_agree():
     assert parts("rebars", f"{header}\n01,H16,3,4,5150", "quantity") == [(12,)]
     assert "11 is not 3 members × 4 bars" in refusal("rebars", f"{header},Total no.\n01,H16,3,4,5150,11")
     assert "row 2, column C (No. of mbrs): the count is empty" in refusal("rebars", f"{header}\n01,H16,,4,5150")
+
+
+def test_a_bvbs_record_is_cut_to_its_headers_length():
+    record = "BF2D@HjDEMO@r7@ia@p3@l2500@n18@e3.945@d16@gB500B@s64@v@Gl500@w90@l2000@w0@C69@"
+    for encoding in ("ascii", "utf-8-sig", "utf-16"):
+        assert parts("rebars", f"{record}\r\n".encode(encoding), *BAR) == [("3", "B500B", 16, 18, 2500)]
+    assert "this is BVBS" in refusal("beams", record)
 
 
 def test_bvbs_gives_bars_and_reports_the_rest():
