@@ -31,7 +31,7 @@ class KindDocuments(Protocol):
 
 def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool = False) -> Paper:
     title = f"{kind.TITLE}: {order.reference}" if order.reference else kind.TITLE
-    paper = Paper(title, font_only)
+    paper = Paper(title, f"lengths in {plan.unit}", font_only)
     paper.paragraph(title, 17, bold=True)
     verdict = "Proved optimal" if plan.optimal else f"Within {max(plan.gap, 0.0001):.2%} of the best possible"
     header, *unmet = kind.unmet(plan)
@@ -54,7 +54,7 @@ def _figures(paper: Paper, figures: Figures) -> None:
             x, top = 0, paper.take(30)
         paper.write(x, top + 8, name, 8)
         paper.write(x, top + 22, text, 12, bold=True)
-        x += width + 20
+        x += width + 16
 
 
 def draw_key(paper: Paper, piece: str) -> None:
@@ -74,6 +74,10 @@ def lines_by_id(lines: Iterable[Stored]) -> dict[str, Stored]:
 def sides(line: Stored, rotated: bool) -> tuple[float, float]:
     """Along x and along y."""
     return (line.width, line.length) if rotated else (line.length, line.width)
+
+
+def size(line: Stored) -> str:
+    return f"{decimal(line.length)} × {decimal(line.width)}"
 
 
 def percent(share: float) -> str:

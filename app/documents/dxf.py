@@ -3,7 +3,7 @@
 import io
 import re
 
-from ezdxf import units
+from ezdxf import units, zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
@@ -23,23 +23,25 @@ def write_dxf(_: KindDocuments, order: Stored, plan: Stored) -> bytes:
     document = new("R2010", units=_UNITS[plan.unit])
     for name, colour in _LAYERS.items():
         document.layers.add(name, color=colour)
+    document.styles.get("Standard").dxf.font = "arial.ttf"  # the default font has few letters beyond ASCII
     space, stock, pieces, base = document.modelspace(), lines_by_id(order.stock), lines_by_id(order.pieces), 0.0
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
         height = max(plate.length, plate.width) / 60
         _outline(space, "PLATES", 0, base, plate.length, plate.width)
-        _label(
-            space, layout_title(number, layout, plate), (0, base + plate.width + 1.5 * height, plate.length, 0), height
-        )
+        heading = (0, base + plate.width, plate.length, 3 * height)
+        _label(space, layout_title(number, layout, plate), heading, height)
         for each in layout.placements:
             place = (each.x, base + each.y, *sides(pieces[each.piece], each.rotated))
             _outline(space, "PARTS", *place)
-            _label(space, each.piece, place, min(height, place[3] / 2))
+            _label(space, each.piece, place, height)
         for cut in layout.cuts:
             space.add_line((cut.x1, base + cut.y1), (cut.x2, base + cut.y2), dxfattribs={"layer": "CUTS"})
         for each in layout.remnants:
             _outline(space, "REMNANTS", each.x, base + each.y, each.length, each.width)
         base += plate.width + 6 * height
+    if plan.layouts:
+        zoom.window(space, (0, 0), (max(stock[layout.stock].length for layout in plan.layouts), base))
     file = io.StringIO()
     document.write(file)
     return file.getvalue().encode()
@@ -54,5 +56,9 @@ def _label(space: Modelspace, text: str, place: tuple[float, float, float, float
     x, y, length, width = place
     shown = legible(text, font_only=False)
     escaped = re.sub(r"%(?=[%<])|(?<=%)%|\^|\\(?=[UM]\+)", lambda found: _ESCAPES[found[0]], shown, flags=re.IGNORECASE)
-    entity = space.add_text(escaped, height=min(height, length / (len(shown) + 1)), dxfattribs={"layer": "LABELS"})
+    level, upright = (
+        min(height, along / (len(shown) + 1), across / 2) for along, across in ((length, width), (width, length))
+    )
+    turn = 90 * (upright > level)
+    entity = space.add_text(escaped, height=max(level, upright), rotation=turn, dxfattribs={"layer": "LABELS"})
     entity.set_placement((x + length / 2, y + width / 2), align=TextEntityAlignment.MIDDLE_CENTER)

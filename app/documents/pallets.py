@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, sides
 from app.documents.isometric import Block, draw_load
-from app.documents.paper import LEADING, SMALLEST, WIDTH, Paper
+from app.documents.paper import HEIGHT, LEADING, SMALLEST, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, rectangle
 from app.importing.table import letter
 from solvers.core.lengths import decimal
@@ -13,7 +13,7 @@ from solvers.core.lengths import decimal
 TITLE = "Loading plan"
 
 _SHADES = (1.0, 0.86, 0.93, 0.78)
-_GAP, _VIEW, _TALLEST = 14, 170, 480
+_GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
 
 
 def figures(order: Stored, plan: Stored) -> Figures:
@@ -65,9 +65,10 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         totals = joined(
             counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight
         )
-        paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW + 160 + 14 * min(len(counts), 20))
-        drawer.draw_contents(counts)
-        drawer.draw_views(load)
+        # Each pallet but the first begins a page, so that its sheet can go with it.
+        paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW if numbers[0] == 1 else HEIGHT)
+        drawer.draw_contents(load, counts)
+        drawer.draw_layers(load)
 
 
 class _LoadDrawer(NamedTuple):
@@ -78,26 +79,22 @@ class _LoadDrawer(NamedTuple):
     """Numbers the boxes on this pallet, for their letters and shades."""
     name: str
 
-    def draw_contents(self, counts: Counter[str]) -> None:
+    def draw_contents(self, load: Stored, counts: Counter[str]) -> None:
         lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
-        self.paper.table(
-            None,
-            ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight"),
-            [(key, box.id, count, box.length, box.width, box.height, box.weight or None) for key, box, count in lines],
-        )
+        header = ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight")
+        rows = [
+            (key, box.id, count, box.length, box.width, box.height, box.weight or None) for key, box, count in lines
+        ]
+        with self.paper.beside(_VIEW_WIDTH, _VIEW) as frame:
+            draw_load(self.paper, frame, self.pallet.length, self.pallet.width, list(map(self._blocks, load.layers)))
+            self.paper.table(None, header, rows, WIDTH - _VIEW_WIDTH)
 
     def _blocks(self, layer: Stored) -> list[Block]:
-        return [
-            Block(
-                each.x,
-                each.y,
-                layer.z,
-                *sides(self.boxes[each.box], each.rotated),
-                self.boxes[each.box].height,
-                self._shade(each),
-            )
-            for each in layer.boxes
-        ]
+        blocks = []
+        for each in layer.boxes:
+            box = self.boxes[each.box]
+            blocks.append(Block(each.x, each.y, layer.z, *sides(box, each.rotated), box.height, self._shade(each)))
+        return blocks
 
     def _shade(self, placement: Stored) -> float:
         return _SHADES[self.kinds[placement.box] % len(_SHADES)]
@@ -117,11 +114,8 @@ class _LoadDrawer(NamedTuple):
                 return across
         return 1
 
-    def draw_views(self, load: Stored) -> None:
+    def draw_layers(self, load: Stored) -> None:
         paper, across = self.paper, self._across(load)
-        paper.skip(8)
-        frame = Box(0, paper.take(_VIEW), WIDTH, _VIEW)
-        draw_load(paper, frame, self.pallet.length, self.pallet.width, [self._blocks(layer) for layer in load.layers])
         layers = _alike(load.layers, [repr((layer.boxes, layer.needs_sheet)) for layer in load.layers])
         room, height = (WIDTH - _GAP * (across - 1)) / across, self.pallet.width * self._scale(across)
         for first in range(0, len(layers), across):
@@ -136,11 +130,7 @@ class _LoadDrawer(NamedTuple):
                     paper.write(left, top + 8 + line * 8 * LEADING, text, 8, bold=True)
                 unlabelled.append((numbers, self._draw_layer(layer, left, top + head, self._scale(across))))
             for numbers, places in unlabelled:
-                if places:
-                    paper.paragraph(
-                        f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", 8, bold=True
-                    )
-                    paper.grid(places)
+                paper.grid(f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", places)
 
     def _title(self, numbers: list[int], layer: Stored, room: float) -> list[str]:
         count = counted(len(layer.boxes), "box") + " each" * (len(numbers) > 1)

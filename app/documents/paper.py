@@ -1,6 +1,9 @@
 """A4 pages that are filled from the top down. Text is measured, so that none overlaps and none is cut off."""
 
-from collections.abc import Iterable, Sequence
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from app.documents.lettering import em_width, legible, wrap
@@ -12,6 +15,7 @@ WIDTH, HEIGHT = PAGE_WIDTH - 2 * MARGIN, PAGE_HEIGHT - 2 * MARGIN - 10
 BODY, SMALLEST = 9.0, 6.5
 LEADING = 1.3
 _COLUMN_GAP = 12
+_FIGURE = re.compile(r"[\d.]*%?")
 
 
 def spelled(value: object) -> str:
@@ -29,9 +33,9 @@ class Page:
 
 
 class Paper:
-    def __init__(self, title: str, font_only: bool) -> None:
+    def __init__(self, title: str, footnote: str, font_only: bool) -> None:
         self.pages = [Page()]
-        self._font_only = font_only
+        self._footnote, self._font_only = footnote, font_only
         self.title = legible(title, font_only)
 
     def keep(self, height: float) -> None:
@@ -51,9 +55,9 @@ class Paper:
 
     def number_pages(self) -> None:
         """Gives each page a footer, so that a loose sheet can be put back."""
-        first, *rest = self.wrapped(list(self.title), WIDTH - 100, 8, joint="")
+        first, *rest = self.wrapped(list(self.title), WIDTH - 150, 8, joint="")
         for number, page in enumerate(self.pages, 1):
-            count = f"page {number} of {len(self.pages)}"
+            count = f"{self._footnote}  ·  page {number} of {len(self.pages)}"
             for text, align in ((first + "…" * bool(rest), 0), (count, 1)):
                 width = self.measure(text, 8)
                 page.shapes.append(Text(align * (WIDTH - width), HEIGHT + 18, text, 8, width))
@@ -99,7 +103,7 @@ class Paper:
                 size = min(8, (along - 4) / max(widest, 0.1), (across - 1.5) / (1.1 * len(lines)))
                 if size >= SMALLEST:
                     texts = self._centred(box, lines, size, upright)
-                    self.add(*(rectangle(_padded(text.box, box), pen=0) for text in texts if backed), *texts)
+                    self.add(*[rectangle(_backing(texts, box), pen=0)] * backed, *texts)
                     return texts
         return []
 
@@ -111,29 +115,45 @@ class Paper:
             texts.append(Text(*start, legible(line, self._font_only), size, width, not index, upright))
         return texts
 
-    def grid(self, items: Sequence[str], size: float = 8) -> None:
-        """Short entries in as many columns as fit, read row by row."""
+    def grid(self, title: str, items: Sequence[str], size: float = 8) -> None:
+        """Short entries in as many columns as fit, read down each column. The title repeats on each page."""
         widest = max((self.measure(item, size) for item in items), default=0)
         count = max(1, int((WIDTH + _COLUMN_GAP) // (widest + _COLUMN_GAP)))
-        for first in range(0, len(items), count):
-            if count == 1:
-                self.paragraph(items[first], size)
-                continue
-            y = self.take(size * LEADING) + size
-            for index, item in enumerate(items[first : first + count]):
-                self.write(index * (WIDTH + _COLUMN_GAP) / count, y, item, size)
+        lines = items if count > 1 else [line for item in items for line in self.wrapped([item], WIDTH, size)]
+        done, step = 0, size * LEADING
+        while done < len(lines):
+            self.skip(4)
+            self.keep(4 * step)
+            self.paragraph(title + ", continued" * bool(done), size, bold=True)
+            rows = min(
+                math.ceil((len(lines) - done) / count), max(1, int((HEIGHT - self.pages[-1].used) / step - 1e-6))
+            )
+            top = self.take(rows * step)
+            for index, line in enumerate(lines[done : done + rows * count]):
+                self.write(index // rows * (WIDTH + _COLUMN_GAP) / count, top + size + index % rows * step, line, size)
+            done += rows * count
 
-    def table(self, title: str | None, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    @contextmanager
+    def beside(self, width: float, height: float) -> Iterator[Box]:
+        """A frame at the right margin. Draw in it first; what then follows must keep to its left."""
+        self.keep(height)
+        page, top = self.pages[-1], self.pages[-1].used
+        yield Box(WIDTH - width, top, width, height)
+        page.used = max(page.used, top + height)
+
+    def table(
+        self, title: str | None, header: Sequence[str], rows: Iterable[Sequence[object]], room: float = WIDTH
+    ) -> None:
         """An empty table or column is left out. Numbers are set to the right, and the header repeats on each page."""
         columns = [column for column in zip(header, *rows, strict=True) if any(cell is not None for cell in column[1:])]
         if not columns:
             return
         if title:
             self.heading(title)
-        aligns = [float(all(isinstance(cell, int | float | None) for cell in column[1:])) for column in columns]
         texts = [[spelled(cell) for cell in column] for column in columns]
+        aligns = [float(all(map(_FIGURE.fullmatch, column[1:]))) for column in texts]
         needs = [max(self.measure(text, bold=not index) for index, text in enumerate(column)) for column in texts]
-        widths = _shared(needs, WIDTH - _COLUMN_GAP * (len(needs) - 1))
+        widths = _shared(needs, room - _COLUMN_GAP * (len(needs) - 1))
         head, *body = (
             [self.wrapped([text], width, bold=not index) for text, width in zip(row, widths, strict=True)]
             for index, row in enumerate(zip(*texts, strict=True))
@@ -168,6 +188,11 @@ def _shared(needs: list[float], room: float) -> list[float]:
     return needs
 
 
-def _padded(box: Box, within: Box) -> Box:
-    pad = max(0.0, min(1.5, (within.width - box.width) / 2 - 0.4))
-    return Box(box.x - pad, box.y, box.width + 2 * pad, box.height)
+def _backing(texts: list[Text], within: Box) -> Box:
+    """Covers the texts with a little to spare, but not the outline of `within`."""
+    boxes = [text.box for text in texts]
+    left = max(min(box.x for box in boxes) - 2, within.x + 0.5)
+    top = max(min(box.y for box in boxes) - 1, within.y + 0.5)
+    right = min(max(box.x + box.width for box in boxes) + 2, within.x + within.width - 0.5)
+    bottom = min(max(box.y + box.height for box in boxes) + 1, within.y + within.height - 0.5)
+    return Box(left, top, right - left, bottom - top)

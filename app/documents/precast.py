@@ -1,6 +1,7 @@
 """The documents of a precast plan."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from app.documents.bars import Bar, Run, draw_bars
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent
@@ -46,7 +47,9 @@ def _mold(casting: Stored) -> str:
 
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     if plan.castings:
-        _draw_castings(paper, order, _fillings(order, plan))
+        fillings = _fillings(order, plan)
+        _draw_molds(paper, order, fillings)
+        _draw_castings(paper, order, fillings)
     used = [(use.stock, use.length, use.count) for use in plan.summary.stock_used]
     paper.table("To take from stock", ("Stock", "Length", "Bars"), used)
     stock = lines_by_id(order.stock)
@@ -63,10 +66,8 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     paper.table("Remnants to keep", ("Remnant", "Length", "Quantity"), kept)
 
 
-def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]]) -> None:
-    molds = lines_by_id(order.molds)
-    bars = {kind.id: kind.bars for kind in order.beam_types if any(beam.quantity for beam in kind.beams)}
-    rank = {name: index for index, name in enumerate(molds)}
+def _draw_molds(paper: Paper, order: Stored, fillings: dict[str, list[Stored]]) -> None:
+    rank = {name: index for index, name in enumerate(lines_by_id(order.molds))}
     named = [(name, casting) for name, castings in fillings.items() for casting in castings]
     places = dict(sorted({(rank[each.mold], each.mold_number): _mold(each) for _, each in named}.items()))
     row = {place: index for index, place in enumerate(places)}
@@ -76,6 +77,11 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
     ]
     paper.heading("Molds", 16 * min(len(places) + 2, 14))
     draw_gantt(paper, list(places.values()), bookings)
+
+
+def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]]) -> None:
+    molds = lines_by_id(order.molds)
+    bars = {kind.id: kind.bars for kind in order.beam_types if any(beam.quantity for beam in kind.beams)}
     paper.heading("What each casting holds; grey is empty", 70)
     drawn = []
     for name, castings in fillings.items():
@@ -87,12 +93,22 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
             f"{counted(bars[first.beam_type], 'bar')} each",
             f"cures {counted(first.end - first.start + 1, 'period')}",
         )
-        starts: dict[str, list[str]] = {}
-        for casting in castings:
-            starts.setdefault(_mold(casting), []).append(str(casting.start))
-        when = [f"{mold} in period {', '.join(periods)}" for mold, periods in starts.items()]
-        drawn.append(Bar(title, length, runs, [*(run.words for run in runs), f"fill {when[0]}", *when[1:]]))
+        drawn.append(Bar(title, length, runs, [*(run.words for run in runs), *_when(castings)]))
     draw_bars(paper, drawn, max(bar.length for bar in drawn))
+
+
+def _when(castings: list[Stored]) -> Iterator[str]:
+    """Castings that follow one another in a mold are named by the first start and the last."""
+    spells: dict[str, list[list[Stored]]] = {}
+    for casting in sorted(castings, key=lambda each: (each.mold, each.mold_number, each.start)):
+        own = spells.setdefault(_mold(casting), [])
+        if not own or own[-1][-1].end + 1 != casting.start:
+            own.append([])
+        own[-1].append(casting)
+    for mold, own in spells.items():
+        starts = [[str(casting.start) for casting in spell] for spell in own]
+        short = (each if len(each) < 5 else [*each[:2], "…", each[-1]] for each in starts)
+        yield f"fill {mold} in period {', '.join(start for each in short for start in each)}"
 
 
 def _cut_bar(number: int, stock: Stored, pattern: Stored) -> Bar:
@@ -117,9 +133,8 @@ def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored],
     lap = min(parts[0].length, splice.length) * scale
     paper.add(Outline(((0, top + 30), (splice.length * scale, top + 30)), pen=0.3, shade=SCRAP))
     paper.add(Outline(((lefts[1], top + 30), (lap, top + 30)), pen=2))
-    paper.paragraph(
-        f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {decimal(splice.waste)} to spare, overlap included"
-    )
+    spare = f"{decimal(splice.waste)} to spare, overlap included"
+    paper.paragraph(f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {spare}")
 
 
 def rows(order: Stored, plan: Stored) -> Rows:
@@ -131,33 +146,13 @@ def rows(order: Stored, plan: Stored) -> Rows:
     for casting in plan.castings:
         where = ("cast", names[id(casting)], casting.mold, casting.mold_number, casting.start, casting.end)
         for each in casting.beams:
-            yield (
-                *where,
-                casting.beam_type,
-                each.beam,
-                None,
-                None,
-                1,
-                each.length,
-                each.quantity,
-                each.quantity,
-                plan.unit,
-            )
+            amount = (1, each.length, each.quantity, each.quantity)
+            yield *where, casting.beam_type, each.beam, None, None, *amount, plan.unit
     blank = (None,) * 6
     for number, pattern in enumerate(plan.patterns, 1):
         cuts = [("cut", cut.length, cut.quantity) for cut in pattern.cuts]
         for step, length, each in (*cuts, *(("keep", *pair) for pair in Counter(pattern.remnants).items())):
-            yield (
-                step,
-                f"#{number}",
-                *blank,
-                pattern.stock,
-                None,
-                pattern.count,
-                length,
-                each,
-                each * pattern.count,
-                plan.unit,
-            )
+            amount = (pattern.count, length, each, each * pattern.count)
+            yield step, f"#{number}", *blank, pattern.stock, None, *amount, plan.unit
     for number, splice in enumerate(plan.splices, 1):
         yield "splice", f"S{number}", *blank, *splice.stock, splice.count, splice.length, 1, splice.count, plan.unit

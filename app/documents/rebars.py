@@ -79,6 +79,7 @@ def _deal(queue: deque[_Share], pieces: int) -> list[_Share]:
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     periodic = any(each.due_period > 1 for each in plan.allocations)
     _draw_lists(paper, order, plan, periodic)
+    designs = {each.mark: each.design_diameter for each in plan.conversions}
     dealt = list(enumerate(_shares(order, plan), 1))
     longest = max((bar.length for _, (_, bar, _) in dealt), default=0)
     for (period, steel), group in groupby(
@@ -88,7 +89,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         paper.heading(f"Period {period}: {steel}" if periodic else steel, 90)
         if members[0][0] == 1:
             draw_key(paper, "piece")
-        draw_bars(paper, [_bar(number, order, *rest) for number, rest in members], longest)
+        draw_bars(paper, [_bar(number, order, designs, *rest) for number, rest in members], longest)
     early = [
         (
             _Share(each, 0).name,
@@ -130,12 +131,17 @@ def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> No
     )
 
 
-def _bar(number: int, order: Stored, pattern: Stored, stock: Stored, shares: list[list[_Share]]) -> Bar:
+def _bar(
+    number: int, order: Stored, designs: dict[str, float], pattern: Stored, stock: Stored, shares: list[list[_Share]]
+) -> Bar:
+    """`designs` has the designed diameter of each converted mark."""
     runs, words = [], []
     for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
         runs.append(Run("" if more else first.name, cut.length, cut.quantity))
         split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
         words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
+    marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
+    words += [f"{mark} is converted from {_steel(designs[mark])}" for mark in marks if mark in designs]
     source = f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
     title = joined(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"

@@ -29,8 +29,7 @@ def write_xlsx(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
     import xlsxwriter
 
     file = io.BytesIO()
-    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(file, {"in_memory": True, **as_text}) as book:
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         header, *rows = kind.rows(order, plan)
         for number, first in enumerate(range(0, max(1, len(rows)), _SHEET_ROWS - 1), 1):
             _add_sheet(book, "plan" if number == 1 else f"plan {number}", header, rows[first : first + _SHEET_ROWS - 1])
@@ -47,7 +46,7 @@ def _add_sheet(book: Any, name: str, header: Sequence[object], rows: Sequence[Se
     sheet.write_row(0, 0, header, book.add_format({"bold": True, "bottom": 1}))
     for number, row in enumerate(rows, 1):
         for column, cell in enumerate(row):
-            # `write` would take {=...} for an array formula, whatever the workbook's options.
+            # `write` would take text for a formula or a link.
             (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
     for column, cells in enumerate(zip(header, *rows[:1000], strict=True)):
         sheet.set_column(column, column, _width(cells))

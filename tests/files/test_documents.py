@@ -93,9 +93,35 @@ def test_the_lists_add_up_to_what_was_ordered():
     assert marks == {mark["id"]: mark["quantity"] for mark in rebars["plan"]["marks"]}
     cast = tally(csv_rows(precast), "beam", lambda row: int(row["quantity"]))
     assert cast == {beam["id"]: beam["quantity"] for kind in precast["order"]["beam_types"] for beam in kind["beams"]}
+    plates = stored("plates")
+    sawn = tally(csv_rows(plates), "piece", lambda row: int(row["plates"]))
+    assert sawn == {piece["id"]: piece["quantity"] for piece in plates["order"]["pieces"]}
     assert tally(csv_rows(pallets), "box", lambda _: 1) == {
         box["id"]: box["quantity"] for box in pallets["order"]["boxes"]
     }
+
+
+def test_a_name_that_looks_like_a_workbooks_own_markup_stays_text():
+    job = stored("beams")
+    names = ["<r><t>A</t></r>", "<r>&</r>", "{=1+1}", "https://example.com/"]
+    cuts = [cut for pattern in job["plan"]["patterns"] for cut in pattern["cuts"]]
+    for cut, name in zip(cuts, names, strict=False):
+        cut["piece"] = name
+    sheet = openpyxl.load_workbook(io.BytesIO(render(job, "xlsx")))["plan"]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in sheet["F"][1:5]] == [
+        (name, "s", None) for name in names
+    ]
+
+
+def test_a_converted_mark_is_named_at_its_pattern():
+    assert "C1-03 is converted from Ø14" in " ".join(texts(stored("rebars")))
+
+
+def test_castings_that_follow_one_another_are_named_by_the_first_and_the_last():
+    job = stored("precast")
+    first = job["plan"]["castings"][0]
+    job["plan"]["castings"] = [first | {"start": start, "end": start + 1} for start in (1, 3, 5, 7, 9, 15)]
+    assert "in period 1, 3, …, 9, 15" in " ".join(texts(job))
 
 
 def test_marks_of_one_length_share_a_cut():

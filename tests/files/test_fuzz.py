@@ -20,8 +20,9 @@ from tests.files.test_layouts import LAYOUTS
 FILES, SEED = int(os.environ.get("FUZZ_FILES", "150")), os.environ.get("FUZZ_SEED", "0")
 CELLS = [
     "", "0", "-1", "1e99", "1e-99", "9" * 400, "0,0000001", "1.234", "1,234", "²", "٣", "½", "1/0", "0/2", "7'", '6"',
-    "2 m", "0 m", "~", "#4", "#", "H", "VAR", "Total", "Page 1", "Stock", "---", "nan", "inf", "true", "mm", "(cm)", ".",
+    "2 m", "0 m", "~", "#4", "#", "H", "VAR", "Total", "Page 1", "Stock", "---", "nan", "inf", "true", "mm", "(cm)",
     "Length", "Width", "Height", "Qty", "Grain", "Unit", "Member", "No.", "No. of mbrs", "Price", "Weight", "=1+1",
+    ".",
 ]  # fmt: skip
 BYTES = [bytes([byte]) for byte in b"\"',.;/\t\r\n\0\xff\xe9-@#<>0"] + [cell.encode() for cell in CELLS]
 HINTS = [

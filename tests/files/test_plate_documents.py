@@ -1,0 +1,70 @@
+"""What only plates have: labels in a layout, fence settings and DXF."""
+
+import io
+from itertools import pairwise
+
+import ezdxf
+
+from tests.files.documents import flaws, render, stored, texts
+
+
+def one_layout(length, width, columns, rows, name="side"):
+    """A grid of equal pieces with a kerf of 4 and a trim of 10, sawn into strips first."""
+    job = stored("plates")
+    job["order"]["pieces"] = [job["order"]["pieces"][0] | {"id": name, "length": length, "width": width}]
+    xs, ys = ([10 + (side + 4) * index for index in range(count)] for side, count in ((length, columns), (width, rows)))
+    cuts = [{"stage": 1, "x1": 10, "y1": y + width, "x2": 2790, "y2": y + width} for y in ys]
+    cuts += [{"stage": 2, "x1": x + length, "y1": y, "x2": x + length, "y2": y + width} for y in ys for x in xs]
+    placements = [{"piece": name, "x": x, "y": y, "rotated": False} for y in ys for x in xs]
+    job["plan"]["layouts"] = [{"stock": "oak-19", "count": 1, "placements": placements, "cuts": cuts, "remnants": []}]
+    return job
+
+
+def dxf(job):
+    return ezdxf.read(io.StringIO(render(job, "dxf").decode()))
+
+
+def test_the_fence_is_measured_from_the_edge_that_the_last_cut_left():
+    words = texts(one_layout(720, 560, 2, 2))
+    assert "2.  fence 560:  y = 1134, x 10–2790  [1]" in words
+    assert "6.  fence 720:  x = 1454, y 574–1134  [2]" in words
+
+
+def test_every_cut_of_a_real_plan_has_a_fence_setting():
+    job = stored("plates")
+    assert sum(" fence " in text and text[0].isdigit() for text in texts(job)) == sum(
+        len(layout["cuts"]) for layout in job["plan"]["layouts"]
+    )
+
+
+def test_a_piece_without_room_for_its_name_gets_a_letter():
+    words = texts(one_layout(300, 200, 3, 2, "cabinet 12 / drawer 3 / left side"))
+    assert words.count("A") == 6
+    assert "A = 6 × cabinet 12 / drawer 3 / left side (300 × 200, grain)" in words
+
+
+def test_a_crowded_layout_lists_its_pieces_and_draws_its_cuts_apart():
+    job = one_layout(30, 30, 30, 20)
+    assert {"#1   its cuts", "side: 996, 656", "Cuts of #1, with their stage in brackets, continued"} <= set(texts(job))
+    assert flaws(job) == []
+
+
+def test_the_dxf_has_parts_and_cuts_full_size_on_their_own_layers():
+    document = dxf(one_layout(720, 560, 2, 1))
+    parts, cuts = (document.modelspace().query(f'*[layer=="{layer}"]') for layer in ("PARTS", "CUTS"))
+    assert list(parts[1].vertices()) == [(734, 10), (1454, 10), (1454, 570), (734, 570)]
+    assert [(cut.dxf.start.x, cut.dxf.end.x) for cut in cuts] == [(10, 2790), (730, 730), (1454, 1454)]
+    assert (len(parts), parts[0].closed, document.units) == (2, True, ezdxf.units.MM)
+    assert not document.audit().has_errors
+
+
+def test_the_dxfs_layouts_lie_apart():
+    job = stored("plates")
+    plates = [[y for _, y in each.vertices()] for each in dxf(job).modelspace().query('*[layer=="PLATES"]')]
+    assert len(plates) == len(job["plan"]["layouts"])
+    assert all(max(below) < min(above) for below, above in pairwise(plates))
+
+
+def test_a_name_stays_text_in_dxf():
+    space = dxf(one_layout(720, 560, 1, 1, "Łış Жук\n0\nEOF %%c ^J \\U+0041")).modelspace()
+    assert space.query("TEXT")[-1].dxf.text == "Łış Жук 0 EOF %%%%%%c ^ J \\U+005CU+0041"
