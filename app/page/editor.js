@@ -7,11 +7,14 @@ const STOCK = {
   beams: { steel: ["profile"], rest: ["length", "quantity", "cost", "remnant"] },
   rebars: { steel: ["diameter", "grade"], rest: ["length", "quantity", "cost", "remnant"] },
   precast: { steel: [], rest: ["length", "quantity", "remnant"] },
+  plates: { steel: ["material"], rest: ["length", "width", "quantity", "cost", "remnant"] },
 };
+const SETTINGS = ["kerf", "trim", "cutting", "stages", "max_diameter_change", "periods", "reference", "allow_unmet"];
+const CHOICES = { cutting: ["guillotine", "free"] };
 const PALLET = ["length", "width", "max_height", "max_weight", "quantity"];
 const NAMES = ["id", "profile", "grade", "material", "reference"];
 const SWITCHES = ["remnant", "allow_unmet"];
-const UNLIMITED = ["quantity", "max_weight"];
+const UNLIMITED = ["quantity", "max_weight", "stages", "periods"];
 const MOST_ROWS = 200;
 
 export class Editor {
@@ -69,7 +72,8 @@ export class Editor {
       ...(order.pallet ? [this.title("pallet"), element("div", { className: "row" }, ...this.fields(order.pallet, PALLET))] : []),
     );
     order.options ??= {};
-    const settings = ["kerf", "trim", "max_diameter_change", "reference", "allow_unmet"].filter((field) => kind.fields.includes(field));
+    const settings = SETTINGS.filter((field) => kind.fields.includes(field));
+    if (this.name === "beams" || this.name === "rebars") settings.splice(2, 0, "min_remnant");
     byId("settings").replaceChildren(...this.fields(order, settings), ...this.fields(order.options, ["time_limit"]));
   }
 
@@ -96,8 +100,15 @@ export class Editor {
     return names.map((field) => element("label", {}, label(field), this.input(owner, field, label(field), true)));
   }
 
+  choice(owner, field, ariaLabel) {
+    const options = CHOICES[field].map((name) => new Option(name, name, false, name === String(owner[field]).toLowerCase()));
+    const onchange = (event) => ((owner[field] = event.target.value), this.changed());
+    return element("select", { ariaLabel, onchange }, ...options);
+  }
+
   // Numbers go to the service as typed, so it refuses `2,5` where a number input would silently drop the comma.
   input(owner, field, ariaLabel, unlimited) {
+    if (CHOICES[field]) return this.choice(owner, field, ariaLabel);
     const toggle = SWITCHES.includes(field);
     const placeholder = unlimited && UNLIMITED.includes(field) ? "no limit" : { time_limit: "10", kerf: "0", trim: "0" }[field];
     const look = toggle ? { type: "checkbox", checked: [true, "true"].includes(owner[field]) } : { value: owner[field] ?? "" };

@@ -9,6 +9,8 @@ const { kinds, needs_key } = await callForJson("page/setup.json");
 const editor = new Editor(() => clearResult("Ready to solve."));
 const chosen = () => [byId("kind").value, kinds[byId("kind").value]];
 let file = null;
+// The form stays open to typing while a file is read, so only the latest reading counts.
+let readings = 0;
 let jobId = null;
 
 function guarded(action) {
@@ -22,7 +24,7 @@ function guarded(action) {
   };
 }
 
-// Nothing can be changed while the service works on it.
+// Nothing can be changed while the order is solved.
 async function locked(work) {
   const lock = (on) => {
     byId("source").disabled = byId("editor").disabled = on;
@@ -45,20 +47,22 @@ function forgetOrder(status) {
 async function importFile() {
   if (!file) return;
   forgetOrder(`Reading ${file.name}`);
-  await locked(async () => {
-    try {
-      const answer = await readFile(...chosen(), file);
-      showAccount(answer);
-      editor.show(...chosen(), answer.order);
-    } catch (error) {
-      forgetOrder(`${file.name} was not read as ${chosen()[0]}.`);
-      byId("hints").open = true;
-      throw error;
-    }
-  });
+  const mine = ++readings;
+  const answer = await readFile(...chosen(), file).catch((error) => ({ error }));
+  if (mine !== readings) return;
+  if (answer.error) {
+    forgetOrder(`${file.name} was not read as ${chosen()[0]}.`);
+    byId("hints").open = true;
+    throw answer.error;
+  }
+  showProblem([]);
+  showAccount(answer);
+  editor.show(...chosen(), answer.order);
+  byId("solve").disabled = false;
 }
 
 function takeFile() {
+  if (!byId("file").files.length) return;
   const replaces = file !== null;
   file = byId("file").files[0];
   if (replaces) clearHints(); // a unit or a column that was named for one file would misread another
@@ -68,6 +72,7 @@ function takeFile() {
 function loadExample() {
   const [name, kind] = chosen();
   file = null;
+  readings++;
   byId("file").value = "";
   clearHints();
   showAccount({});

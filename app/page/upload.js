@@ -30,6 +30,7 @@ export async function readFile(name, kind, file) {
     else if (text) body.append(input.name, text);
   }
   body.append("columns", JSON.stringify(columns));
+  body.append("order", JSON.stringify({ unit: byId("unit").value || null }));
   for (const stock of byId("stock-file").files) body.append("stock", stock);
   return callForJson(`v1/${name}/import`, { method: "POST", body });
 }

@@ -1,10 +1,12 @@
 """The page and Swagger UI in headless Chromium."""
 
 import json
+import os
 import re
 import shutil
 from pathlib import Path
 
+import ezdxf
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -21,12 +23,15 @@ FLAGS = [
 ]
 PARTS = Path(__file__).parents[2] / "examples" / "beams.csv"
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser tests need chromium on the PATH")
+pytestmark = pytest.mark.skipif(
+    not (CHROMIUM or os.environ.get("CI")), reason="the browser tests need chromium on the PATH"
+)
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
 def browser():
+    assert CHROMIUM, "CI must run the browser tests, and chromium is not on the PATH"
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
         yield browser
 
@@ -86,11 +91,27 @@ def test_a_dropped_list_gets_stock_and_kerf_and_is_downloaded(page):
     page.get_by_role("button", name="Solve").click()
     expect_drawing(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
+        page.get_by_role("button", name="CSV", exact=True).click()
     assert re.fullmatch(r"beams-\w+\.csv", download.value.suggested_filename)
     assert ",IPE160,6000," in download.value.path().read_text()
     page.get_by_label("Kerf").fill("4")
     expect(page.locator("#drawing")).to_be_hidden()
+
+
+def test_a_list_of_panels_in_inches_is_planned_in_inches_and_saved_as_dxf(page):
+    page.get_by_label("Kind").select_option("plates")
+    page.get_by_text("Stock file, columns and units").click()
+    page.get_by_label("Unit of the plan").select_option("in")
+    choose(page, "parts.csv", "Length,Width,Qty,Material\n23 5/8,12,4,Birch")
+    for label, text in {"stock 1 length": "96", "stock 1 width": "48", "Seconds to search": "1"}.items():
+        page.get_by_label(label).fill(text)
+    page.get_by_label("Cutting").select_option("free")
+    page.get_by_role("button", name="Solve").click()
+    expect_drawing(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="DXF").click()
+    space = ezdxf.readfile(download.value.path()).modelspace()
+    assert (space.doc.units, len(space.query('*[layer=="PARTS"]')), len(space.query("LINE"))) == (ezdxf.units.IN, 4, 0)
 
 
 def test_a_refused_file_is_read_once_its_column_is_named(page):

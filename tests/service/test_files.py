@@ -6,15 +6,35 @@ from pathlib import Path
 import pytest
 
 from app.documents.formats import formats_of
+from app.importing.vocabulary import LAYOUTS
 from app.order_files import OrderFiles
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
 from solvers.core.registry import KINDS
+from tests.files.importing import LISTS
 from tests.service.client import Client, problem
 from tests.service.harness import SMALL, run_offcut
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PARTS, STOCK = EXAMPLES / "beams.csv", EXAMPLES / "beams-stock.csv"
+GREEDY = {"options": {"method": "greedy"}}
+# For each other kind a list, the rest of its order, and how many pieces or boxes it asks for.
+UPLOADS = {
+    "rebars": ("bars.abs", {"options": {"method": "sequential", "gap": 0.5}, "stock": [
+        {"diameter": 16, "grade": "B500B", "length": 12000}, {"diameter": 10, "grade": "B500A", "length": 12000},
+    ]}, 54),
+    "pallets": ("boxes.csv", GREEDY | {"pallet": {"length": 1200, "width": 800, "max_height": 1500}}, 52),
+    "plates": ("opcut.csv", GREEDY | {"stock": [{"length": 2800, "width": 2070}]}, 7),
+}  # fmt: skip
+STARTS = {
+    "json": b"{",
+    "html": b"<!doctype",
+    "svg": b"<svg",
+    "pdf": b"%PDF",
+    "csv": b"\xef\xbb\xbf",
+    "xlsx": b"PK",
+    "dxf": b"  0",
+}
 
 
 def test_an_imported_order_can_be_posted_as_it_is(erp):
@@ -23,6 +43,28 @@ def test_an_imported_order_can_be_posted_as_it_is(erp):
     order = erp.post("/v1/beams/import", files=files, data=data).raise_for_status().json()["order"]
     assert (order["kerf"], order["pieces"][0]) == (3, {"id": "B1", "length": 2950, "profile": "HEB200", "quantity": 7})
     assert erp.ended(erp.submit(order))["plan"]["summary"]["pieces"] == 24
+
+
+@pytest.mark.parametrize("kind", [*UPLOADS, "precast"])
+def test_each_kind_goes_from_its_file_to_every_format(erp, kind):
+    order = KINDS[kind].example
+    pieces = sum(beam["quantity"] for each in order.get("beam_types", []) for beam in each["beams"])
+    if kind in UPLOADS:
+        name, rest, pieces = UPLOADS[kind]
+        answer = erp.post(f"/v1/{kind}/import", files={"file": (LISTS / name).read_bytes(), "order": json.dumps(rest)})
+        order = answer.raise_for_status().json()["order"]
+    job = erp.post(f"/v1/{kind}?wait=60", json=order).raise_for_status().json()
+    assert job["plan"]["summary"][{"pallets": "boxes", "precast": "beams"}.get(kind, "pieces")] == pieces
+    for name in formats_of(kind):
+        assert erp.get(f"/v1/jobs/{job['id']}/plan.{name}").content.startswith(STARTS[name])
+
+
+@pytest.mark.parametrize("kind", UPLOADS)
+def test_the_command_reads_each_kinds_list(tmp_path, kind):
+    name, rest, pieces = UPLOADS[kind]
+    (tmp_path / "rest.json").write_text(json.dumps(rest))
+    order = OrderFiles(LISTS / name, tmp_path / "rest.json").read(KINDS[kind], Limits(), print)
+    assert sum(line["quantity"] for line in order[LAYOUTS[kind][0].name]) == pieces
 
 
 @pytest.mark.parametrize(
