@@ -49,7 +49,8 @@ class OrderFiles:
             return read_json(raw)
         if kind.name not in LAYOUTS:
             raise SetupError(f"A {kind.name} order must be JSON. Parts lists are read for: {', '.join(LAYOUTS)}.")
-        rest, stock = read_json(_read(self.order)) if self.order else {}, self.stock and _read(self.stock)
+        rest = read_json(_read(self.order)) if self.order else {}
+        stock = _read(self.stock) if self.stock else None
         try:
             imported = import_order(kind, raw, stock, rest, read_model(Hints, self.hints), limits)
         except OrderError as error:

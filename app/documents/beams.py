@@ -51,7 +51,7 @@ def _note(bar: Stored) -> str | None:
 
 
 def _bar(number: int, order: Stored, stock: Stored, pattern: Stored) -> Bar:
-    source = f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
+    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
     runs = [Run(cut.piece, cut.length, cut.quantity) for cut in pattern.cuts]
     title = joined(source, stock.profile, f"stock {stock.id}", _note(stock))
     bar = sawn_bar(title, order, stock, pattern, runs, [run.words for run in runs])

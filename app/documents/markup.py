@@ -9,7 +9,7 @@ from app.documents.shapes import Outline, Text
 
 _ROOT = (
     'xmlns="http://www.w3.org/2000/svg" font-family="Roboto, Arial, Helvetica, sans-serif" stroke-linejoin="round" '
-    'xml:space="preserve" text-rendering="geometricPrecision"'
+    'text-rendering="geometricPrecision"'
 )
 _STYLE = """
 @page { size: A4; margin: 0 }
@@ -68,6 +68,8 @@ def _attributes(shape: Text) -> Iterator[str]:
     yield f'x="{shape.x:.2f}" y="{shape.y:.2f}" font-size="{shape.size:.3g}"'
     # The viewer may have another font, and the text must still take the room that was measured.
     yield f'textLength="{shape.width:.2f}" lengthAdjust="spacingAndGlyphs"'
+    if "  " in shape.text:  # Chromium does not hand this down from the root
+        yield 'xml:space="preserve"'
     if shape.bold:
         yield 'font-weight="bold"'
     if shape.upright:

@@ -1,6 +1,7 @@
 """The drawing as a PDF on A4, with its font embedded."""
 
 import io
+from typing import Any
 
 from reportlab.pdfgen.canvas import Canvas
 
@@ -13,7 +14,8 @@ from app.documents.shapes import Outline, Text
 def write_pdf(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
     paper, file = draw_plan(kind, order, plan, font_only=True), io.BytesIO()
     paper.number_pages()
-    canvas = Canvas(file, (PAGE_WIDTH, PAGE_HEIGHT), invariant=True, initialFontName=FONTS[False].fontName)
+    font: Any = FONTS[False].fontName  # reportlab's stubs take this name for a number
+    canvas = Canvas(file, (PAGE_WIDTH, PAGE_HEIGHT), invariant=True, initialFontName=font)
     canvas.setTitle(paper.title)
     canvas.setCreator("Offcut")
     for page in paper.pages:

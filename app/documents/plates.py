@@ -44,7 +44,7 @@ def unmet(plan: Stored) -> Rows:
 
 
 def layout_title(number: int, layout: Stored, plate: Stored) -> str:
-    source = f"#{number}   {counted(layout.count, 'plate')} of {size(plate)}"
+    source = f"#{number}  ·  {counted(layout.count, 'plate')} of {size(plate)}"
     return joined(source, plate.material, f"stock {plate.id}", plate.remnant and "remnant, not trimmed")
 
 
@@ -82,7 +82,7 @@ def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces:
     corners = [f"{each.piece}: {decimal(each.x)}, {decimal(each.y)}{' turned' * each.rotated}" for each in loose]
     paper.grid(f"{what} in {name}: x, y of the lower left corner", corners)
     if crowded:
-        paper.heading(f"{name}   its cuts", drawn_height(plate) + 18)
+        paper.heading(f"{name}  ·  its cuts", drawn_height(plate) + 18)
         view = PlateView(paper, plate, layout, pieces)
         view.draw_outlines()
         view.draw_numbers(view.place_numbers())

@@ -88,7 +88,7 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
         first, length = castings[0], molds[castings[0].mold].length
         runs = [Run(each.beam, each.length, each.quantity) for each in first.beams]
         title = joined(
-            f"{name}   {counted(len(castings), 'casting')} of type {first.beam_type}",
+            f"{name}  ·  {counted(len(castings), 'casting')} of type {first.beam_type}",
             f"mold length {decimal(length)}",
             f"{counted(bars[first.beam_type], 'bar')} each",
             f"cures {counted(first.end - first.start + 1, 'period')}",
@@ -114,7 +114,7 @@ def _when(castings: list[Stored]) -> Iterator[str]:
 def _cut_bar(number: int, stock: Stored, pattern: Stored) -> Bar:
     runs = [Run("", cut.length, cut.quantity) for cut in pattern.cuts]
     runs += [Run("remnant", length, count, remnant=True) for length, count in Counter(pattern.remnants).items()]
-    title = joined(f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}", f"stock {stock.id}")
+    title = joined(f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}", f"stock {stock.id}")
     return Bar(title, stock.length, runs, [*(run.words for run in runs), f"scrap {decimal(pattern.waste)}"])
 
 
@@ -123,7 +123,7 @@ def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored],
     names = [f"{part.id} ({decimal(part.length)})" for part in parts]
     paper.skip(7)
     paper.keep(36 + 3 * BODY * LEADING)
-    paper.paragraph(f"S{number}   {counted(splice.count, 'bar')} of {decimal(splice.length)}", bold=True)
+    paper.paragraph(f"S{number}  ·  {counted(splice.count, 'bar')} of {decimal(splice.length)}", bold=True)
     top, scale = paper.take(36) + 2, WIDTH / max(splice.length, *(part.length for part in parts))
     lefts = [0, max(0, splice.length - parts[1].length) * scale]
     for index, (left, part) in enumerate(zip(lefts, parts, strict=True)):

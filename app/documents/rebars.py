@@ -142,7 +142,7 @@ def _bar(
         words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
     marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
     words += [f"{mark} is converted from {_steel(designs[mark])}" for mark in marks if mark in designs]
-    source = f"#{number}   {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
+    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
     title = joined(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from app.importing.numbers import UNITS
 from app.importing.schema import NamedColumns
 from app.importing.table import MOST_COLUMNS, Row, Table, as_text, letter
-from app.importing.vocabulary import AMOUNTS, HEADERS, Layout, key
+from app.importing.vocabulary import AMOUNTS, HEADERS, TOTAL, Layout, key
 from solvers.core.phrasing import printable, suggestion
 
 HEADER_ROWS = 100
@@ -98,11 +98,20 @@ class ColumnFinder:
             headers = [each._replace(note=each.note or note) for each, note in zip(headers, notes, strict=True)]
             start += 1
         fields = self._assign(table, row, headers)
+        self._check_totals_above(table, row, Columns(headers, fields, 0))
         if missing := [field for field in self.layout.required if field not in fields]:
             seen = printable(", ".join((row if row.texts else table.rows[0]).texts), 200)
             message = f"no column is known as {' or '.join(missing)} among: {seen}; name it in {self.hint}"
             raise table.source.refusal(message, row.number or table.rows[0].number)
         return Columns(headers, fields, start + 1)
+
+    def _check_totals_above(self, table: Table, header: Row, columns: Columns) -> None:
+        """A header may take two rows, with `Total` above `Length`."""
+        above = next((row for row in table.rows[:HEADER_ROWS] if row.number == header.number - 1), Row(0, []))
+        for field in columns.fields.keys() & {"length", "weight"} - self.named.keys():
+            if key(as_text(above.cell(columns.fields[field]))) in TOTAL:
+                message = f"the row above makes this a total; name the {field} of one part in {self.hint}"
+                raise table.source.refusal(message, header.number, columns.name(field))
 
     def _header_index(self, table: Table) -> int:
         """-1 if the table has no header."""

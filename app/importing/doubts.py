@@ -46,19 +46,31 @@ def warn_of_doubts(listing: Listing, finder: ColumnFinder, columns: Columns, row
         blank = [row.number for row, line in zip(rows, listing.lines, strict=True) if field not in line]
         if len(blank) < len(rows):
             listing.warn(blank, f"no {field} is given, though other rows have one; none is taken from the row above")
-    for index, header in enumerate(columns.headers):
-        if index not in columns.fields.values() and columns.header("length").word in _RAW.split(header.word)[:-1]:
-            place = listing.source.place(column=columns.name_at(index))
-            listing.warnings.append(f"{place}: NOT read; if it is the size to cut, name it in {finder.hint}")
     largest = max(line[side] for line in listing.lines for side in LENGTHS if side in line)
     if largest * millimetres(unit) < _TINY:
         message = f"every size is under {_TINY} mm; if that is wrong, set `file_unit` or `decimal_mark`"
         listing.warn(listing.rows, message)
+    if "weight" in finder.layout.fields and "weight" not in {*columns.fields, *finder.named}:
+        listing.warnings.append("there is no weight column, so `max_weight` will not limit a load")
+    if columns.fields.keys() & {"each", "members", "quantity"} == {"each"} and "each" not in finder.named:
+        listing.warnings.append("no column counts the members, so each row is cut for one")
     if "profile" in finder.layout.fields:
         _warn_of_sections(listing, columns, rows)
-    if columns.header("length").word in HEADERS["width"] and "rotatable" in finder.layout.fields:
+    if "grain" in finder.layout.fields:
+        _warn_of_panels(listing, finder, columns)
+
+
+def _warn_of_panels(listing: Listing, finder: ColumnFinder, columns: Columns) -> None:
+    length = columns.header("length").word
+    for index, header in enumerate(columns.headers):
+        if index not in columns.fields.values() and length in _RAW.split(header.word)[:-1]:
+            place = listing.source.place(column=columns.name_at(index))
+            listing.warnings.append(f"{place}: NOT read; if it is the size to cut, name it in {finder.hint}")
+    if length in HEADERS["width"]:
         place = listing.source.place(column=columns.name("length"))
         listing.warnings.append(f"{place}: read as the length, so the grain of a fixed piece runs along it")
+    if not {"grain", "rotatable"} & {*columns.fields, *finder.named}:
+        listing.warnings.append("no column gives the grain, so every piece may be turned")
 
 
 def _warn_of_sections(listing: Listing, columns: Columns, rows: list[Row]) -> None:

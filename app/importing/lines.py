@@ -7,7 +7,7 @@ from app.importing.columns import ColumnFinder, Columns
 from app.importing.doubts import check_quantity_column, warn_of_doubts
 from app.importing.numbers import split_bar_size
 from app.importing.schema import Hints
-from app.importing.sifting import sift
+from app.importing.sifting import NOTES, sift
 from app.importing.table import MOST_FAULTS, Listing, Row, Table, UnreadableError, as_text, letter
 from app.importing.totals import drop_bare_totals
 from app.importing.values import Values
@@ -23,8 +23,8 @@ def read_lines(table: Table, finder: ColumnFinder, hints: Hints, unit: UnitName 
     rows = sift(table, columns, listing)
     if not rows:
         raise table.source.refusal("no row under the header has a size and a quantity to read")
-    parts = {row.number for row in rows}
-    notes = [row for row in table.rows if row.number not in parts and not columns.repeats(row)]
+    noted = {each.row for each in listing.skipped if each.reason in NOTES}
+    notes = [row for row in table.rows if row.number in noted]
     values = Values(listing, columns, rows, notes, hints, unit)
     reader = _RowReader(table, finder, columns, values, rows)
     for row in rows:
@@ -59,7 +59,8 @@ class _RowReader:
             message = f"it has {len(row.cells)} cells for {self._width} columns; a value with a "
             self._fault(row, None, message + f"{self._table.separator!r} in it must stand in quotation marks")
             return None
-        line = {field: value for field in self._columns.fields if (value := self._value(row, field)) is not None}
+        cells = {field: self._value(row, field) for field in self._columns.fields}
+        line: dict[str, Any] = {field: value for field, value in cells.items() if value is not None}
         if len(self.faults) == before:
             self._count(row, line)
         if "diameter" in line and "grade" not in line:
@@ -67,7 +68,7 @@ class _RowReader:
             line |= {"grade": grade} if grade.isalpha() else {}
         if "member" in self._columns.fields:  # a schedule names a member on its first row only
             self._member = line.pop("member", self._member)
-            line["id"] = "/".join(filter(None, [self._member, line.get("id")]))
+            line |= {"id": name} if (name := "/".join(filter(None, [self._member, line.get("id")]))) else {}
         if "grain" in line:  # it runs along the piece's length in an order
             sides = (line.get("length"), line.get("width"))
             line["length"], line["width"] = sides if line.pop("grain") else sides[::-1]

@@ -7,7 +7,7 @@ from app.importing.files import FileReader
 from app.importing.materials import settle_materials
 from app.importing.schema import Hints, ImportedOrder
 from app.importing.table import Listing
-from app.importing.vocabulary import LAYOUTS
+from app.importing.vocabulary import HEADERS, LAYOUTS
 from solvers.core.errors import Fault, OrderError
 from solvers.core.fields import LONGEST
 from solvers.core.kind import Kind
@@ -80,7 +80,7 @@ def _name_lines(listing: Listing, others: list[dict[str, Any]]) -> list[str]:
             name = f"{stem} ({repeats[stem] + 1})"
         renamed += [name] if own and name != own else []
         taken.add(name)
-        listing.lines[index] = {"id": name, **dict(sorted(line.items()))}
+        listing.lines[index] = {"id": name, **{field: line[field] for field in HEADERS if field in line}}
     return [f"repeated names were numbered: {printable(', '.join(renamed), 200)}"] if renamed else []
 
 

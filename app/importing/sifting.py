@@ -9,6 +9,7 @@ from app.importing.vocabulary import LENGTHS, NO, STOCK_SHEETS, VARYING, key
 _TOTALS = (
     r"(?:sub|grand)?[ -]?totals?|totale|totaal|total (?:geral|general|général)|sous-total|sum|suma|soma|somme|summe"
     r"|zwischensumme|gesamt|gesamtsumme|insgesamt|(?:ara |genel )?toplam|razem|итого|всего"
+    r"|(?:carried|brought) forward|übertrag|σ"
 )
 _TOTAL = re.compile(rf"(?:{_TOTALS})\b[\s:.=-]*(?P<after>.*)|(?P<before>.*?)[\s:-]+(?:{_TOTALS}):?")
 _TOTAL_OF = re.compile(r"((for|für|de|of|weight|length|pieces|parts|bars|qty|quantity)\b.*)?|[(\d].*")
@@ -19,12 +20,15 @@ _DASHES = re.compile(r"[-=_*+|—–─\s]+")
 _DIGIT = re.compile(r"\d")
 RULE = "it is a rule"
 _HEADING = "it has no size and no quantity"
+_TITLE, _PAGE = "it is above the header", "it is a page's footer"
+NOTES = (_TITLE, _HEADING, _PAGE)
+"""The reasons of the rows that may say something about the whole list."""
 _VARIES = "its length varies"
 
 
 def sift(table: Table, columns: Columns, listing: Listing) -> list[Row]:
     """The rows that list parts. The others are entered as skipped."""
-    rows, names, previous = [], set[str](), 0
+    rows, names, previous = list[Row](), set[str](), 0
     for index, row in enumerate(table.rows):
         if empty := row.number - previous - 1:
             reason = "it is empty" if empty == 1 else f"it is empty, as are all down to row {row.number - 1}"
@@ -32,7 +36,7 @@ def sift(table: Table, columns: Columns, listing: Listing) -> list[Row]:
         previous = row.number
         if index < columns.first:
             if not _is_header(row, columns, index):
-                listing.skip(row, "it is above the header")
+                listing.skip(row, _TITLE)
         elif why := _why_no_part(row, columns, names):
             if rows and len(row.texts) == 1 and key(row.texts[0]) in STOCK_SHEETS:
                 raise table.source.refusal("stock seems to begin here; give it a sheet or file of its own", row.number)
@@ -67,7 +71,7 @@ def _why_no_part(row: Row, columns: Columns, names: set[str]) -> str | None:
     ):
         return "it is a total"
     if not (whole and len(figures) > 1) and any(_FOOTER.match(text) for text in texts):
-        return "it is a page's footer"
+        return _PAGE
     if not figures or (len(texts) == 1 and not _DIGIT.match(texts[0].lstrip("~-+.,")) and len(cells) > 1):
         return _HEADING
     if key(cells.get("enabled", "")) in NO:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.importing.sifting import RULE
+from app.importing.sifting import RULE, resembles_total
 from app.importing.table import Listing, Row
 from app.importing.vocabulary import LENGTHS
 
@@ -30,35 +30,42 @@ class _Sums:
             by_row, by_piece = self.sizes.get(side, (0, 0))
             self.sizes[side] = by_row + line[side], by_piece + line[side] * quantity
 
-    def equal(self, line: Line, least_rows: int) -> bool:
-        if self.rows < least_rows or line.get("quantity", 1) != self.quantity:
+    def equal(self, line: Line) -> bool:
+        if line.get("quantity", 1) != self.quantity:
             return False
         return all(any(math.isclose(line[side], each) for each in sums) for side, sums in self.sizes.items())
 
 
 def drop_bare_totals(listing: Listing, rows: list[Row]) -> None:
-    """A row without a name whose quantity and sizes are the sums of those above it is a total.
-
-    A part can match by chance, so it takes a rule above the row, an earlier total or two named rows to be sure.
-    """
+    """A row whose quantity and sizes are the sums of those above it is a total, if more than that speaks for it."""
     lines, listing.lines, listing.rows = listing.lines, [], []
     ruled = {each.row + 1 for each in listing.skipped if each.reason == RULE}
-    group, overall, totals = _Sums(), _Sums(), list[int]()
+    group, overall, totals, alike = _Sums(), _Sums(), list[int](), []
     for row, line in zip(rows, lines, strict=True):
-        named = bool(listing.lines) and _has_name(listing.lines[-1])
-        if _has_name(line) or not any(sums.equal(line, 1 if named else _NAMELESS_ROWS) for sums in (group, overall)):
-            listing.add(row.number, line)
-            group.add(line)
-            overall.add(line)
-        elif row.number in ruled or totals or (named and overall.rows > 1):
+        summed = next((sums.rows for sums in (group, overall) if sums.equal(line)), 0)
+        if summed and _is_total(listing, row, line, summed, row.number in ruled, bool(totals)):
             listing.skip(row, "it is the sum of the rows above")
             totals.append(row.number)
             group = _Sums()
-        else:
-            message = "this may be a part, or the sum of the rows above; give it a name, or delete it"
-            raise listing.source.refusal(message, row.number)
-    listing.warn(totals, "skipped as a total, since it has no name and holds the sums of the rows above")
+            continue
+        alike += [row.number] * (summed > 1)
+        listing.add(row.number, line)
+        group.add(line)
+        overall.add(line)
+    listing.warn(totals, "skipped as a total, since it holds the sums of the rows above")
+    listing.warn(alike, "read as a part, though it holds the sums of the rows above")
 
 
-def _has_name(line: Line) -> bool:
-    return any(line.get(name) for name in _NAMES)
+def _is_total(listing: Listing, row: Row, line: Line, summed: int, ruled: bool, after_total: bool) -> bool:
+    """For a row that equals the sums of `summed` rows. Raises if a part is as likely."""
+    if resembles_total(row) or (ruled and summed > 1 and "id" not in line):
+        return True
+    # A total lacks a name that the parts have.
+    above = listing.lines[-1]
+    unnamed = "id" not in line and any(name in above and name not in line for name in _NAMES)
+    if unnamed and (summed > 1 or ruled or after_total):
+        return True
+    if unnamed or (summed >= _NAMELESS_ROWS and line.keys().isdisjoint(_NAMES)):
+        message = "this may be a part, or the sum of the rows above; give it a name, or delete it"
+        raise listing.source.refusal(message, row.number)
+    return False

@@ -28,6 +28,7 @@ from app.importing.vocabulary import (
     GRAINS,
     LENGTHS,
     NO,
+    OTHER_LENGTH_UNITS,
     TRUTHS,
     UNNAMED_SIZES,
     YES,
@@ -46,7 +47,9 @@ _READERS: dict[str, Callable[[Cell], Number]] = {
 # In millimetres. Where 2,400 of a stated unit is within these by one reading only, that is the reading.
 _LIKELY = (10, 100_000)
 _DIAMETERS = (3, 100)
-_TITLE_UNIT = re.compile(r"(?:\b(?:in|en|em)\s+|[(\[:]\s*)([^\W\d]+)(?=\s*(?:[)\].,;]|$))")
+_TITLE_UNIT = re.compile(r"(?:^|[(\[:=])\s*([^\W\d]+)(?=\s*(?:[)\].,;]|$))|\b(?:in|en|em)\s+([^\W\d]+)\b")
+# A column with a number this large is not in metres, so its 1,200 is not 1.2.
+_MANY = 100
 _ERROR_VALUE = re.compile(r"#(N/A|NV|[^\W\d]+(/0)?[!?])")
 _IN_EIGHTHS = keys(EIGHTHS)
 
@@ -103,6 +106,8 @@ class Values:
         return _plain(value)
 
     def _unit(self, field: str, row: Row, number: Number) -> UnitName:
+        if not number.suffix and (own := self._row_unit(row)) and own != (self._header_unit(field) or own):
+            raise ValueError(f"is in {self.units[field]} by its header, and in {own} by its row; set `unit` null")
         if not number.bare_fraction:
             return UNITS.get(number.suffix) or self._row_unit(row) or self.units[field]
         said = self._row_unit(row) or self._header_unit(field) or self._hints.file_unit
@@ -148,7 +153,8 @@ class Values:
         """The marks that the cells speak for."""
         marks, by_size = set(), []
         for field, cells in numbers.items():
-            stated = field in LENGTHS and bool(self._stated or self._header_unit(field))
+            large = any(each.point == each.comma and _size(each) >= _MANY and not each.suffix for _, each in cells)
+            stated = field in LENGTHS and (large or bool(self._stated or self._header_unit(field)))
             for row, (point, comma, suffix, _) in cells:
                 if point is None or comma is None:
                     marks.add("comma" if point is None else "point")
@@ -180,7 +186,10 @@ class Values:
         assumed = self.units[field]
         others = {self._header_unit(size) for size in sizes}
         others |= {
-            UNITS.get(word) for row in notes for text in row.texts for word in _TITLE_UNIT.findall(text[:200].lower())
+            UNITS.get("".join(word))
+            for row in notes
+            for text in row.texts
+            for word in _TITLE_UNIT.findall(text[:200].lower())
         }
         marked = [number for cells in sizes.values() for _, number in cells if number.suffix]
         others |= _rival_units(assumed, [number for _, number in bare], marked)
@@ -200,6 +209,8 @@ def _worded(field: str, text: str) -> object:
         if text != "-" and word not in GRAINS:
             raise ValueError("is not length, width, yes or no")
         return GRAINS.get(word)
+    if field == "unit" and word in OTHER_LENGTH_UNITS:
+        raise ValueError("is not mm, cm, m, in or ft")
     if field in TRUTHS:
         if word not in YES + NO:
             raise ValueError("is neither yes nor no")

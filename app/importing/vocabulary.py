@@ -58,7 +58,7 @@ HEADERS: dict[str, dict[str, int]] = {
         "qtde, quantità, aantal, adet, miktar, ilość, liczba, počet, количество, кол-во",
         "count, pcs, pieces, no of bars, no off, szt",
     ),
-    "members": _tiers("no of mbrs, no of members, number of members, members"),
+    "members": _tiers("no of mbrs, no of members, number of members, members, mbrs, sets, no of sets, benzer"),
     "each": _tiers("no of bars in each, no in each, number in each, bars in each"),
     "diameter": _tiers(
         "diameter, bar diameter, dia, diam, durchmesser, diamètre, diámetro, bitola, çap, średnica, диаметр",
@@ -79,6 +79,7 @@ HEADERS: dict[str, dict[str, int]] = {
         "gross weight, bruttogewicht, poids brut, peso bruto",
         "unit weight, weight each, box weight, stückgewicht, einzelgewicht",
         "weight, wt, mass, gewicht, poids, peso, ağırlık, waga, masa, вес, масса",
+        "kg, lb, lbs",
     ),
     "cost": _tiers("cost, unit cost, price, unit price, preis, kosten, prix, precio, preço, fiyat, cena, цена"),
     "value": _tiers("value, wert, valeur, valor"),
@@ -109,6 +110,8 @@ GRAINS: dict[str, bool | None] = {
     **dict.fromkeys(keys("width, w, across, crosswise, quer, breite"), False),
     **dict.fromkeys(NO + keys("none, any, keine, ohne"), None),
 }
+TOTAL = keys("total, gesamt, toplam, totale, razem")
+OTHER_LENGTH_UNITS = keys("dm, km, yd, yard, yards")
 NUMBERING = keys("no, nr, piece, box")
 UNNAMED_SIZES = keys("size, bar size")
 STOCK_SHEETS = keys("stock, stocks, stock list, inventory, lager, bestand, estoque, existencias, stok, magazyn, склад")
@@ -133,10 +136,14 @@ class Layout:
         return Layout("stock", self.required, (*optional, "cost", "remnant"), self.material)
 
 
-_BEAMS = Layout("pieces", ("length",), ("profile", "grade", "on_hand", "max_extra"), ("profile", "grade"))
-_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", "members", "each", "period"), ("grade", None))
+_TIMES = ("members", "each")
+_BEAMS = Layout("pieces", ("length",), ("profile", "grade", "on_hand", "max_extra", *_TIMES), ("profile", "grade"))
+_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", *_TIMES, "period"), ("grade", None))
 _PLATES = Layout(
-    "pieces", ("length", "width"), ("material", "thickness", "rotatable", "grain", "value"), ("material", "thickness")
+    "pieces",
+    ("length", "width"),
+    ("material", "thickness", "rotatable", "grain", "value", *_TIMES),
+    ("material", "thickness"),
 )
 
 # For each kind the layout of its parts, and of its stock if that is a list.

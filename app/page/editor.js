@@ -67,6 +67,7 @@ export class Editor {
     const parts = kind.demand.filter((list) => order[list]?.length).map((list) => partsTable(list, order[list]));
     byId("tables").replaceChildren(
       ...parts,
+      ...(this.name === "plates" && order.pieces?.some((piece) => piece.rotatable !== false) ? [this.grainButton()] : []),
       ...(order.molds ? this.list("molds", ["id", "length", "quantity"]) : []),
       ...(stock ? this.list("stock", ["id", ...stock.steel, ...stock.rest]) : []),
       ...(order.pallet ? [this.title("pallet"), element("div", { className: "row" }, ...this.fields(order.pallet, PALLET))] : []),
@@ -77,21 +78,27 @@ export class Editor {
     byId("settings").replaceChildren(...this.fields(order, settings), ...this.fields(order.options, ["time_limit"]));
   }
 
+  // Many parts lists say nothing of the grain.
+  grainButton() {
+    return this.button("Keep the grain of every piece", null, () => this.order.pieces.forEach((piece) => (piece.rotatable = false)));
+  }
+
+  button(text, ariaLabel, act) {
+    const onclick = () => (act(), this.draw(), this.changed());
+    return element("button", { type: "button", ariaLabel, onclick }, text);
+  }
+
   title(name) {
     return element("h2", {}, `${caption(name)}, lengths in ${this.order.unit ?? "mm"}`);
   }
 
   list(name, columns) {
     const lines = (this.order[name] ??= []);
-    const button = (text, ariaLabel, act) => {
-      const onclick = () => (act(), this.draw(), this.changed());
-      return element("button", { type: "button", ariaLabel, onclick }, text);
-    };
     const rows = lines.slice(0, MOST_ROWS).map((line, index) => [
       ...columns.map((field) => this.input(line, field, `${name} ${index + 1} ${field}`, name === "stock")),
-      button("×", `Remove ${name} ${index + 1}`, () => lines.splice(index, 1)),
+      this.button("×", `Remove ${name} ${index + 1}`, () => lines.splice(index, 1)),
     ]);
-    const add = button("Add a line", `Add to ${name}`, () => lines.push({}));
+    const add = this.button("Add a line", `Add to ${name}`, () => lines.push({}));
     return [this.title(name), table([...columns.map(caption), ""], rows), more(lines), add];
   }
 

@@ -10,7 +10,7 @@ export function clearResult(status) {
   URL.revokeObjectURL(byId("drawing").src);
   byId("drawing").removeAttribute("src");
   byId("drawing").hidden = true;
-  byId("chart").toggleAttribute("hidden", true);
+  byId("chart").hidden = true;
   byId("downloads").replaceChildren();
   byId("status").textContent = status;
 }
@@ -46,9 +46,8 @@ function showProgress({ status, plan, progress }, history) {
   drawChart(history);
 }
 
-// The objective is the solid line and the bound the dashed one.
 function drawChart(history) {
-  byId("chart").toggleAttribute("hidden", history.length < 2);
+  byId("chart").hidden = history.length < 2;
   const values = history.flatMap((each) => [each.objective, each.bound]);
   const low = Math.min(...values);
   const range = Math.max(...values) - low || 1;

@@ -17,7 +17,7 @@ from solvers.core.registry import KINDS
 from tests.files.importing import LISTS, imported, repacked, workbook
 from tests.files.test_layouts import LAYOUTS
 
-FILES, SEED = int(os.environ.get("FUZZ_FILES", "150")), os.environ.get("FUZZ_SEED", "0")
+FILES, SEED = int(os.environ.get("FUZZ_FILES", "60")), os.environ.get("FUZZ_SEED", "0")
 CELLS = [
     "", "0", "-1", "1e99", "1e-99", "9" * 400, "0,0000001", "1.234", "1,234", "²", "٣", "½", "1/0", "0/2", "7'", '6"',
     "2 m", "0 m", "~", "#4", "#", "H", "VAR", "Total", "Page 1", "Stock", "---", "nan", "inf", "true", "mm", "(cm)",

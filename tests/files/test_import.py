@@ -31,6 +31,12 @@ def test_a_length_as_people_write_it(cell, millimetres):
         ("Length;Qty\n~ 0,7 m;1", "is rounded"),
         ("Length (m);Qty\n2 1/2;1", "2 1/2 may be in inches or in m"),
         ("Length;Qty\n240;1\nAll lengths in cm", "in cm; set `file_unit`"),
+        ("Maße in cm angegeben\nLength;Qty\n240;1", "in cm; set `file_unit`"),
+        ("Unit;cm\nLength;Qty\n240;1", "in cm; set `file_unit`"),
+        (";;Total\nMark;Qty;Length\nA;2;1800", "column C (Length): the row above makes this a total"),
+        ("Length;Qty;Unit\n18;1;dm", "dm is not mm, cm, m, in or ft"),
+        ("Length (mm);Qty;Unit\n1800;1;m", "in mm by its header, and in m by its row"),
+        ("Length;Qty;Sets\n900;2;5", "this may count one member or all"),
         ("No.;Length\n4;900\n2;800", "column A (No.): no column is known as quantity"),
         ("Profile;Length;Qty\n#N/A;900;1", "#N/A is a spreadsheet's error"),
         ("Length;Qty\n900;4\nStock\nLength;Qty\n6000;9", "row 3: stock seems to begin here"),
@@ -103,6 +109,30 @@ def test_a_part_that_is_named_like_a_total_or_a_footer_stays():
     assert answer.warnings[0] == "row 2: read as a part, though it is worded like a total"
 
 
+@pytest.mark.parametrize(
+    "total",
+    [
+        "Total beams;HEB200;2300;3",
+        "Σ;;1400;3",
+        "Übertrag;;1400;3",
+        ";HEB200;2300;3",
+        "Total (m);;2,3;3",
+        "---\n;HEB200;2300;3",
+    ],
+)
+def test_a_total_is_no_part_however_it_is_worded(total):
+    text = f"Mark;Profile;Length;Qty\nA;HEB200;900;2\nB;HEB200;500;1\n{total}"
+    assert parts("beams", text, "id") == [("A",), ("B",)]
+
+
+def test_a_large_number_in_the_column_settles_a_thousands_mark():
+    assert parts("beams", 'Length,Qty\n"1,200",2\n950,1', "length") == [(1200,), (950,)]
+
+
+def test_sets_multiply_once_the_count_of_one_is_named():
+    assert parts("beams", "Length;Qty;Sets\n900;2;5", "quantity", columns={"each": "Qty"}) == [(10,)]
+
+
 def test_repeated_and_missing_names_become_unique():
     text = "Mark;Length;Qty\nA;900;1\nA;800;1\n;700;1\n3;600;1\nA (2);500;1"
     assert parts("beams", text, "id") == [("A",), ("A (3)",), ("3 (2)",), ("3",), ("A (2)",)]
@@ -171,6 +201,10 @@ def test_a_price_by_the_metre_is_not_a_bars_cost():
         ("beams", "Profile;Length;Qty\nHEB200;900;1\n;800;3", "row 3: no profile is given"),
         ("beams", "Width;Length;Qty\n60;900;1\n80;800;3", "column A (Width): NOT read, so parts that differ"),
         ("plates", "Lunghezza grezza;Lunghezza;Larghezza;Qty\n710;700;500;1", "(Lunghezza grezza): NOT read"),
+        ("plates", "Length;Width;Qty\n700;500;1", "every piece may be turned"),
+        ("beams", "Mark;Length;Qty\nA;900;2\nB;500;1\nC;1400;3", "row 4: read as a part, though it holds the sums"),
+        ("pallets", "Length;Width;Height;Qty\n400;300;200;1", "there is no weight column"),
+        ("rebars", "Dia;Length;No. in each\n12;900;4", "no column counts the members"),
         ("plates", "Height;Width;Qty\n700;500;1", "column B (Width): read as the length"),
     ],
 )

@@ -45,7 +45,9 @@ def test_a_piece_without_room_for_its_name_gets_a_letter():
 
 def test_a_crowded_layout_lists_its_pieces_and_draws_its_cuts_apart():
     job = one_layout(30, 30, 30, 20)
-    assert {"#1   its cuts", "side: 996, 656", "Cuts of #1, with their stage in brackets, continued"} <= set(texts(job))
+    assert {"#1  ·  its cuts", "side: 996, 656", "Cuts of #1, with their stage in brackets, continued"} <= set(
+        texts(job)
+    )
     assert flaws(job) == []
 
 

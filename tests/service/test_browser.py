@@ -106,6 +106,8 @@ def test_a_list_of_panels_in_inches_is_planned_in_inches_and_saved_as_dxf(page):
     for label, text in {"stock 1 length": "96", "stock 1 width": "48", "Seconds to search": "1"}.items():
         page.get_by_label(label).fill(text)
     page.get_by_label("Cutting").select_option("free")
+    page.get_by_role("button", name="Keep the grain").click()
+    assert json.loads(page.locator("#json").input_value())["pieces"][0]["rotatable"] is False
     page.get_by_role("button", name="Solve").click()
     expect_drawing(page)
     with page.expect_download() as download:
