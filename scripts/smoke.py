@@ -45,6 +45,8 @@ def exercise(client: httpx.Client, environment: dict[str, str]) -> None:
     secret = subprocess.check_output([OFFCUT, "webhook-secret"], env=environment, text=True).strip()
     job = client.get(Webhook(secret).verify(*calls[0])["data"]["link"]).json()
     assert (job["status"], job["plan"]["objective"]) == ("succeeded", 30), job
+    for path in ("/", "/page/main.js", "/page/setup.json", f"/v1/jobs/{job['id']}/plan.pdf"):
+        client.get(path, timeout=60).raise_for_status()
 
 
 def main() -> None:
