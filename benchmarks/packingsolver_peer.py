@@ -11,6 +11,8 @@ from typing import Any
 
 from packingsolver import onedimensional, rectangle, rectangleguillotine
 
+FIRST_CUTS = {"any": "Any", "along_length": "Horizontal", "along_width": "Vertical"}
+
 
 def beams(order: dict[str, Any]) -> tuple[Any, Any]:
     builder = onedimensional.InstanceBuilder()
@@ -29,9 +31,7 @@ def plates(order: dict[str, Any]) -> tuple[Any, Any]:
         options = {"oriented": not piece["rotatable"], "profit": piece.get("value"), "copies": piece["quantity"]}
         builder.add_item_type(piece["length"], piece["width"], **options)
     if library is rectangleguillotine:
-        first_cut = {"any": "Any", "along_length": "Horizontal", "along_width": "Vertical"}[
-            order.get("first_cut", "any")
-        ]
+        first_cut = FIRST_CUTS[order.get("first_cut", "any")]
         builder.set_first_stage_orientation(getattr(library.CutOrientation, first_cut))
         builder.set_cut_type(library.CutType.NonExact)
         if "stages" in order:

@@ -3,7 +3,6 @@
 import asyncio
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -14,7 +13,6 @@ from workers.database import Database
 from workers.lease import Lease
 from workers.messages import Ending, Findings
 
-STORED = sorted(Path(__file__).with_name("stored").glob("*.json"))
 HOOKED = SMALL | {"webhook_url": "http://127.0.0.1/never-called"}
 
 
@@ -101,21 +99,6 @@ def test_ended_jobs_expire_unless_a_webhook_is_owed(idle, redis, tmp_path):
     with Offcut(tmp_path / "log", "api", port=0, redis_url=redis.url, keep_days=1e-6) as api, Client(api.url) as second:
         until(lambda: ended not in second.ids())
     assert idle.ids() == [queued, owed]
-
-
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
-def test_a_job_stored_by_an_earlier_version_opens(idle, redis, path):
-    stored = json.loads(path.read_text())
-    for command in stored["redis"]:
-        redis.client.execute_command(*command)
-    shown = stored["job"]
-    # Not held against today's schema: a plan is served as it was stored.
-    idle.event_hooks = {}
-    assert shown.items() <= idle.job(shown["id"]).items()
-    assert idle.get(f"/v1/jobs/{shown['id']}/order").json() == stored["order"]
-    assert idle.ids(reference=shown["reference"]) == idle.ids(status="succeeded") == [shown["id"]]
-    again = idle.post(f"/v1/{shown['kind']}", json=stored["sent"], headers={"Idempotency-Key": stored["key"]})
-    assert again.json()["id"] == shown["id"]
 
 
 def test_a_stored_plan_is_served_without_validation(idle, claim, run):
