@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import kernel
 
 # Of the stocks that hold the longest piece, so many of the shortest and so many of the cheapest are tried.
 _CANDIDATES = 12
@@ -36,7 +36,7 @@ class _Fill(NamedTuple):
     quantity: Integers
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def cut_patterns(heap: Heap, rack: Rack, effort: int, setup_cost: float, budget: int, rows: Integers) -> Integers:
     """Cuts until the heap is empty or about `budget` nodes are spent. Pieces that no bar holds are dropped.
 
@@ -64,7 +64,7 @@ def cut_patterns(heap: Heap, rack: Rack, effort: int, setup_cost: float, budget:
     return np.array([written, spent[0]])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _choose(
     heap: Heap, rack: Rack, effort: int, setup_cost: float, best: _Fill, trial: _Fill, path: _Fill, spent: Integers
 ) -> int:
@@ -89,7 +89,7 @@ def _choose(
     return chosen
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fill(heap: Heap, capacity: int, often: int, effort: int, best: _Fill, path: _Fill, spent: Integers) -> int:
     """The fullest fill found that holds the longest piece and can be repeated `often`; returns its load."""
     position, quantity = path
@@ -114,7 +114,7 @@ def _fill(heap: Heap, capacity: int, often: int, effort: int, best: _Fill, path:
     return capacity - least
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _next_fit(heap: Heap, start: int, room: int, often: int) -> int:
     low, high = start, heap.size[0]
     while low < high:
@@ -129,7 +129,7 @@ def _next_fit(heap: Heap, start: int, room: int, often: int) -> int:
     return -1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _repeats(heap: Heap, fill: _Fill, bars: int) -> int:
     cut = 0
     while fill.quantity[cut]:
@@ -137,7 +137,7 @@ def _repeats(heap: Heap, fill: _Fill, bars: int) -> int:
     return bars
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _copy(source: _Fill, target: _Fill) -> None:
     for cut in range(len(source.quantity)):
         target.position[cut], target.quantity[cut] = source.position[cut], source.quantity[cut]
@@ -145,7 +145,7 @@ def _copy(source: _Fill, target: _Fill) -> None:
             break
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _compact(heap: Heap) -> None:
     item, weight, left, size = heap
     kept = 0

@@ -7,9 +7,9 @@ finds always fits. With a cell that divides every weight the table is exact and 
 from typing import NamedTuple, cast
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import compiled, kernel
 
 # Values this near, relatively, count as equal.
 _NOISE = 1e-12
@@ -54,7 +54,7 @@ class _Path(NamedTuple):
     value: Floats
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def fill_table(goods: Goods, window: int, table: Floats) -> None:
     """table[i, c] becomes the most value from items i and later whose cells add up to between c - window and c."""
     count, width = len(goods.weight), table.shape[1]
@@ -76,7 +76,7 @@ def fill_table(goods: Goods, window: int, table: Floats) -> None:
             source, left = target, left - copies
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _take_or_leave(source: Floats, target: Floats, shift: int, value: float) -> None:
     for cell in range(shift):
         target[cell] = source[cell]
@@ -86,7 +86,7 @@ def _take_or_leave(source: Floats, target: Floats, shift: int, value: float) -> 
         after[cell] = max(without[cell], taken)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_patterns(goods: Goods, table: Floats, bins: Bins, wanted: Floats, each: Integers, found: Found) -> Floats:
     """For each bin, an upper bound on a pattern's value.
 
@@ -117,7 +117,7 @@ def best_patterns(goods: Goods, table: Floats, bins: Bins, wanted: Floats, each:
     return upper
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def all_patterns(goods: Goods, table: Floats, bins: Bins, floors: Floats, maximal: bool, found: Found) -> None:
     """Writes every pattern worth over its bin's floor, or only the maximal ones; else sets `tally[ABORTED]`."""
     path = _new_path(len(goods.weight))
@@ -130,13 +130,13 @@ def all_patterns(goods: Goods, table: Floats, bins: Bins, floors: Floats, maxima
                 return
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _new_path(items: int) -> _Path:
     size = items + 2
     return _Path(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _hopes(goods: Goods, table: Floats, capacity: int) -> Floats:
     """For each item, a bound on the value of a pattern that starts with it."""
     hopes = np.full(goods.first_spare, -np.inf)
@@ -147,7 +147,7 @@ def _hopes(goods: Goods, table: Floats, capacity: int) -> Floats:
     return hopes
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _search(
     goods: Goods, table: Floats, bins: Bins, index: int, first: int, floor: float, mode: int, nodes: int,
     path: _Path, found: Found,
@@ -189,7 +189,7 @@ def _search(
     return floor
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _next_item(goods: Goods, start: int, room: int, spares_allowed: bool) -> int:
     """The first item from `start` on that fits the room, or -1."""
     low, high = start, goods.first_spare
@@ -210,7 +210,7 @@ def _next_item(goods: Goods, start: int, room: int, spares_allowed: bool) -> int
     return -1
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _full(goods: Goods, path: _Path, depth: int, room: int) -> bool:
     """Whether no further piece fits the path's pattern."""
     for item in range(len(goods.weight) - 1, -1, -1):
@@ -222,7 +222,7 @@ def _full(goods: Goods, path: _Path, depth: int, room: int) -> bool:
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _write(found: Found, slot: int, index: int, path: _Path, size: int) -> bool:
     start = found.start[slot]
     if slot >= len(found.bin) or start + size > len(found.item):

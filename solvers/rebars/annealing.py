@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import compiled, kernel
 from solvers.rebars.problem import Choices
 
 # The share of a steel's unrounded cost in its energy: it gives the steps of whole bars a slope.
@@ -35,7 +35,7 @@ class Cooling(NamedTuple):
     room: float
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def anneal(choices: Choices, estimates: Estimates, lots: Integers, cooling: Cooling, rng: np.random.Generator) -> None:
     """Moves lots between the options of a demand. Leaves the best lots in `lots`."""
     now, steels = lots.copy(), len(estimates.grid)
@@ -77,13 +77,13 @@ def anneal(choices: Choices, estimates: Estimates, lots: Integers, cooling: Cool
             _copy(now, lots)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _copy(source: Integers, target: Integers) -> None:
     for option in range(len(source)):
         target[option] = source[option]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _draw(choices: Choices, lots: Integers, rng: np.random.Generator) -> tuple[int, int, int, int]:
     """An option in use, another of its demand, and the lots that leave the one and come to the other; 0 if none can."""
     target = int(rng.random() * len(lots))
@@ -99,7 +99,7 @@ def _draw(choices: Choices, lots: Integers, rng: np.random.Generator) -> tuple[i
     return source, target, choices.most[source] * (lots[source] == choices.most[source]), choices.most[target]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _shift(choices: Choices, estimates: Estimates, option: int, lots: int, touched: NDArray[np.bool_]) -> None:
     for entry in range(choices.start[option], choices.start[option + 1]):
         row, pieces = choices.row[entry], float(lots * choices.pieces[entry])
@@ -109,7 +109,7 @@ def _shift(choices: Choices, estimates: Estimates, option: int, lots: int, touch
             estimates.levels[steel, index] += pieces * estimates.prices[row, index]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _cost(estimates: Estimates, steel: int) -> tuple[float, float]:
     """The steel's cost and its energy."""
     level, grid = 0.0, estimates.grid[steel]

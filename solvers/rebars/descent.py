@@ -7,9 +7,9 @@ row's *pull*, is kept up to date; where it is positive it is what the row pays f
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import compiled, kernel
 
 # After each sweep the prices go this share of the way to the pulls.
 _PRICE_STEP = 0.3
@@ -47,7 +47,7 @@ class Shares(NamedTuple):
     """An option's share s costs this times s * (1 - s) more, which drives it to 0 or 1."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def descend(rows: Rows, patterns: Columns, shares: Shares, sweeps: int) -> None:
     """Each sweep minimises along every variable in turn, and then moves the prices."""
     for _ in range(sweeps):
@@ -65,7 +65,7 @@ def descend(rows: Rows, patterns: Columns, shares: Shares, sweeps: int) -> None:
             rows.pull[row] += change
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _slope(rows: Rows, columns: Columns, column: int) -> float:
     slope: float = columns.cost[column]
     for entry in range(columns.start[column], columns.start[column + 1]):
@@ -73,7 +73,7 @@ def _slope(rows: Rows, columns: Columns, column: int) -> float:
     return slope
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _move(rows: Rows, columns: Columns, column: int, change: float) -> None:
     columns.amount[column] += change
     for entry in range(columns.start[column], columns.start[column + 1]):
@@ -81,7 +81,7 @@ def _move(rows: Rows, columns: Columns, column: int, change: float) -> None:
         rows.pull[row] -= rows.stiffness[row] * columns.supply[entry] * change
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _shift_share(rows: Rows, options: Columns, begin: int, end: int, firmness: Floats) -> None:
     """From the dearest option in use to the cheapest."""
     dearest = cheapest = begin

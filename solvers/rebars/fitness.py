@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.bars.filling import Heap, Rack, cut_patterns
 from solvers.core.arrays import Floats, Integers, floats, integers
+from solvers.core.compiling import kernel
 from solvers.rebars.problem import Problem
 
 
@@ -43,7 +43,7 @@ class Shop(NamedTuple):
         )  # fmt: skip
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def fitness(shop: Shop, options: Integers, periods: Integers) -> float:
     """The cost of one chromosome: each demand's option, and the index of the period in which it is cut.
 
@@ -68,7 +68,7 @@ def fitness(shop: Shop, options: Integers, periods: Integers) -> float:
     return float(cost + ((shop.available - left) * shop.price).sum())
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _wanted(shop: Shop, options: Integers, periods: Integers) -> tuple[Integers, Integers, float]:
     """The distinct keys, period * rows + row, in ascending order; the pieces of each; and the cost of holding."""
     size = (shop.start[options + 1] - shop.start[options]).sum()
@@ -88,7 +88,7 @@ def _wanted(shop: Shop, options: Integers, periods: Integers) -> tuple[Integers,
     return distinct[:count], amounts[:count], holding
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _first_fit(shop: Shop, steel: int, heap: Heap, left: Integers, written: Integers) -> int:
     """Takes the bars from `left`, and returns the number of pieces cut."""
     begin, end = shop.first_stock[steel], shop.first_stock[steel + 1]

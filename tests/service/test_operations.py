@@ -68,7 +68,8 @@ app.server.create_app().openapi()
 for name, kind in KINDS.items():
     read_submission(name, Limits(), AllowedHosts(), json.dumps(kind.example).encode())
     check_draft(name, Limits(), json.dumps({"order": kind.example, "plan": kind.example_draft}).encode())
-print(sorted({"numba", "llvmlite", "pyscipopt", "highspy", "reportlab", "openpyxl", "xlsxwriter", "ezdxf"} & set(sys.modules)))
+heavy = {"numba", "llvmlite", "pyscipopt", "highspy", "reportlab", "openpyxl", "xlsxwriter", "ezdxf"}
+print(sorted(heavy & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import kernel
 from solvers.core.steps import Working
 
 _SCRAMBLER = 0x5851F42D4C957F2D
@@ -63,7 +63,7 @@ class Limits(NamedTuple):
     capacity: int
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def repaired(genes: Integers, limits: Limits) -> Integers:
     """Drops the genes beyond their group's limit, and all from the first that passes the capacity.
 

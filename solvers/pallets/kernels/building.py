@@ -1,7 +1,7 @@
 """Builds the best of a few layers from the pool for the yard's gap."""
 
+from solvers.core.compiling import inlined, inner
 from solvers.pallets.kernels.chance import uniform
-from solvers.pallets.kernels.compiling import inlined, inner
 from solvers.pallets.kernels.layers import close_layer, may_rest, open_layer
 from solvers.pallets.kernels.packing import fill_slots, fill_spaces
 from solvers.pallets.kernels.pool import rank

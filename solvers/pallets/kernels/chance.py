@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.pallets.kernels.compiling import inner
+from solvers.core.compiling import inner
 from solvers.pallets.kernels.tables import Row
 
 

@@ -3,7 +3,7 @@
 A block is kept if its `link` is under ξ. A later box may lower ξ only as far as the layer's `slack` allows.
 """
 
-from solvers.pallets.kernels.compiling import inner
+from solvers.core.compiling import inner
 from solvers.pallets.kernels.layers import distance, inset, is_kin, keep_block
 from solvers.pallets.kernels.tables import HUGE, MOST_BLOCKS, Row, Table, Yard
 

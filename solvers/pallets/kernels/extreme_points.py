@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from solvers.core.arrays import Integers
+from solvers.core.compiling import inlined, inner, lean_kernel
 from solvers.pallets.kernels.chance import any_below
-from solvers.pallets.kernels.compiling import inlined, inner, kernel
 from solvers.pallets.kernels.drafts import allowance, draft, keep_draft, link
 from solvers.pallets.kernels.fitness import fitness
 from solvers.pallets.kernels.layers import close_layer, distance, may_rest, open_layer
@@ -25,7 +25,7 @@ class Corners(NamedTuple):
     choices: Table
 
 
-@kernel
+@lean_kernel
 def pack_layer(yard: Yard, corners: Corners, queue: Integers) -> int:
     """A layer of the queue's boxes. Each id, drawn from the first ε of those not tried, is placed while it fits."""
     setting, rules, index = corners.setting, yard.rules, open_layer(yard)
@@ -164,7 +164,7 @@ def _add_point(rules: Row, corners: Corners, placed: Table, x: int, y: int) -> N
     setting.points += 1
 
 
-@kernel
+@lean_kernel
 def stack_greedily(yard: Yard, waiting: Integers, lowest: int) -> int:
     """Loads one pallet with layers in their sequence, under the first if that is residual.
 

@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.pallets.kernels.compiling import inner
+from solvers.core.compiling import inner
 from solvers.pallets.kernels.layers import distance
 from solvers.pallets.kernels.tables import Row, Table
 

@@ -1,6 +1,6 @@
 """One layer: its figures, its kind, and whether it may rest on another."""
 
-from solvers.pallets.kernels.compiling import inner, kernel
+from solvers.core.compiling import inner, lean_kernel
 from solvers.pallets.kernels.tables import (
     FLOOR,
     HUGE,
@@ -134,7 +134,7 @@ def is_supported(yard: Yard, lower: Row, upper: Row) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def may_rest(yard: Yard, lower: int, upper: int) -> bool:
     """Whether kinds, stackability and support let `upper` lie directly on `lower`."""
     if lower == FLOOR or upper == FLOOR:

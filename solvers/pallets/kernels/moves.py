@@ -3,8 +3,8 @@
 import math
 
 from solvers.core.arrays import Integers
+from solvers.core.compiling import inlined, inner, lean_kernel
 from solvers.pallets.kernels.chance import any_below, uniform
-from solvers.pallets.kernels.compiling import inlined, inner, kernel
 from solvers.pallets.kernels.pool import close_step, dissolve, release
 from solvers.pallets.kernels.recreate import recreate
 from solvers.pallets.kernels.ruin import enlist, ruin
@@ -21,7 +21,7 @@ _PRICE_RISE = 0.005
 _DRIFT_EVERY, _DRIFT, _LEAST_DRIFT = 100, 0.1, 0.002
 
 
-@kernel
+@lean_kernel
 def load_pallets(yard: Yard, queue: Integers, most: int, work: float) -> int:
     """Fills new pallets, up to `most` in all, until `work` is done. Returns how many of the queue's ids it took."""
     state, taken, end = yard.state, 0, yard.state.work + work
@@ -47,7 +47,7 @@ def _is_crowded(yard: Yard) -> bool:
     return bool(2 * yard.state.layers > len(yard.layers) or 2 * yard.state.blocks > len(yard.blocks))
 
 
-@kernel
+@lean_kernel
 def unload_pallet(yard: Yard, pallet: int) -> None:
     """Empties the pallet into the pool, and takes it away."""
     for layer in yard.path[: walk(yard.layers, yard.tops[pallet], yard.path)]:
@@ -57,7 +57,7 @@ def unload_pallet(yard: Yard, pallet: int) -> None:
     close_step(yard, True)
 
 
-@kernel
+@lean_kernel
 def repack(yard: Yard, work: float, record: float, polishing: bool) -> None:
     """Ruins and recreates until `work` is done or the pool's volume is less than `record`.
 

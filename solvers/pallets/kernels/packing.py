@@ -1,7 +1,7 @@
 """Places boxes in the layer that is being built for the yard's gap: in a pattern's slots, or in rows."""
 
+from solvers.core.compiling import inlined, inner
 from solvers.pallets.kernels.chance import any_below, uniform
-from solvers.pallets.kernels.compiling import inlined, inner
 from solvers.pallets.kernels.drafts import allowance, draft, keep_draft, link
 from solvers.pallets.kernels.layers import distance, inset, least_support
 from solvers.pallets.kernels.spaces import cut_spaces

@@ -6,7 +6,7 @@ Morabito and Morales' five-block heuristic, as a table that is filled from the s
 from typing import NamedTuple
 
 from solvers.core.arrays import Integers
-from solvers.pallets.kernels.compiling import inner, kernel
+from solvers.core.compiling import inner, lean_kernel
 from solvers.pallets.kernels.tables import Row, Table, record
 
 _PLAIN, _TURNED, _ACROSS, _ALONG, _PINWHEEL = range(5)
@@ -30,7 +30,7 @@ class Raster(NamedTuple):
     pending: Integers
 
 
-@kernel
+@lean_kernel
 def find_pattern(box: Row, raster: Raster, slots: Table) -> tuple[int, int]:
     """Writes the slots of the best pattern. Returns their number, and the divisions that were tried."""
     xs, ys, work = raster.xs, raster.ys, 0

@@ -4,7 +4,7 @@ Of each box, `left` are in the pool now and `kept` were before the present step;
 tried. `worth` is the share of a pallet that one takes, and `price` is that, raised while the box stays out.
 """
 
-from solvers.pallets.kernels.compiling import inner
+from solvers.core.compiling import inner
 from solvers.pallets.kernels.tables import Row, Table, Yard
 
 

@@ -1,8 +1,8 @@
 """Loads the pool and the lifted layers onto the sites, which are the pallets that the present step may change."""
 
+from solvers.core.compiling import inlined, inner, plain
 from solvers.pallets.kernels.building import build
 from solvers.pallets.kernels.chance import uniform
-from solvers.pallets.kernels.compiling import inlined, inner, plain
 from solvers.pallets.kernels.layers import may_rest
 from solvers.pallets.kernels.pool import dissolve, group_area, rank
 from solvers.pallets.kernels.stacks import INSERTING, REPLACING, aim, has_room, splice

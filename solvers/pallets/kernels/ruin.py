@@ -1,7 +1,7 @@
 """Takes a few layers off their pallets: into the pool, or lifted whole."""
 
+from solvers.core.compiling import inlined, inner
 from solvers.pallets.kernels.chance import any_below, uniform
-from solvers.pallets.kernels.compiling import inlined, inner
 from solvers.pallets.kernels.layers import close_layer, deepest_id, keep_block, may_rest, open_layer
 from solvers.pallets.kernels.pool import dissolve, release
 from solvers.pallets.kernels.recreate import refill

@@ -7,7 +7,7 @@ little for each id.
 
 import math
 
-from solvers.pallets.kernels.compiling import inlined, inner, kernel, plain
+from solvers.core.compiling import inlined, inner, lean_kernel, plain
 from solvers.pallets.kernels.layers import deepest_id, inset, least_support
 from solvers.pallets.kernels.stacks import has_room, push, walk
 from solvers.pallets.kernels.tables import FLOOR, HUGE, Row, Yard
@@ -20,7 +20,7 @@ _MIRRORS, _ZERO = 4, plain(0)
 _STAY, _FOLLOW, _CENTRE = range(3)
 
 
-@kernel
+@lean_kernel
 def settle(yard: Yard, pallet: int) -> float:
     """Returns the pallet's cost, and notes it in the top layer. Each layer gets its least `support`."""
     count = walk(yard.layers, yard.tops[pallet], yard.path)
@@ -89,7 +89,7 @@ def _pose(yard: Yard, source: Row, layer: Row, pose: int, shift: tuple[int, int]
     dx, dy, most = (rules.length - x2 - x) // 2, (rules.width - y2 - y) // 2, max(0, layer.edge - 1 - layer.slack)
     # If the middle hides an id, the layer goes only so far along one axis, or both, that it stays at the edge.
     held_x, held_y = max(-most, min(dx, most)), max(-most, min(dy, most))
-    for held in range(4):
+    for held in range(4):  # noqa: SIM110 - Numba has no any() over a generator
         if _move(yard, layer, held_x if held & 1 else dx, held_y if held & 2 else dy):
             return True
     return False

@@ -1,6 +1,6 @@
 """The maximal empty rectangles of the layer that is being built."""
 
-from solvers.pallets.kernels.compiling import inner
+from solvers.core.compiling import inner
 from solvers.pallets.kernels.layers import distance
 from solvers.pallets.kernels.tables import Row, Table, Yard
 

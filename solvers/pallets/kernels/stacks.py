@@ -1,7 +1,7 @@
 """Layers on pallets: finding a place in a stack, changing it, and copying all stacks."""
 
 from solvers.core.arrays import Integers
-from solvers.pallets.kernels.compiling import inner, kernel, plain
+from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.pallets.kernels.layers import close_layer, keep_block, open_layer
 from solvers.pallets.kernels.tables import FLOOR, MOST_BLOCKS, Loading, Table, Yard
 
@@ -9,7 +9,7 @@ INSERTING, REPLACING = plain(0), plain(1)
 _SPARE_LAYERS = 16
 
 
-@kernel
+@lean_kernel
 def walk(layers: Table, top: int, path: Integers) -> int:
     """Lists a stack's layers from the top down, and then the floor. Returns their number."""
     count = 0
@@ -67,7 +67,7 @@ def splice(yard: Yard, layer: int) -> None:
     yard.state.work += 0.02 * gap.depth
 
 
-@kernel
+@lean_kernel
 def copy_stacks(yard: Yard, copy: Loading, sizes: Integers) -> None:
     """Copies the pallets that are loaded, and gives the used lengths of the copy's three tables."""
     blocks, layers, pallets = 0, 1, 0
@@ -89,7 +89,7 @@ def copy_stacks(yard: Yard, copy: Loading, sizes: Integers) -> None:
     sizes[0], sizes[1], sizes[2] = blocks, layers, pallets
 
 
-@kernel
+@lean_kernel
 def add_layer(yard: Yard, blocks: Table) -> int:
     """Makes a layer of the blocks, on no pallet yet."""
     index = open_layer(yard)
@@ -101,7 +101,7 @@ def add_layer(yard: Yard, blocks: Table) -> int:
     return index
 
 
-@kernel
+@lean_kernel
 def add_pallet(yard: Yard, layers: Integers) -> None:
     """Stacks the layers, from the floor up, on a new pallet."""
     top = FLOOR

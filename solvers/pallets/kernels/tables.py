@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.arrays import Integers
-from solvers.pallets.kernels.compiling import plain
+from solvers.core.compiling import plain
 
 Table: TypeAlias = NDArray[Any]
 Row: TypeAlias = Any

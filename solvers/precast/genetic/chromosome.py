@@ -1,22 +1,18 @@
 """Kernels that make, repair and rate one chromosome (sections 5.1 to 5.3 and 5.6).
 
 A chromosome is a list of patterns, each with the number of times that it is used.
-Numba's cache of `evolution.py` does not notice changes to this file, so touch that one too.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import inner, kernel
 
 # The entries of `Genes.ends`: where the packing and cutting patterns end among the genes, and then where the beams,
 # the mold lengths and the stocks end among the rows.
 PACKING, CUTTING, BEAMS, MOLDS, STOCKS = range(5)
-
-# For kernels that only other kernels call. Wrappers that unpack the named tuples would take long to compile.
-inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
 class Genes(NamedTuple):
@@ -54,7 +50,7 @@ class Draft(NamedTuple):
     """For each mold."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def clear(draft: Draft) -> None:
     """Empties the chromosome."""
     for place in range(draft.size[0]):
@@ -207,7 +203,7 @@ def waste_cost(genes: Genes, draft: Draft) -> float:
     return cost
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def makespan(timing: Integers, draft: Draft) -> int:
     """In the order of the genes, each casting goes to the mold of its length that is free first."""
     busy, latest = draft.busy, 0

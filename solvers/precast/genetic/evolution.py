@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.core.arrays import Floats, Integers
-from solvers.precast.genetic.chromosome import Draft, Genes, clear, inner, makespan, randomise, repair, use, waste_cost
+from solvers.core.compiling import inner, kernel
+from solvers.precast.genetic.chromosome import Draft, Genes, clear, makespan, randomise, repair, use, waste_cost
 
 _MUTATION = 0.05
 
@@ -21,7 +21,7 @@ class Population(NamedTuple):
     fitness: Floats
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sow(genes: Genes, draft: Draft, population: Population, number: int, rng: np.random.Generator) -> None:
     """Lets so many pseudo-random solutions compete for the population's places."""
     for _ in range(number):
@@ -29,7 +29,7 @@ def sow(genes: Genes, draft: Draft, population: Population, number: int, rng: np
         _select(genes, draft, population)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def breed(genes: Genes, draft: Draft, population: Population, generations: int, rng: np.random.Generator) -> None:
     """In each generation, one child of two random parents competes for a place."""
     for _ in range(generations):
@@ -41,7 +41,7 @@ def breed(genes: Genes, draft: Draft, population: Population, generations: int, 
         _select(genes, draft, population)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def load(genes: Genes, draft: Draft, population: Population, individual: int) -> None:
     """Adds an individual's genes to the draft."""
     for place in range(population.size[individual]):
@@ -100,7 +100,7 @@ def _select(genes: Genes, draft: Draft, population: Population) -> None:
     population.size[worst], population.fitness[worst] = size, fitness
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_insertion(timing: Integers, draft: Draft, place: int, first: int, end: int) -> tuple[int, int]:
     """Algorithm 7 for one gene: the least makespan from moving it to a place from `first` to `end`, and that place."""
     order, least, best = draft.order, 2**62, place
