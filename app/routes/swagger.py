@@ -14,7 +14,12 @@ def add_swagger_ui(app: FastAPI) -> None:
             swagger_js_url="docs/assets/swagger-ui-bundle.js",
             swagger_css_url="docs/assets/swagger-ui.css",
             swagger_favicon_url="docs/assets/favicon-32x32.png",
-            swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None, "defaultModelsExpandDepth": 0},
+            swagger_ui_parameters={
+                "tryItOutEnabled": True,
+                "validatorUrl": None,
+                "defaultModelsExpandDepth": 0,
+                "syntaxHighlight": False,  # colouring a plan keeps the browser busy for seconds
+            },
         )
 
     app.mount("/docs/assets", StaticFiles(packages=[("fastapi_swagger", "resources")]))

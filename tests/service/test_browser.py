@@ -30,22 +30,26 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window(served):
+    """One for all tests, since a new one costs about a second."""
     assert CHROMIUM, "CI must run the browser tests, and chromium is not on the PATH"
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
-        yield browser
+        yield browser.new_page(base_url=served.url, viewport={"width": 1100, "height": 600})
 
 
 @pytest.fixture
-def tab(browser, served, erp):
+def tab(window, served, erp):
     """Fails a test in which a script throws, or anything is asked of another host."""
-    faults = []
-    with browser.new_context(base_url=served.url) as context:
-        tab = context.new_page()
-        own = (served.url, "blob:", "data:")
-        tab.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-        tab.on("pageerror", faults.append)
-        yield tab
+    faults, own = [], (served.url, "blob:", "data:")
+    listeners = {
+        "request": lambda request: request.url.startswith(own) or faults.append(request.url),
+        "pageerror": faults.append,
+    }
+    for event, listener in listeners.items():
+        window.on(event, listener)
+    yield window
+    for event, listener in listeners.items():
+        window.remove_listener(event, listener)
     assert faults == []
 
 
@@ -70,7 +74,7 @@ def test_each_kinds_example_is_solved_and_drawn(page):
     for kind in KINDS:
         page.get_by_label("Kind").select_option(kind)
         page.get_by_role("button", name="Load the example").click()
-        page.get_by_label("Seconds to search").fill("1")
+        page.get_by_label("Seconds to search").fill("0.5")
         page.get_by_role("button", name="Solve").click()
         expect_drawing(page)
 
@@ -142,16 +146,17 @@ def test_a_wrong_key_is_named(page):
 
 def test_swagger_ui_solves_its_example_and_imports_a_file(tab):
     tab.goto("/docs")
-    tab.get_by_role("button", name="Authorize").first.click()
+    tab.locator(".auth-wrapper button.authorize").click()
     tab.locator(".modal-ux input").fill("erp-key-0123")
     tab.locator(".modal-ux button.authorize").click()
     tab.locator(".modal-ux .close-modal").click()
     submit, upload = (tab.locator(f"#operations-beams-{name}_beams") for name in ("submit", "import"))
     submit.locator(".opblock-summary-control").click()
     submit.get_by_placeholder("wait").fill("30")
-    submit.get_by_role("button", name="Execute").click()
+    submit.locator("button.execute").click()
     expect(submit.locator(".live-responses-table")).to_contain_text('"succeeded"')
+    submit.locator(".opblock-summary-control").click()
     upload.locator(".opblock-summary-control").click()
     upload.locator("input[type=file]").first.set_input_files(PARTS)
-    upload.get_by_role("button", name="Execute").click()
+    upload.locator("button.execute").click()
     expect(upload.locator(".live-responses-table")).to_contain_text('"HEB200"')
