@@ -75,18 +75,20 @@ class PlateView:
         return [each for each in self._layout.placements if not self._label_piece(each)]
 
     def place_numbers(self) -> dict[int, Box]:
-        """For each cut that has one, a place on it that is clear of labels and of other cuts."""
+        """For each cut that has one, a place on it that is clear of the labels drawn so far and of other cuts."""
         lines, crossings, places = [self._line(cut) for cut in self._layout.cuts], _Taken(), {}
+        numbered = _Taken()
         for line in lines:
             crossings.add(line)
         for turn, line in enumerate(lines, 1):
             width = self._paper.measure(str(turn), SMALLEST, bold=True) + 3
             middles = ((line.x + line.width * at, line.y + line.height * at) for at in _STATIONS)
             tags = (Box(x - width / 2, y - _TAG / 2, width, _TAG) for x, y in middles)
-            free = (tag for tag in tags if not self._taken.meets(tag) and not crossings.meets(tag, beside=line))
+            clear = (tag for tag in tags if not self._taken.meets(tag) and not numbered.meets(tag))
+            free = (tag for tag in clear if not crossings.meets(tag, beside=line))
             if tag := next(free, None):
                 places[turn] = tag
-                self._taken.add(tag)
+                numbered.add(tag)
         return places
 
     def draw_numbers(self, places: dict[int, Box]) -> None:

@@ -17,9 +17,9 @@ _LAYOUTS = (
 )
 _CUTS = (
     " Boxed numbers are the cuts in sawing order, after trimming. Set the fence from the left or lower edge of the "
-    "part being cut; the blade runs beyond that measure."
+    "part being cut; the blade runs beyond that measure. A cut that has no room for its number is in the list only."
 )
-# Where more than this share of the cuts has no room for a number between the labels, the cuts get their own drawing.
+# Where labels take the room of more than this share of the cuts' numbers, the cuts get their own drawing.
 _UNNUMBERED = 0.1
 
 
@@ -62,7 +62,8 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         lists = min(60 + 3 * len(layout.cuts or layout.placements), 110 if number == 1 else 250)
         paper.heading(layout_title(number, layout, plate), drawn_height(plate) + lists)
         _draw_layout(paper, f"#{number}", plate, layout, pieces)
-        paper.grid(f"Cuts of #{number}, with their stage in brackets", list(_cut_words(order, plate, layout.cuts)))
+        title = f"{counted(len(layout.cuts), 'cut')} of #{number}, with the stage in brackets"
+        paper.grid(title, list(_cut_words(order, plate, layout.cuts)))
     kept = [(each.id, each.material, size(each), each.quantity) for each in plan.remnants]
     paper.table("Remnants to keep", ("Remnant", "Material", "Size", "Quantity"), kept)
 
@@ -70,8 +71,9 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
 def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces: dict[str, Stored]) -> None:
     view = PlateView(paper, plate, layout, pieces)
     view.draw_outlines()
+    possible = len(view.place_numbers())
     unlabelled, numbers = view.draw_labels(), view.place_numbers()
-    crowded = len(layout.cuts) - len(numbers) > _UNNUMBERED * len(layout.cuts)
+    crowded = possible - len(numbers) > _UNNUMBERED * len(layout.cuts)
     if not crowded:
         view.draw_numbers(numbers)
     counts = Counter(each.piece for each in layout.placements)

@@ -43,11 +43,14 @@ def test_a_piece_without_room_for_its_name_gets_a_letter():
     assert "A = 6 × cabinet 12 / drawer 3 / left side (300 × 200, grain)" in words
 
 
-def test_a_crowded_layout_lists_its_pieces_and_draws_its_cuts_apart():
+def test_cuts_get_their_own_drawing_only_where_labels_take_their_numbers_room():
+    assert "#1  ·  its cuts" in texts(one_layout(200, 80, 10, 10, "gusset"))
+    assert "#1  ·  its cuts" not in texts(one_layout(720, 560, 2, 2))
+
+
+def test_pieces_too_small_for_a_letter_are_listed():
     job = one_layout(30, 30, 30, 20)
-    assert {"#1  ·  its cuts", "side: 996, 656", "Cuts of #1, with their stage in brackets, continued"} <= set(
-        texts(job)
-    )
+    assert {"side: 996, 656", "620 cuts of #1, with the stage in brackets, continued"} <= set(texts(job))
     assert flaws(job) == []
 
 

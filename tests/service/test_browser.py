@@ -132,6 +132,7 @@ def test_a_long_search_shows_its_gap_and_stops_with_a_plan(page):
     choose(page, "order.json", json.dumps(endless()))
     page.get_by_role("button", name="Solve").click()
     expect(page.get_by_role("status")).to_contain_text(re.compile(r"Solving .* gap \d"))
+    expect(page.locator("#chart")).to_be_visible()
     page.get_by_role("button", name="Stop").click()
     expect_drawing(page)
     expect(page.get_by_role("status")).to_contain_text("Done: objective")
