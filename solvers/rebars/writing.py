@@ -163,7 +163,7 @@ def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarCon
 
 
 def _approval(marks: int) -> str:
-    return f"{marks} of the marks change diameter; `conversions` lists them for the engineer's approval"
+    return f"{marks} of the marks change diameter; the plan lists these conversions for the engineer's approval"
 
 
 def _warnings(order: RebarOrder) -> list[str]:

@@ -43,10 +43,11 @@ def endless(time_limit=120, **more):
 
 def until(condition, seconds=30):
     """The condition's first true value."""
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"still not so after {seconds} s"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < seconds, f"still not so after {seconds} s"
+        time.sleep(min(0.02 + waited / 10, 0.2))  # so that asking does not slow what it waits for
     return value
 
 

@@ -116,3 +116,18 @@ def test_a_newer_format_is_refused_and_left_alone(idle, redis, claim):
         assert "format 2" in problem(idle.request(method, f"/v1/jobs/{job_id}"), 409, "newer_format")["detail"]
     assert claim(job_id) is None
     assert redis.client.hget(f"offcut:job:{job_id}", "status") == b"queued"
+
+
+@pytest.mark.parametrize("turns", range(1, 8))
+def test_a_task_that_is_cancelled_while_it_talks_to_redis_ends(database, run, turns):
+    async def cancelled_after_some_turns():
+        await database.redis.ping()
+        task = asyncio.create_task(database.redis.echo("first"))
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        was_running = task.cancel()
+        await asyncio.wait([task])
+        assert task.cancelled() == was_running
+        assert await database.redis.echo("second") == b"second"
+
+    run(cancelled_after_some_turns())

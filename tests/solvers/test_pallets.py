@@ -8,7 +8,7 @@ import pytest
 import solvers.pallets
 from solvers import OrderError, SolveError
 from solvers.core.order import Limits
-from tests.solvers.pallets_orders import METHODS, PALLETS, box, mixed, order_of, plan_for
+from tests.solvers.pallets_orders import METHODS, PALLETS, Counted, box, mixed, order_of, plan_for
 
 CUBE = box("cube", 1, 1, 1)
 
@@ -203,8 +203,10 @@ def test_a_seed_gives_the_same_plan_again(method):
 def test_the_search_ends_once_the_gap_is_small_enough():
     order = order_of(22, 16, 1, box("a", 5, 3, 1, 46))
     assert plan_for(order, "grasp", looks=10**9, gap=0.5).gap == pytest.approx(1 / 3)
-    order = order_of(10, 10, 2, box("a", 7, 4, 1, 200, family="f"), box("b", 4, 4, 1, 200, family="f"), min_fill=0.9)
-    assert 0 < plan_for(order, looks=10**9, gap=0.9).gap <= 0.9
+    for gap, cut_short in ((0, True), (0.3, False)):
+        run = Counted(500)
+        plan = PALLETS.solve(PALLETS.read_order(mixed(1) | {"options": {"gap": gap}}), run)
+        assert (plan.gap, run.looks < 0) == (0.25, cut_short)
 
 
 def test_the_examples_are_solved_from_python():

@@ -112,10 +112,7 @@ def test_limits_are_refused():
 
 @pytest.mark.parametrize("entry", [{}, 0, dict.fromkeys(map(str, range(41)))], ids=["empty", "number", "huge"])
 def test_the_search_for_faults_ends_at_20000(entry):
-    class Unread(dict):
-        def values(self):
-            pytest.fail("an entry was read after the 20,000th fault")
-
     with pytest.raises(OrderError) as error:
-        KINDS["beams"].read_draft({"patterns": [entry] * 20_001 + [Unread()]})
+        KINDS["beams"].read_draft({"patterns": [entry] * 100_000})
     assert error.value.faults[20_000:] == [("", "there are more faults than these 20,000")]
+    assert error.value.__context__.error_count() <= 20_002
