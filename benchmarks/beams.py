@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks.beam_orders import PAPER_CLASSES, classic, paper_class, workshop
-from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
+from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
 
 METHODS = ("auto", "genetic", "greedy")
 
@@ -47,8 +47,8 @@ def scale() -> Rows:
 
 
 def library(folder: Path) -> Rows:
-    """The .txt files of a folder, in BPPLIB's cutting stock format."""
-    for path in sorted(folder.glob("*.txt")):
+    """The files of a folder, in BPPLIB's cutting stock format."""
+    for path in named_files(folder, "*"):
         plan, seconds, _ = measure("beams", classic(path))
         yield [path.stem, f"{plan.objective:.0f}", f"{plan.bound:.0f}", f"{seconds:.2f}"]
 

@@ -12,10 +12,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from typing import NamedTuple
 
 import httpx
 import psutil
+from benchmarks.plate_orders import joinery
 
 from benchmarks.beam_orders import workshop
 from benchmarks.measuring import Order, Rows, print_table
@@ -47,6 +49,8 @@ def largest_orders() -> Iterator[Case]:
     yield Case("Precast: 180,000 castings", "precast", paper_plant(7, 30, 0, batch=500))
     yield Case("Pallets: 200,000 boxes of 3,000 types", "pallets", warehouse(3000, 200_000, 100, 0))
     yield Case("Pallets: 200,000 boxes of 20,000 types", "pallets", warehouse(20_000, 200_000, 100, 0))
+    yield Case("Plates: 200,000 pieces of 1,000 sizes", "plates", _times(joinery(1000, 1), "pieces", 200_000))
+    yield Case("Plates: 200,000 pieces of 10,000 sizes", "plates", _times(joinery(10_000, 1), "pieces", 200_000))
 
 
 def _times(order: Order, lines: str, pieces: int) -> Order:
@@ -64,6 +68,8 @@ def refusals() -> Iterator[Case]:
     yield Case("20,001 lines", "beams", BAR | {"pieces": [{"length": 900}] * 20_000}, "422")
     yield Case("10,000,001 pieces", "beams", BAR | {"pieces": [{"length": 900, "quantity": 10**7 + 1}]}, "422")
     yield Case("200,001 boxes", "pallets", PALLET | {"boxes": [CUBE | {"quantity": 200_001}]}, "422")
+    panels = {"stock": [{"length": 2800, "width": 2070}], "pieces": [{"length": 9, "width": 9, "quantity": 200_001}]}
+    yield Case("200,001 plate pieces", "plates", panels, "422")
     yield Case(
         "20,000 lines of 40 unknown fields",
         "beams",
@@ -79,7 +85,7 @@ def refusals() -> Iterator[Case]:
 
 
 class Gauge:
-    """The most resident memory that any one process of the service had, looked at twenty times a second."""
+    """The most resident memory that any one process of the service had, looked at ten times a second."""
 
     def __init__(self, served: Served) -> None:
         self._served, self.megabytes = served, 0.0
@@ -96,11 +102,13 @@ class Gauge:
             thread.join()
 
     def _watch(self, ended: threading.Event) -> None:
-        while True:
-            for process in [self._served.process, *self._served.running("")]:
+        for turn in count():
+            if turn % 10 == 0:
+                processes = [self._served.process, *self._served.running("")]
+            for process in processes:
                 with suppress(psutil.NoSuchProcess):
                     self.megabytes = max(self.megabytes, process.memory_info().rss / 2**20)
-            if ended.wait(0.05):
+            if ended.wait(0.1):
                 return
 
 

@@ -4,6 +4,8 @@ import resource
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from fnmatch import fnmatch
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from solvers.core.plan import Plan
@@ -39,6 +41,12 @@ def measure(kind: str, order: Order, **options: object) -> Measurement:
 def peak_memory_mb() -> float:
     """The most resident memory that this process has had."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def named_files(folder: Path, *patterns: str) -> list[Path]:
+    """The folder's files whose name, without its ending, matches a pattern. Ends the program if there is none."""
+    paths = [path for path in sorted(folder.glob("*")) if any(fnmatch(path.stem, each) for each in patterns)]
+    return paths or sys.exit(f"{folder} holds no file named {' or '.join(patterns)}")
 
 
 def percentiles(values: Iterable[float]) -> tuple[float, float, float]:

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
+from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
 from benchmarks.pallet_orders import company, warehouse, without_families
 
 METHODS: dict[str, dict[str, object]] = {
@@ -78,11 +78,9 @@ def main() -> None:
         print_table(["Order", "Pallets", "Bound", "First plan, s", "End, s", "Memory, MB"], scale(arguments.time_limit))
         return
     if arguments.name == "company":
-        orders = [company(path) for path in sorted(arguments.folder.glob("*.pbp"))]
+        orders = [company(path) for path in named_files(arguments.folder, "*")]
     else:
         orders = [warehouse(50, 600, 10, seed) for seed in range(arguments.seeds)]
-    if not orders:
-        parser.error("there are no orders to solve")
     print_table(HEADER, compare(orders, arguments.rules, arguments.methods, arguments.time_limit))
 
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import Order, Rows, measure, peak_memory_mb, print_table
+from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
 from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, published
 from solvers import SolveError
 from solvers.precast import PrecastOrder
@@ -21,7 +21,7 @@ METHODS = {
 
 def paper(folder: Path, method: str, types: list[int], seconds: float) -> Rows:
     """The published files cwp001 to cwp070, by their number of types. Deviations are from equation 3.17."""
-    orders = [published(path) for path in sorted(folder.glob("cwp*")) if path.stem != "cwp000"]
+    orders = [published(path) for path in named_files(folder, "cwp*") if path.stem != "cwp000"]
     for number in types:
         group = [order for order in orders if len(order["beam_types"]) == number]
         yield [number, *_figures(group, time_limit=seconds, **METHODS[method])]

@@ -15,10 +15,9 @@ from solvers.beams.plan import BeamPlan
 from solvers.beams.shortage import shortage_message
 from solvers.beams.writing import PlanWriter
 from solvers.core.errors import SolveError
-from solvers.core.order import Limits
 from solvers.core.parts import Parts
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.core.tracker import Tracker
 
 
@@ -27,9 +26,7 @@ def solve(order: BeamOrder | Mapping[str, Any]) -> BeamPlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(BeamOrder, order if isinstance(order, BeamOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(BeamOrder, order, warm_up, search)
 
 
 def search(order: BeamOrder, run: Run) -> BeamPlan:

@@ -5,9 +5,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from solvers.core.order import Limits
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.pallets.order import PalletOrder
 from solvers.pallets.plan import PalletPlan
 
@@ -17,9 +16,7 @@ def solve(order: PalletOrder | Mapping[str, Any]) -> PalletPlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(PalletOrder, order if isinstance(order, PalletOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(PalletOrder, order, warm_up, search)
 
 
 def search(order: PalletOrder, run: Run) -> PalletPlan:

@@ -5,9 +5,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from solvers.core.order import Limits
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.precast.order import PrecastOrder
 from solvers.precast.plan import PrecastPlan
 
@@ -17,9 +16,7 @@ def solve(order: PrecastOrder | Mapping[str, Any]) -> PrecastPlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(PrecastOrder, order if isinstance(order, PrecastOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(PrecastOrder, order, warm_up, search)
 
 
 def search(order: PrecastOrder, run: Run) -> PrecastPlan:

@@ -6,10 +6,9 @@ from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
-from solvers.core.order import Limits
 from solvers.core.parts import Parts
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.core.tracker import Tracker
 from solvers.rebars import groups
 from solvers.rebars.check import check
@@ -26,9 +25,7 @@ def solve(order: RebarOrder | Mapping[str, Any]) -> RebarPlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(RebarOrder, order if isinstance(order, RebarOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(RebarOrder, order, warm_up, search)
 
 
 def search(order: RebarOrder, run: Run) -> RebarPlan:
