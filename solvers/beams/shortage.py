@@ -1,21 +1,18 @@
 """Says what is short when the stock cannot cover an order."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from solvers.bars.search import Search
 from solvers.beams.order import BeamOrder
 from solvers.beams.profiles import Profile
 from solvers.core.lengths import spell
-
-_MOST_NAMED = 10
+from solvers.core.phrasing import listed, short_stock
 
 
 def shortage_message(order: BeamOrder, short: Sequence[tuple[Profile, Search]]) -> str:
     """One sentence or two for each profile that is short."""
-    sentences = [_of_profile(order, *pair) for pair in short[:_MOST_NAMED]]
-    if len(short) > _MOST_NAMED:
-        sentences.append(f"{len(short) - _MOST_NAMED} more profiles are short.")
-    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
+    return short_stock("profiles", partial(_of_profile, order), short)
 
 
 def _of_profile(order: BeamOrder, profile: Profile, search: Search) -> str:
@@ -32,5 +29,4 @@ def _of_profile(order: BeamOrder, profile: Profile, search: Search) -> str:
             if count := min(missing, piece.demand):
                 left.append(f"{count} of piece {piece.id}")
                 missing -= count
-    more = f" and {len(left) - _MOST_NAMED} more lines" if len(left) > _MOST_NAMED else ""
-    return f"{sentence} The fullest plan found leaves out {', '.join(left[:_MOST_NAMED])}{more}."
+    return f"{sentence} The fullest plan found leaves out {listed(left)}."

@@ -1,10 +1,11 @@
-"""Puts pydantic's errors into sentences that name the line and the cause."""
+"""Puts faults, pydantic's among them, into sentences that name the line and the cause."""
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import starmap
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from solvers.core.errors import Fault
 
+_MOST_NAMED = 10
 _NUMBER = "must be a number, not {input}"
 _WHOLE_NUMBER = "must be a whole number, not {input}"
 _OBJECT = "must be a JSON object, not {input}"
@@ -50,6 +52,20 @@ def printable(text: str, most: int = 60) -> str:
     if not shown.isprintable():
         shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in shown)
     return shown + "…" * (len(text) > most)
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, and how many more there are."""
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def short_stock(plural: str, describe: Callable[..., str], short: Sequence[tuple[object, ...]]) -> str:
+    """What `describe` says of the first few materials that are short, and what the caller can do."""
+    sentences = list(starmap(describe, short[:_MOST_NAMED]))
+    if len(short) > _MOST_NAMED:
+        sentences.append(f"{len(short) - _MOST_NAMED:,} more {plural} are short.")
+    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from solvers.bars.bounds import material_shortage
 from solvers.core.lengths import spell
+from solvers.core.phrasing import listed, short_stock
 from solvers.rebars.groups import Group
 from solvers.rebars.order import RebarMark, RebarOrder, steel_name
 from solvers.rebars.problem import Problem, Search
-
-_MOST_NAMED = 10
 
 
 def steel_shortage(problem: Problem) -> int:
@@ -29,17 +29,14 @@ def steel_shortage(problem: Problem) -> int:
 
 def shortage_message(order: RebarOrder, short: Sequence[tuple[Group, Search]]) -> str:
     """One sentence or two for each group of steels that is short."""
-    sentences = [_of_group(order, *pair) for pair in short[:_MOST_NAMED]]
-    if len(short) > _MOST_NAMED:
-        sentences.append(f"{len(short) - _MOST_NAMED} more steels are short.")
-    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
+    return short_stock("steels", partial(_of_group, order), short)
 
 
 def _of_group(order: RebarOrder, group: Group, search: Search) -> str:
     pairs = zip(group.steels, group.problem.steels, strict=True)
     limited = [steel_name(steel) for steel, own in pairs if any(bar.available is not None for bar in own.stock)]
     lacking = spell(search.unmet_bound, order.unit)
-    sentence = f"The {_listed(limited)} stock is short: marks and products of at least {lacking} cannot be cut."
+    sentence = f"The {listed(limited)} stock is short: marks and products of at least {lacking} cannot be cut."
     if search.fullest is None:
         return sentence
     lots = search.fullest.lots[group.problem.choices.first[1:] - 1].tolist()
@@ -48,8 +45,4 @@ def _of_group(order: RebarOrder, group: Group, search: Search) -> str:
         for line, count in zip(group.lines, lots, strict=True)
         if count
     ]
-    return f"{sentence} The fullest plan found leaves out {_listed(left)}."
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED))
+    return f"{sentence} The fullest plan found leaves out {listed(left)}."
