@@ -9,7 +9,8 @@ from solvers.core.shortage import most_first
 from solvers.core.steps import Steps, favoured, finish, interleave, limited, until
 from solvers.plates.columns import Columns
 from solvers.plates.greedy import construct
-from solvers.plates.one_plate import Quest, by_guillotine
+from solvers.plates.one_plate import by_guillotine
+from solvers.plates.quest import Quest
 from solvers.plates.problem import ANY_AXIS, Cutting, Item, Layout, Problem, Rules, Search, Stock
 from solvers.plates.rebuilding import for_cost, for_value, polish
 from solvers.plates.subsets import Subsets

@@ -14,7 +14,8 @@ from solvers.core.lp import LinearProgram
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.plates.bounds import least_cost
 from solvers.plates.greedy import Filler
-from solvers.plates.one_plate import Quest, by_guillotine
+from solvers.plates.one_plate import by_guillotine
+from solvers.plates.quest import Quest
 from solvers.plates.problem import Cutting, Layout, Problem, Search
 from solvers.plates.rebuilding import emptiest_first, left_by
 from solvers.plates.subsets import Subsets

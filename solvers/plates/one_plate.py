@@ -8,8 +8,10 @@ import numpy as np
 from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working, interleave
 from solvers.plates import builds
+from solvers.plates.bounds import MARGIN
 from solvers.plates.builds import Yard
-from solvers.plates.problem import ANY_AXIS, Layout, Problem
+from solvers.plates.problem import ANY_AXIS, Layout
+from solvers.plates.quest import Quest
 from solvers.plates.tables import Table
 
 _FINE, _COARSE = 1000, 160
@@ -17,37 +19,6 @@ _MOST_ITEMS = 300
 _MOST_BUILDS, _MOST_COUNTS, _MOST_ON_A_SHELF = 1_000_000, 40_000_000, 50_000
 _SLICE = 3000.0
 _PRICE_ROUNDS = 40
-_MARGIN = 1e-11
-
-
-class Quest:
-    """One plate to fill with at most `demand`. A better layout beats `value` by `grid` at least.
-
-    Others may raise `value` while a search runs. `found` is told of each better layout.
-    """
-
-    def __init__(
-        self, problem: Problem, stock: int, values: Floats, demand: Integers, grid: float,
-        found: Callable[[Layout], object],
-    ) -> None:  # fmt: skip
-        self.problem, self.stock, self.values, self.found = problem, stock, values, found
-        self.plate: Integers = problem.plates[stock]
-        fits = (problem.shapes <= self.plate).all(1)
-        most = np.floor(problem.plate_areas[stock] / problem.areas * (1 + _MARGIN))
-        self.demand = (np.minimum(demand, most) * (fits[::2] | fits[1::2]) * (values > 0)).astype(np.int64)
-        self.value, self.grid = 0.0, grid
-        self.bound = float(values @ self.demand)
-        """No layout is worth more than this or `value`."""
-
-    @property
-    def step(self) -> float:
-        """A little less than any improvement that counts."""
-        return max(self.grid * (1 - 1e-6) - _MARGIN * self.value, 1e-10 * self.value, 1e-300)
-
-    @property
-    def settled(self) -> bool:
-        """Whether `value` is proved best."""
-        return self.bound < self.value + self.step
 
 
 def by_guillotine(quest: Quest) -> Steps:
@@ -58,7 +29,7 @@ def by_guillotine(quest: Quest) -> Steps:
 
     def one_way(axis: int) -> Steps:
         def lower(bound: float) -> None:
-            bounds[axis] = min(bounds[axis], bound * (1 + _MARGIN))
+            bounds[axis] = min(bounds[axis], bound * (1 + MARGIN))
             quest.bound = min(quest.bound, max(bounds.values()))
 
         return _search(quest, axis, lower)

@@ -201,6 +201,15 @@ class Problem:
             cuts += 1 + (b != d if entry == -1 else a != c)
         return *stack[0], cuts
 
+    def worth(self, layout: Layout, values: Floats) -> float:
+        """Of a layout's pieces, if each item has such a value."""
+        return float(sum(values[item] * number for item, number in self.outline(layout).items.items()))
+
+    def left_by(self, kept: Cutting) -> tuple[Integers, Integers]:
+        """The demand and the supply that some plates leave."""
+        made, used = self.tally(kept.items())
+        return self.demand - made, self.supply - used
+
     def tally(self, cutting: Iterable[tuple[Layout, int]]) -> tuple[Integers, Integers]:
         """The pieces of each item and the plates of each stock in (layout, count) pairs."""
         made, used = [0] * len(self.items), [0] * len(self.stocks)

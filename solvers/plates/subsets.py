@@ -8,7 +8,7 @@ from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working
 from solvers.plates import corners
 from solvers.plates.bounds import MARGIN, dual_feasible_weights
-from solvers.plates.one_plate import Quest
+from solvers.plates.quest import Quest
 from solvers.plates.trees import free_layout
 
 _MOST_ITEMS, _MOST_PIECES = 60, 200
