@@ -89,7 +89,8 @@ class Searching(Generic[ProblemT, SolutionT]):
         """A better solution has a value of at most this, so a bound above it ends the search."""
         if self.score is None:
             return math.inf
-        return self.value - max(self.problem.grid * (1 - 1e-5) - 1e-12 * self.value, TOLERANCE / 2 * self.value)
+        size = abs(self.value)
+        return self.value - max(self.problem.grid * (1 - 1e-5) - 1e-12 * size, TOLERANCE / 2 * size)
 
     def proved(self) -> bool:
         """Whether the bound meets the best solution's value."""

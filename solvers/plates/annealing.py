@@ -4,11 +4,14 @@ import math
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import below, kernel, uniform
+from solvers.plates.compiling import below, inner, kernel, uniform
 from solvers.plates.spaces import free_remove, slide, split_spaces, tree_insert, tree_remove, tree_spaces
 
 # How much a space's area counts against it, beside the waste that a piece would trap in it.
-_ROOM_WEIGHT = 0.15
+_ROOM_WEIGHT = 0.03
+# Small moves pay best: one or two bites out of each of one or two plates, and little noise in the order of the pieces.
+_MOST_BITES = _MOST_PLATES = 2
+_SPREAD = 0.35
 
 
 class Floor(NamedTuple):
@@ -26,8 +29,7 @@ class Floor(NamedTuple):
     cells: Integers
     size: Integers
     spaces: Integers
-    count: Integers
-    """Of spaces."""
+    space_count: Integers
     measures: Floats
     """For each plate and backup: value, filled area, and the greatest length, width and area of a space."""
     nodes: Integers
@@ -38,21 +40,21 @@ class Floor(NamedTuple):
     rng: Integers
 
 
-@kernel
+@inner
 def _gauge(floor: Floor, plate: int) -> None:
     value = filled = length = width = room = 0.0
     for at in range(floor.size[plate]):
         if floor.cells[plate, at, 0] >= 0:
             value += floor.values[floor.cells[plate, at, 0] >> 1]
             filled += floor.areas[floor.cells[plate, at, 0] >> 1]
-    for at in range(floor.count[plate]):
+    for at in range(floor.space_count[plate]):
         a, b = float(floor.spaces[plate, at, 0]), float(floor.spaces[plate, at, 1])
         length, width, room = max(length, a), max(width, b), max(room, a * b)
     row = floor.measures[plate]
     row[0], row[1], row[2], row[3], row[4] = value, filled, length, width, room
 
 
-@kernel
+@inner
 def _survey(floor: Floor, plate: int) -> None:
     cells, size, spaces, count = floor.cells[plate], floor.size[plate], floor.spaces[plate], 1
     for column in range(spaces.shape[1]):
@@ -62,33 +64,33 @@ def _survey(floor: Floor, plate: int) -> None:
             count = split_spaces(spaces, count, cells[at], floor.shapes, floor.limits)
     elif size:
         count = tree_spaces(cells, size, floor.shapes, floor.plates[plate], floor.limits, floor.nodes, spaces)
-    floor.count[plate] = count if size + 2 <= len(cells) else 0
+    floor.space_count[plate] = count if size + 2 <= len(cells) else 0
     _gauge(floor, plate)
 
 
-@kernel
+@inner
 def _copy(floor: Floor, source: int, target: int) -> None:
     floor.size[target] = floor.size[source]
     for at in range(floor.size[source]):
         for column in range(3):
             floor.cells[target, at, column] = floor.cells[source, at, column]
-    if target < len(floor.count):
-        floor.count[target] = floor.count[source]
-        for at in range(floor.count[source]):
+    if target < len(floor.space_count):
+        floor.space_count[target] = floor.space_count[source]
+        for at in range(floor.space_count[source]):
             for column in range(6):
                 floor.spaces[target, at, column] = floor.spaces[source, at, column]
         for column in range(5):
             floor.measures[target, column] = floor.measures[source, column]
 
 
-@kernel
+@inner
 def _tally(floor: Floor, plate: int, taken: bool) -> None:
     for at in range(floor.size[plate]):
         if floor.cells[plate, at, 0] >= 0:
             floor.left[floor.cells[plate, at, 0] >> 1] += -1 if taken else 1
 
 
-@kernel
+@inner
 def _touch(floor: Floor, plate: int) -> None:
     for at in range(floor.touched[0]):
         if floor.touched[1 + at] == plate:
@@ -98,12 +100,12 @@ def _touch(floor: Floor, plate: int) -> None:
     _copy(floor, plate, len(floor.plates) + plate)
 
 
-@kernel
+@inner
 def _ruin(floor: Floor, plate: int) -> None:
     _touch(floor, plate)
     _tally(floor, plate, False)
     cells, size, rng = floor.cells[plate], floor.size[plate], floor.rng
-    for _ in range(1 + below(rng, 3)):
+    for _ in range(1 + below(rng, _MOST_BITES)):
         if size and floor.limits[4]:
             size = free_remove(cells, size, floor.shapes, floor.plates[plate], rng)
         elif size:
@@ -117,7 +119,7 @@ def _ruin(floor: Floor, plate: int) -> None:
     _survey(floor, plate)
 
 
-@kernel
+@inner
 def _misfit(space: Integers, length: int, width: int, free: int) -> float:
     """The area that a piece leaves trapped beside it."""
     if free:
@@ -126,7 +128,7 @@ def _misfit(space: Integers, length: int, width: int, free: int) -> float:
     return float(space[5] - across) * along if across <= space[5] else float(across - space[5]) * space[4]
 
 
-@kernel
+@inner
 def _place(floor: Floor, item: int, noise: float) -> bool:
     """Puts one piece into the space that suits it best, if there is any."""
     least, plate, where, shape = math.inf, -1, 0, 0
@@ -135,7 +137,9 @@ def _place(floor: Floor, item: int, noise: float) -> bool:
             continue
         for turned in range(2 * item, 2 * item + 2):
             length, width = floor.shapes[turned, 0], floor.shapes[turned, 1]
-            for at in range(floor.count[candidate]):
+            if length > floor.measures[candidate, 2] or width > floor.measures[candidate, 3]:
+                continue
+            for at in range(floor.space_count[candidate]):
                 space = floor.spaces[candidate, at]
                 if length <= space[0] and width <= space[1]:
                     misfit = _misfit(space, length, width, floor.limits[4]) + _ROOM_WEIGHT * space[0] * space[1]
@@ -147,7 +151,7 @@ def _place(floor: Floor, item: int, noise: float) -> bool:
     return plate >= 0
 
 
-@kernel
+@inner
 def _insert(floor: Floor, plate: int, space: Integers, shape: int) -> None:
     _touch(floor, plate)
     cells, size = floor.cells[plate], floor.size[plate]
@@ -162,12 +166,12 @@ def _insert(floor: Floor, plate: int, space: Integers, shape: int) -> None:
         # Towards the nearer edge of the plate, which keeps the room in the middle whole.
         far = floor.plates[plate, axis] - space[2 + axis] - space[axis] < space[2 + axis]
         cells[size, 1 + axis] = space[2 + axis] + far * (space[axis] - floor.shapes[shape, axis])
-    count = split_spaces(floor.spaces[plate], floor.count[plate], cells[size], floor.shapes, floor.limits)
-    floor.count[plate] = count if size + 3 <= len(cells) else 0
+    count = split_spaces(floor.spaces[plate], floor.space_count[plate], cells[size], floor.shapes, floor.limits)
+    floor.space_count[plate] = count if size + 3 <= len(cells) else 0
     _gauge(floor, plate)
 
 
-@kernel
+@inner
 def _sift(floor: Floor, count: int) -> int:
     """Keeps the waiting items that may still fit somewhere, and moves the most urgent to the front."""
     length = width = room = 0.0
@@ -189,15 +193,19 @@ def _sift(floor: Floor, count: int) -> int:
     return kept
 
 
-@kernel
+@inner
 def _recreate(floor: Floor) -> int:
     """Returns about how much work that took."""
-    rng, count = floor.rng, len(floor.left)
-    urgency, spread, noise = floor.urgency[below(rng, len(floor.urgency))], uniform(rng), 3 * uniform(rng) ** 2
-    for item in range(count):
-        floor.waiting[item], floor.keys[item] = item, urgency[item] * (1 - spread * uniform(rng))
-    work, count = count, _sift(floor, count)
-    if count and uniform(rng) < 0.3:
+    rng, count, alone = floor.rng, 0, len(floor.plates) == 1
+    urgency, noise = floor.urgency[below(rng, len(floor.urgency))], 3 * uniform(rng) ** 2
+    # A plate on its own has no other to trade pieces with, so its variety must come from chance.
+    spread = uniform(rng) * (1.0 if alone else _SPREAD)
+    for item in range(len(floor.left)):
+        if floor.left[item] > 0:
+            floor.waiting[count], floor.keys[item] = item, urgency[item] * (1 - spread * uniform(rng))
+            count += 1
+    work, count = count + len(floor.left) // 4, _sift(floor, count)
+    if count and uniform(rng) < (0.3 if alone else 0.03):
         _place(floor, floor.waiting[below(rng, count)], noise)
         count = _sift(floor, count)
     while count:
@@ -214,7 +222,7 @@ def _recreate(floor: Floor) -> int:
     return work
 
 
-@kernel
+@inner
 def _change(floor: Floor, packing: float) -> tuple[float, float]:
     """The move's gain in value, and that with a reward for making full plates fuller."""
     gain = evening = 0.0
@@ -237,7 +245,7 @@ def anneal(floor: Floor, budget: float, heat: float, packing: float, best: float
         value += floor.measures[plate, 0]
     while work < budget:
         floor.touched[0] = 0
-        for _ in range(1 + below(rng, min(plates, 3))):
+        for _ in range(1 + below(rng, min(plates, _MOST_PLATES))):
             plate, other = below(rng, plates), below(rng, plates)
             plate = plate if floor.measures[plate, 4] > floor.measures[other, 4] or uniform(rng) < 0.5 else other
             work += 0.2 + floor.size[plate] * (0.15 if floor.limits[4] else 0.02)

@@ -5,7 +5,7 @@ Areas are such weights. So are products of dual feasible functions of the sides 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -20,12 +20,21 @@ _MOST_STOCKS_TO_COMBINE = 40
 _MOST_CELLS = 2_000_000
 
 
-def quick_bound(problem: Problem) -> float:
+def area_bound(problem: Problem) -> float:
+    """The least value of any cutting, from areas alone."""
+    return _bound(problem, [(problem.areas, problem.plate_areas)])
+
+
+def shape_bound(problem: Problem) -> float:
     """The least value of any cutting, from areas and dual feasible functions."""
+    return _bound(problem, _weightings(problem))
+
+
+def _bound(problem: Problem, weightings: Iterable[tuple[Floats, Floats]]) -> float:
     if problem.optional:
-        most = min(most_value(problem, *pair) for pair in _weightings(problem))
+        most = min(most_value(problem, *pair) for pair in weightings)
         return float(problem.offset) - most * (1 + MARGIN)
-    bounds = [least_cost(problem, *pair) for pair in _weightings(problem)]
+    bounds = [least_cost(problem, *pair) for pair in weightings]
     return max((bound for bound in bounds if bound < math.inf), default=0.0)
 
 
@@ -33,7 +42,7 @@ def quick_shortage(problem: Problem) -> int:
     """An area that every cutting leaves unmet."""
     if problem.optional or (problem.supply >= problem.demand.sum()).all():
         return 0
-    return max(0, int(quick_bound(problem.for_the_most()) * MILLION))
+    return max(0, int(shape_bound(problem.for_the_most()) * MILLION))
 
 
 def most_value(problem: Problem, weights: Floats, capacities: Floats) -> float:
@@ -118,8 +127,8 @@ def dual_feasible_weights(shapes: Integers, length: int, width: int) -> Floats:
 def _functions(sides: Integers, whole: int, count: int) -> Floats:
     """The identity, the staircases u(k), and the functions that round small sides down and large sides up."""
     rows = [sides / whole]
-    for k in range(1, min(5, count // 3 + 1) + 1):
-        rows.append(np.where(sides * (k + 1) % whole == 0, sides / whole, sides * (k + 1) // whole / k))
+    steps = range(1, min(5, count // 3 + 1) + 1)
+    rows += [np.where(sides * (k + 1) % whole == 0, sides / whole, sides * (k + 1) // whole / k) for k in steps]
     limits = np.unique(np.where(2 * sides > whole, whole - sides + 1, sides))
     limits = limits[2 * limits <= whole]
     if len(limits) > count:

@@ -7,12 +7,14 @@ all closed ones. Of two builds with the same pieces, one that is nowhere smaller
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import kernel
+from solvers.plates.compiling import inner, kernel
 
 # The columns of a build: its sides, the stages it takes by first axis, then these.
 STAGES, FIRST, SECOND, AXIS, _HASH, _NEXT, _USED, _SPENT, _DROPPED, COLUMNS = 2, 4, 5, 6, 7, 8, 9, 10, 11, 12
-BUILT, OPEN, BEST, FULL = range(4)
+BUILT, OPEN, BEST, FULL, _COLLECTS = range(5)
 SHELVES = 16
+BYTES = 250
+"""About what a yard takes for each build, beside its counts."""
 
 
 class Yard(NamedTuple):
@@ -40,7 +42,7 @@ class Yard(NamedTuple):
     """The best value known, and by how much a better one exceeds it at least."""
 
 
-@kernel
+@inner
 def _push(yard: Yard, build: int) -> None:
     heap, at = yard.heap, yard.state[OPEN]
     yard.state[OPEN] += 1
@@ -50,7 +52,7 @@ def _push(yard: Yard, build: int) -> None:
     heap[at] = build
 
 
-@kernel
+@inner
 def _pop(yard: Yard) -> int:
     yard.state[OPEN] -= 1
     heap, size, top, at = yard.heap, yard.state[OPEN], yard.heap[0], 0
@@ -64,7 +66,7 @@ def _pop(yard: Yard) -> int:
     return int(top)
 
 
-@kernel
+@inner
 def _is_new(yard: Yard, new: int) -> bool:
     """Whether no build with the same pieces is as good. If so, drops those that it outdoes."""
     builds, slot = yard.builds, yard.builds[new, _HASH] & (len(yard.slots) - 1)
@@ -85,7 +87,7 @@ def _is_new(yard: Yard, new: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _table_bound(yard: Yard, build: Integers, value: float, reduced: float) -> float:
     """Looks at the deepest level at which the build can stand. Negative if there is none."""
     level, stages, first_axis = 0, yard.limits[4], yard.limits[5]
@@ -123,14 +125,14 @@ def admit(yard: Yard, value: float, reduced: float) -> None:
     if min(bound, table) < goal or not _is_new(yard, new):
         return
     yard.worth[new, 0], yard.worth[new, 1], yard.worth[new, 2] = value, reduced, min(bound, table)
-    if value >= goal:
+    if value >= goal and not yard.state[_COLLECTS]:
         yard.floor[0], yard.state[BEST] = value, new
     _push(yard, new)
     yard.state[FULL] |= new + 2 >= len(yard.builds)
     yard.state[BUILT] = min(new + 1, len(yard.builds) - 1)
 
 
-@kernel
+@inner
 def _join(yard: Yard, first: int, second: int, axis: int) -> int:
     builds, new = yard.builds, yard.state[BUILT]
     if builds[second, _DROPPED] or builds[first, _USED] & builds[second, _SPENT] or yard.state[FULL]:
@@ -149,7 +151,7 @@ def _join(yard: Yard, first: int, second: int, axis: int) -> int:
     return 100 + 4 * len(yard.demand)
 
 
-@kernel
+@inner
 def _close(yard: Yard, build: int, axis: int) -> int:
     """Joins it along an axis. A row of builds grows one at a time, so two rows are never joined."""
     limits, own, work = yard.limits, yard.builds[build], 0

@@ -7,7 +7,7 @@ corners of a staircase, under which nothing more is placed.
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import kernel
+from solvers.plates.compiling import inner, kernel
 
 FITS, CANNOT, UNDECIDED = 1, 0, -1
 
@@ -30,7 +30,7 @@ class Puzzle(NamedTuple):
     """Hashes of the states that this call has entered."""
 
 
-@kernel
+@inner
 def _climb(puzzle: Puzzle, depth: int, right: int, top: int) -> None:
     """Writes the next depth's staircase, which also covers the point (right, top)."""
     old, new, count = puzzle.stairs[depth], puzzle.stairs[depth + 1], 0
@@ -48,7 +48,7 @@ def _climb(puzzle: Puzzle, depth: int, right: int, top: int) -> None:
     puzzle.steps[depth + 1] = count
 
 
-@kernel
+@inner
 def _has_room(puzzle: Puzzle, depth: int) -> bool:
     """Drops the corners that take no piece. Every piece must fit one, and the area above the stairs must do."""
     stairs, shapes, count, housed, room = puzzle.stairs[depth], puzzle.shapes, 0, 0, 0.0
@@ -69,7 +69,7 @@ def _has_room(puzzle: Puzzle, depth: int) -> bool:
     return bool(room >= puzzle.rest[depth] * (1 - 1e-12))
 
 
-@kernel
+@inner
 def _is_fresh(puzzle: Puzzle, depth: int, salt: int) -> bool:
     key = salt
     for at in range(2 * puzzle.steps[depth] + len(puzzle.left)):

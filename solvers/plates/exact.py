@@ -11,15 +11,18 @@ import numpy as np
 from solvers.core.errors import SolveError
 from solvers.core.scip import Values, minimise, new_model
 from solvers.core.steps import Steps, until
+from solvers.plates import greedy
 from solvers.plates.floating import FloatingCuts
 from solvers.plates.floating_models import FC2, FC4, FC5
 from solvers.plates.floating_trees import Tree, two_way_nodes
 from solvers.plates.greedy import Filler
 from solvers.plates.problem import UNLIMITED, Cutting, Layout, Problem, Search
 from solvers.plates.quest import Quest
+from solvers.plates.workbench import MOST_CELLS, Workbench
 
 MOST_VARIABLES, MOST_LAYOUTS = 50_000, 100
 _LEAST_USEFUL_DEPTH = 2
+_ANNEALING, _HEAT = 20_000, 0.1
 # While the tree can still deepen, one depth gets this share of the time that is left for the plate.
 _DEPTH_SHARE = 0.6
 
@@ -41,8 +44,7 @@ def steps(search: Search, depth: int | None) -> Steps:
             f"a material takes about {len(start):,} layouts, and exact solves a model for each of at most "
             f"{MOST_LAYOUTS}; use the method auto",
         )
-    search.offer(start)
-    yield 1e9  # in advance, so that every material has a cutting before SCIP takes any time
+    yield from greedy.steps(search)
     yield from until(search.done, _plate_after_plate(search, filler, start, depth))
 
 
@@ -83,11 +85,24 @@ class _Plate:
         self._quest = Quest(problem, start.stock, problem.values, self._demand, grid, self._keep)
         self._tree: Tree | None = None
         self._quest.take(start, problem.worth(start, problem.values))
+        self._anneal()
+
+    def _anneal(self) -> None:
+        """The heuristic start. It stays a cut tree, which all three models can take."""
+        problem, quest = self._problem, self._quest
+        if len(self._start.code) < MOST_CELLS // 2:
+            bench = Workbench(problem, [quest.stock], False, self._search.rng)
+            bench.value_by(problem.values)
+            bench.load([self._start], self._demand)
+            bench.anneal(_ANNEALING, _HEAT * quest.value / self._start.items().total())
+            if (worth := problem.worth(layout := bench.layouts()[0], problem.values)) > quest.value:
+                self._start = layout
+                quest.take(layout, worth)
 
     def deepen(self, depth: int | None, end: float) -> None:
         """Solves the model of this depth, or else of one depth after another, until the run's clock shows `end`."""
         run, quest = self._search.tracker.run, self._quest
-        items, pieces = np.count_nonzero(quest.demand), int(quest.demand.sum())
+        items, pieces = int(np.count_nonzero(quest.demand)), int(quest.demand.sum())
         # With a level for each piece, a tree holds every layout that a deeper one does.
         deeper = takewhile(lambda h: h <= pieces and _variables(self._problem, items, h) <= MOST_VARIABLES, count(2))
         depths = [depth] if depth else [1, *deeper]
@@ -106,6 +121,7 @@ class _Plate:
             built.start_from(built.tree_of(self._start))
             if self._tree:
                 built.start_from(self._tree)
+            built.branch_from_the_top()
             seconds = max(0.0, end - run.seconds)
             minimise(model, search.tracker, partial(self._note, built), lambda _: None, seconds)
 

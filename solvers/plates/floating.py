@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import Model, Variable
+from pyscipopt import SCIP_PARAMSETTING, Model, Variable
 
 from solvers.core.scip import Terms, Values, linear
 from solvers.core.steps import Steps
@@ -153,6 +153,21 @@ class FloatingCuts(ABC):
         covered = [(variable, areas[item]) for item, variables in counts.items() for variable in variables]
         self.at_most(covered, self.plate[0] * self.plate[1])
 
+    def branch_from_the_top(self) -> None:
+        """The LP knows little but the area until the cuts above a sub-rectangle are fixed, so those come first.
+
+        Cutting planes and strong branching cost more here than they gain.
+        """
+        model = self.model
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setPresolve(SCIP_PARAMSETTING.FAST)
+        model.setParams({"presolving/maxrestarts": 0, "misc/usesymmetry": 0, "branching/pscost/priority": 100_000})
+        for rank, (index, rectangle) in enumerate(sorted(self.rectangles.items(), reverse=True), 2):
+            for variable in [*rectangle.cuts.values(), *([self.switches[index]] if index in self.switches else [])]:
+                model.chgVarBranchPriority(variable, rank)
+            for variable in rectangle.holds.values():
+                model.chgVarBranchPriority(variable, 1)
+
     def start_from(self, tree: Tree) -> None:
         """Hands SCIP a solution."""
         model, start = self.model, self.model.createSol()
@@ -175,7 +190,9 @@ class FloatingCuts(ABC):
         return tree
 
     def _children(self, index: int) -> list[int]:
-        return [child for child in range(self.ways * index + 1, self.ways * (index + 1) + 1) if child in self.rectangles]
+        return [
+            child for child in range(self.ways * index + 1, self.ways * (index + 1) + 1) if child in self.rectangles
+        ]
 
     def _settings(self, index: int, node: Node) -> Iterator[tuple[Variable, float]]:
         rectangle = self.rectangles[index]

@@ -7,7 +7,20 @@ from pyscipopt import Model, Variable
 
 from solvers.core.scip import linear
 from solvers.plates.floating import FloatingCuts, Rectangle
-from solvers.plates.floating_trees import BL, BR, CC, TL, TR, Tree, axes_allowed, five_way_tree, pinwheel_layout, sawn_layout, two_way_nodes, two_way_tree
+from solvers.plates.floating_trees import (
+    BL,
+    BR,
+    CC,
+    TL,
+    TR,
+    Tree,
+    axes_allowed,
+    five_way_tree,
+    pinwheel_layout,
+    sawn_layout,
+    two_way_nodes,
+    two_way_tree,
+)
 from solvers.plates.problem import ANY_AXIS, Layout
 from solvers.plates.quest import Quest
 
@@ -98,7 +111,7 @@ class FC2(FloatingCuts):
                 self.equal_if_cut([child[1 - axis]], father.sides[1 - axis], cut, most)
             self.at_most([(first[1 - axis], 1), (second[1 - axis], 1), (cut, -2 * most)], 0)
             self.at_most([(second[axis], 1), (first[axis], -1), (cut, most)], most)
-        self.at_most([(each, 1) for each in self.used_children(index)] + [(h, 2) for h in father.holds.values()], 2)
+        self.at_most([(each, 1.0) for each in self.used_children(index)] + [(h, 2.0) for h in father.holds.values()], 2)
         self.no_descendants_unless_cut(index, 2)
 
     def root_is_the_plate(self) -> None:

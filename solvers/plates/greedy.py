@@ -1,4 +1,4 @@
-"""One constructive pass: plate after plate is filled with nested strips, and each layout is repeated while it can be."""
+"""One constructive pass: each plate is filled with nested strips, and its layout is repeated while it can be."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,12 +7,14 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working
-from solvers.plates.compiling import kernel
+from solvers.plates.bounds import shape_bound
+from solvers.plates.compiling import inner, kernel
 from solvers.plates.problem import NEVER, Cutting, Layout, Problem, Search
 
 # Of the stocks that hold the first piece, so many of the smallest and so many of the cheapest are tried.
 _CANDIDATES = 4
 _RUN = 64
+_LONG_WAIT = 1e9
 
 
 class _Queue(NamedTuple):
@@ -26,7 +28,15 @@ class _Queue(NamedTuple):
 
 def steps(search: Search) -> Steps:
     """The method `greedy`."""
+    yield from start(search)
+    if search.score and not search.proved():
+        search.raise_bound(shape_bound(search.problem.allowing(search.score.unmet)))
+
+
+def start(search: Search) -> Steps:
+    """Offers the greedy cutting, and then waits until the order's other materials have theirs."""
     search.offer((yield from construct(search.problem)))
+    yield _LONG_WAIT
 
 
 def construct(problem: Problem) -> Working[Cutting]:
@@ -42,15 +52,16 @@ class Filler:
         self._queues = list(self._orders())
         room = int(problem.demand.sum())
         self._code, self._tasks = np.empty(2 * room, np.int64), np.empty((2 * room + 4, 4), np.int64)
-        self._by_price = np.lexsort((-problem.plate_areas, problem.costs / problem.plate_areas))
-        self._by_area = np.argsort(problem.plate_areas, kind="stable")
+        by_price = np.lexsort((-problem.plate_areas, problem.costs / problem.plate_areas))
+        self._stock_orders = by_price, np.argsort(problem.plate_areas, kind="stable")
+        self._holders = np.zeros(_CANDIDATES, np.int64)
 
     def cut(self, demand: Integers, supply: Integers) -> Working[Cutting]:
         """Cuts as much of the demand as it can."""
         problem, left, supply, cutting = self._problem, demand.copy(), supply.copy(), Cutting()
         worth = self._values / problem.areas if problem.optional else problem.areas
         for first in np.argsort(-worth, kind="stable").tolist():
-            while left[first] and (stocks := self._holders(first, supply)):
+            while left[first] and (stocks := self._stocks_for(first, supply)):
                 fills = [self.fill(stock, left) for stock in stocks]
                 _, layout = max(fills, key=lambda fill: self._merit(*fill))
                 items = layout.items()
@@ -78,11 +89,11 @@ class Filler:
         cost, density = problem.costs[layout.stock], value / problem.plate_areas[layout.stock]
         return (value / cost if cost else np.inf), density
 
-    def _holders(self, item: int, supply: Integers) -> list[int]:
-        plates, shapes = self._problem.plates, self._problem.shapes[2 * item : 2 * item + 2]
-        holds = (plates[:, None] >= shapes).all(2).any(1) & (supply > 0)
-        orders = (self._by_price, self._by_area)
-        return sorted({stock for order in orders for stock in order[holds[order]][:_CANDIDATES].tolist()})
+    def _stocks_for(self, item: int, supply: Integers) -> list[int]:
+        plates, shapes, stocks = self._problem.plates, self._problem.shapes[2 * item : 2 * item + 2], set[int]()
+        for order in self._stock_orders:
+            stocks.update(self._holders[: _find_holders(order, plates, supply, shapes, self._holders)].tolist())
+        return sorted(stocks)
 
     def _orders(self) -> Iterator[_Queue]:
         problem = self._problem
@@ -99,6 +110,21 @@ class Filler:
 
 
 @kernel
+def _find_holders(order: Integers, plates: Integers, supply: Integers, shapes: Integers, holders: Integers) -> int:
+    """Lists the first stocks that hold either of two shapes, and returns how many."""
+    count = 0
+    for stock in order:
+        length, width = plates[stock, 0], plates[stock, 1]
+        fits = (shapes[0, 0] <= length and shapes[0, 1] <= width) or (shapes[1, 0] <= length and shapes[1, 1] <= width)
+        if fits and supply[stock]:
+            holders[count] = stock
+            count += 1
+            if count == len(holders):
+                break
+    return count
+
+
+@inner
 def _first_fit(queue: _Queue, left: Integers, length: int, width: int, at: int) -> int:
     while at < len(queue.shape):
         if queue.least[at // _RUN, 0] > length or queue.least[at // _RUN, 1] > width:

@@ -165,6 +165,11 @@ class Problem:
         step = Fraction(math.gcd(*(int(price * scale) for price in prices)), scale)
         return float(step) if max(prices, default=0) <= step * _FINEST_GRID else 0.0
 
+    @cached_property
+    def least_value(self) -> float:
+        """Of a cutting that holds every piece and costs nothing."""
+        return -_dot(self.demand, self.values) if self.optional and not self.offset else 0.0
+
     def allowing(self, unmet: int) -> Self:
         """The same problem with another allowance."""
         return replace(self, allowance=unmet)
@@ -225,8 +230,9 @@ class Problem:
         if (made > self.demand).any() or (used > self.supply).any():
             return None
         uncut = self.demand - made
-        unmet = 0 if self.optional else sum(self.items[i].area * int(uncut[i]) for i in np.flatnonzero(uncut))
-        if unmet > self.allowance:
+        wanted = np.flatnonzero(uncut) if self.offset or not self.optional else ()
+        unmet = sum(self.items[item].area * int(uncut[item]) for item in wanted)
+        if unmet > self.allowance and not self.optional:
             return None
         if not self.optional:
             value = _dot(used, self.costs)
@@ -246,8 +252,7 @@ class Search(Searching[Problem, Cutting]):
 
     def __init__(self, problem: Problem, *others: Any) -> None:
         super().__init__(problem, *others)
-        if problem.optional and not problem.offset:
-            self.bound = -_dot(problem.demand, problem.values)
+        self.bound = problem.least_value
 
     def raise_gain_bound(self, gain: float) -> None:
         """Where pieces are optional: takes a proof that no better cutting holds more value than this."""

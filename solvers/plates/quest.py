@@ -8,6 +8,9 @@ from solvers.core.arrays import Floats, Integers
 from solvers.plates.bounds import MARGIN
 from solvers.plates.problem import Layout, Problem
 
+MOST_COLLECTED = 10_000
+"""A quest that collects may give up past so many layouts."""
+
 
 class Quest:
     """One plate to fill with at most `demand`. A better layout beats `value` by `grid` at least.
@@ -28,7 +31,7 @@ class Quest:
         self.bound = float(values @ self.demand) * (1 + MARGIN)
         """No layout is worth more than this or `value`."""
         self.collects = False
-        """If so, `value` stays, and once the quest is settled `found` has had a layout for every better set of pieces."""
+        """If so, `value` stays, and once it is settled `found` has had a layout for every better set of pieces."""
         self.share = 1.0
         """Of the memory that a search may take."""
 

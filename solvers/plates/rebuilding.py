@@ -16,16 +16,20 @@ _SLICE = 3000.0
 _FIRST_EFFORT, _GREATEST_EFFORT = 30_000.0, 1_500_000.0
 # Heats are in units of a typical piece's value.
 _HOT, _COLD = 0.25, 0.02
-_SHEDDING_HEAT = 0.02
+_SHEDDING_HEAT = 0.01
 _PACKING = 0.5
-# An item that stays over after a slice is worth so much more in the next.
-_URGING = 1.03
+# An item that stays over after a slice is worth so much more in the next, and so much of that fades with each slice.
+_URGING, _FADING = 1.01, 0.01
 
 
 def emptiest_first(problem: Problem, cutting: Cutting, rng: np.random.Generator, most: int) -> list[Layout]:
     """Up to `most` plates: the emptiest few, and others at random."""
-    layouts = [layout for layout, n in cutting.items() if len(layout.code) < MOST_CELLS // 2 for _ in range(min(n, most))]
-    fills = {layout: filled(problem, layout) / problem.plate_areas[layout.stock] for layout in set(layouts)}
+    layouts = [
+        layout for layout, n in cutting.items() if len(layout.code) < MOST_CELLS // 2 for _ in range(min(n, most))
+    ]
+    fills = {
+        layout: problem.worth(layout, problem.areas) / problem.plate_areas[layout.stock] for layout in set(layouts)
+    }
     layouts.sort(key=fills.__getitem__)
     if len(layouts) <= most:
         return layouts
@@ -34,38 +38,26 @@ def emptiest_first(problem: Problem, cutting: Cutting, rng: np.random.Generator,
     return layouts[:few] + [layouts[index] for index in sorted(others)]
 
 
-def filled(problem: Problem, layout: Layout) -> float:
-    """The area of a layout's pieces."""
-    return float(sum(problem.areas[item] * number for item, number in problem.outline(layout).items.items()))
-
-
-def left_by(problem: Problem, kept: Cutting) -> tuple[Integers, Integers]:
-    """The demand and the supply that some plates leave."""
-    made, used = problem.tally(kept.items())
-    return problem.demand - made, problem.supply - used
-
-
-def for_value(search: Search, free: bool) -> Steps:
-    """Anneals again and again, each time longer. A search on cut trees keeps to cuttings that are cut trees."""
-    problem, effort, cutting = search.problem, _FIRST_EFFORT, search.best
+def for_value(search: Search) -> Steps:
+    """Anneals again and again, each time longer."""
+    problem, effort = search.problem, _FIRST_EFFORT
     while True:
-        if free or not any(layout.corners for layout in search.best):
-            cutting = search.best
+        cutting = search.best
         chosen = emptiest_first(problem, cutting, search.rng, _MOST_PLATES // 4)
         kept = cutting - Cutting(chosen)
-        demand, supply = left_by(problem, kept)
-        spare = np.repeat(np.arange(len(supply)), np.minimum(left_by(problem, cutting)[1], 2))
+        demand, supply = problem.left_by(kept)
+        spare = np.repeat(np.arange(len(supply)), np.minimum(problem.left_by(cutting)[1], 2))
         chosen += [Layout(int(stock), ()) for stock in search.rng.permutation(spare)[:4]]
         if not chosen or not supply.any():
             return
         yield 500.0 + 10 * len(cutting)
-        yield from _cool(search, chosen, kept, demand, free, effort)
+        yield from _cool(search, chosen, kept, demand, effort)
         effort = min(1.3 * effort, _GREATEST_EFFORT / 4)
 
 
-def _cool(search: Search, chosen: list[Layout], kept: Cutting, demand: Integers, free: bool, effort: float) -> Steps:
+def _cool(search: Search, chosen: list[Layout], kept: Cutting, demand: Integers, effort: float) -> Steps:
     problem = search.problem
-    bench = Workbench(problem, [layout.stock for layout in chosen], free, search.rng)
+    bench = Workbench(problem, [layout.stock for layout in chosen], problem.rules.free, search.rng)
     bench.value_by(problem.values)
     bench.load(chosen, demand)
     made = demand - bench.floor.left
@@ -78,29 +70,30 @@ def _cool(search: Search, chosen: list[Layout], kept: Cutting, demand: Integers,
         yield work + better * (100 + 10 * len(kept))
 
 
-def for_cost(search: Search, free: bool) -> Steps:
+def for_cost(search: Search) -> Steps:
     """Takes plates away or swaps them for cheaper ones, and seeks room on the others for the pieces that are over."""
     problem, effort = search.problem, _FIRST_EFFORT
-    filler, cutting = Filler(problem, problem.values), search.best
+    filler = Filler(problem, problem.values)
     for attempt in count():
-        if free or not any(layout.corners for layout in search.best):
-            cutting = search.best
+        cutting = search.best
         most = _MOST_PLATES if attempt % 2 else _MOST_PLATES // 3
         chosen = emptiest_first(problem, cutting, search.rng, most)
         if not chosen:
             return
         kept = cutting - Cutting(chosen)
         demand = problem.tally(Cutting(chosen).items())[0]
-        plates = _cheaper(search, chosen, left_by(problem, cutting)[1])
+        plates = _cheaper(search, chosen, problem.left_by(cutting)[1])
         yield 500.0 + 10 * len(cutting)
         if plates:
-            bench = Workbench(problem, [layout.stock for layout in plates], free, search.rng)
+            bench = Workbench(problem, [layout.stock for layout in plates], problem.rules.free, search.rng)
             bench.load(plates, demand)
             before = search.value
-            layouts = yield from _shed(search, bench, demand, effort)
-            shed = kept + Cutting(layouts)
-            rest = yield from filler.cut(demand - problem.tally(Cutting(layouts).items())[0], left_by(problem, shed)[1])
-            search.offer(shed + rest)
+            layouts = yield from shed(search, bench, demand, effort)
+            rebuilt = kept + Cutting(layouts)
+            rest = yield from filler.cut(
+                demand - problem.tally(Cutting(layouts).items())[0], problem.left_by(rebuilt)[1]
+            )
+            search.offer(rebuilt + rest)
             if search.value == before:
                 effort = min(effort * (1.5 if len(problem.stocks) == 1 else 1.05), _GREATEST_EFFORT)
 
@@ -108,13 +101,13 @@ def for_cost(search: Search, free: bool) -> Steps:
 def _cheaper(search: Search, chosen: Sequence[Layout], spare: Integers) -> list[Layout]:
     """The plates less a few, and with empty ones in their place: cheaper together, and with area enough."""
     problem, rng = search.problem, search.rng
-    slack = sum(problem.plate_areas[layout.stock] - filled(problem, layout) for layout in chosen)
+    slack = sum(problem.plate_areas[layout.stock] - problem.worth(layout, problem.areas) for layout in chosen)
     for attempt in range(20):
         gone = {int(len(chosen) * rng.random() ** 3) for _ in range(rng.integers(1, 4))} if attempt else {0}
         stocks = [chosen[index].stock for index in gone]
         supply = spare + np.bincount(stocks, minlength=len(spare))
         saving, lacking = problem.costs[stocks].sum() * (1 - 1e-9), problem.plate_areas[stocks].sum() - slack
-        added = []
+        added: list[Layout] = []
         while len(affordable := np.flatnonzero((supply > 0) & (problem.costs < saving))) and len(added) < 8:
             if lacking <= 0 and rng.random() < 0.3:
                 break
@@ -127,52 +120,18 @@ def _cheaper(search: Search, chosen: Sequence[Layout], spare: Integers) -> list[
     return []
 
 
-def _shed(search: Search, bench: Workbench, demand: Integers, effort: float) -> Working[list[Layout]]:
+def shed(search: Search, bench: Workbench, demand: Integers, effort: float) -> Working[list[Layout]]:
     """The layouts that left the least area over. Goes on until `effort` has passed without progress."""
     areas, value = search.problem.areas, search.value
-    values, least, layouts, idle = areas * (areas / areas.mean()) ** 0.2, np.inf, [], 0.0
+    plain, urging, least, layouts, idle = areas**1.2, np.ones(len(areas)), np.inf, [], 0.0
     typical, scale = float(demand @ areas / demand.sum()), float(demand @ areas)
     while idle < effort and least > 0 and search.value == value:
-        values *= scale / (demand @ values)
-        bench.value_by(values)
+        bench.value_by(plain * urging * (scale / (demand @ (plain * urging))))
         _, work = bench.anneal(_SLICE, _SHEDDING_HEAT * typical, _PACKING)
-        rows = bench.floor.cells[2 * len(bench.stocks) :, :, 0]
-        held = rows[(np.arange(rows.shape[1]) < bench.floor.size[2 * len(bench.stocks) :, None]) & (rows >= 0)]
-        over = float((demand - np.bincount(held >> 1, minlength=len(areas))) @ areas)
+        over = float((demand - bench.held()) @ areas)
         idle += work
         if over < least:
             least, layouts, idle = over, bench.layouts(), 0.0
-        values[bench.floor.left > 0] *= _URGING
+        urging = np.where(bench.floor.left > 0, urging * _URGING, urging) ** (1 - _FADING)
         yield work + 100
     return layouts
-
-
-def polish(search: Search, effort: float) -> Steps:
-    """Makes the largest leftover larger: the pieces must make do with a shorter or narrower last plate."""
-    problem = search.problem
-    for axis, share in ((0, 0.3), (1, 0.3), (0, 0.1), (1, 0.1), (0, 0.0), (1, 0.0)):
-        before = None
-        while search.score != before:
-            before = search.score
-            chosen = emptiest_first(problem, search.best, search.rng, _MOST_PLATES // 8)
-            if chosen:
-                yield from _squeeze(search, chosen, axis, share, effort)
-
-
-def _squeeze(search: Search, chosen: list[Layout], axis: int, share: float, effort: float) -> Steps:
-    problem, kept = search.problem, search.best - Cutting(chosen)
-    demand = problem.tally(Cutting(chosen).items())[0]
-    last = max(chosen, key=lambda layout: problem.outline(layout).leftover)
-    chosen.remove(last)
-    sides = problem.stocks[last.stock]
-    room = int((sides[axis] - problem.outline(last).leftover // sides[1 - axis] - 1) * (1 - share))
-    area = problem.plate_areas[[layout.stock for layout in chosen]].sum() + room * sides[1 - axis]
-    if room <= 0 or area < demand @ problem.areas:
-        return
-    plates = [*chosen, Layout(last.stock, ())]
-    bench = Workbench(problem, [layout.stock for layout in plates], problem.rules.free, search.rng)
-    bench.load(plates, demand)
-    bench.floor.plates[-1, axis] = room
-    layouts = yield from _shed(search, bench, demand, effort)
-    if (problem.tally(Cutting(layouts).items())[0] == demand).all():
-        search.offer(kept + Cutting(layouts))

@@ -12,7 +12,7 @@ from solvers.core.parts import Parts
 from solvers.core.reading import read_order
 from solvers.core.run import Run
 from solvers.core.tracker import Tracker
-from solvers.plates.bounds import quick_bound, quick_shortage
+from solvers.plates.bounds import area_bound, quick_shortage
 from solvers.plates.check import check
 from solvers.plates.materials import split
 from solvers.plates.order import PlateOrder
@@ -40,7 +40,7 @@ def search(order: PlateOrder, run: Run) -> PlatePlan:
     tracker: Tracker[Sequence[Cutting], PlatePlan] = Tracker(
         run, options.gap, PlanWriter(order, materials), partial(check, order), most
     )
-    parts = Parts(Search, problems, tracker, options.seed, quick_bound, quick_shortage)
+    parts = Parts(Search, problems, tracker, options.seed, area_bound, quick_shortage)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     steps = import_module(f"solvers.plates.{options.method}").steps
     parts.run(partial(steps, depth=options.depth) if options.method == "exact" else steps)

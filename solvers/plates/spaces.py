@@ -7,7 +7,7 @@ and the subtree's sides along and across it.
 """
 
 from solvers.core.arrays import Integers
-from solvers.plates.compiling import below, kernel, uniform
+from solvers.plates.compiling import below, inner, uniform
 
 SPACE_COLUMNS, NODE_COLUMNS = 6, 9
 # The columns of a node: its sides, the stages it takes by first axis, its room, then these.
@@ -15,7 +15,7 @@ _STAGES, _ROOM, _START, _PARENT_AXIS, _STAGE = 2, 4, 6, 7, 8
 _GONE = -3
 
 
-@kernel
+@inner
 def _measure(cells: Integers, size: int, shapes: Integers, nodes: Integers) -> None:
     for at in range(size):
         entry = cells[at, 0]
@@ -31,7 +31,7 @@ def _measure(cells: Integers, size: int, shapes: Integers, nodes: Integers) -> N
         nodes[at, _START] = nodes[first, _START]
 
 
-@kernel
+@inner
 def tree_spaces(
     cells: Integers, size: int, shapes: Integers, plate: Integers, limits: Integers, nodes: Integers, spaces: Integers
 ) -> int:
@@ -59,7 +59,7 @@ def tree_spaces(
     return count
 
 
-@kernel
+@inner
 def tree_insert(cells: Integers, size: int, shape: int, space: Integers) -> int:
     """Returns the new size."""
     for at in range(size - 1, space[2], -1):
@@ -68,7 +68,7 @@ def tree_insert(cells: Integers, size: int, shape: int, space: Integers) -> int:
     return size + 2
 
 
-@kernel
+@inner
 def tree_remove(cells: Integers, size: int, root: int) -> int:
     """Takes out the subtree that ends at `root`, and the join above it. Returns the new size."""
     depth = 0
@@ -90,7 +90,7 @@ def tree_remove(cells: Integers, size: int, root: int) -> int:
     return kept
 
 
-@kernel
+@inner
 def split_spaces(spaces: Integers, count: int, cell: Integers, shapes: Integers, limits: Integers) -> int:
     """Replaces the spaces that a new piece covers by the maximal ones around it. Returns the new count."""
     end, shape = count, cell[0]
@@ -114,7 +114,7 @@ def split_spaces(spaces: Integers, count: int, cell: Integers, shapes: Integers,
     return _maximal(spaces, count, end)
 
 
-@kernel
+@inner
 def _maximal(spaces: Integers, new: int, end: int) -> int:
     for at in range(new, end):
         x, y = spaces[at, 2], spaces[at, 3]
@@ -133,7 +133,7 @@ def _maximal(spaces: Integers, new: int, end: int) -> int:
     return count
 
 
-@kernel
+@inner
 def free_remove(cells: Integers, size: int, shapes: Integers, plate: Integers, rng: Integers) -> int:
     """Takes out a piece, and mostly those that touch a random rectangle at it as well. Returns the new size."""
     first, kept = below(rng, size), 0
@@ -149,7 +149,7 @@ def free_remove(cells: Integers, size: int, shapes: Integers, plate: Integers, r
     return kept
 
 
-@kernel
+@inner
 def slide(cells: Integers, size: int, shapes: Integers, plate: Integers, axis: int, mirrored: bool) -> None:
     """Pushes all pieces towards 0 along an axis, so that the room between them gathers."""
     here, there = 1 + axis, 2 - axis

@@ -41,7 +41,7 @@ class Subsets:
         best = self._knapsacks()
         quest.bound = min(quest.bound, float(best[0][-1]) * (1 + MARGIN))
         weights = dual_feasible_weights(self._shapes.reshape(-1, 2), *quest.plate.tolist()).T.copy()
-        yield 3000.0
+        yield 500.0 + weights.size / 5 + 10 * quest.demand.sum()
         while not quest.settled:
             doubt = yield from self._pass(best, weights, nodes)
             quest.bound, nodes = min(quest.bound, doubt), nodes * 8
@@ -59,6 +59,7 @@ class Subsets:
     def _pass(self, best: list[Floats], weights: Floats, nodes: int) -> Working[float]:
         """Returns the greatest bound of the sets that stayed undecided."""
         quest, doubt = self._quest, 0.0
+        pending: list[tuple[float, tuple[int, ...], float, int, Floats]]
         pending = [(np.inf, (), 0.0, self._room, np.zeros(weights.shape[1]))]
         while pending:
             bound, chosen, value, room, load = pending.pop()
@@ -71,7 +72,9 @@ class Subsets:
                 if answer != corners.FITS:
                     yield 8.0
                     continue
-            pending += sorted(((*each, load) for each in self._extensions(best, chosen, value, room)), key=lambda e: e[0])
+            pending += sorted(
+                ((*each, load) for each in self._extensions(best, chosen, value, room)), key=lambda e: e[0]
+            )
             yield 30.0
         return doubt
 
@@ -101,9 +104,9 @@ class Subsets:
         if answer != corners.UNDECIDED and len(self._answers) < _MOST_REMEMBERED:
             self._answers[chosen] = answer
         if answer == corners.FITS and value > self._quest.value:
-            items, self._quest.value = self._items[present].tolist(), value
+            items = self._items[present].tolist()
             shapes = [(2 * items[shape >> 1] + (shape & 1), x, y) for shape, x, y in puzzle.placed.tolist()]
-            self._quest.found(free_layout(self._quest.stock, shapes))
+            self._quest.take(free_layout(self._quest.stock, shapes), value)
         return answer
 
     def _puzzle(self, present: Integers, counts: Integers) -> corners.Puzzle:

@@ -10,10 +10,10 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Working
-from solvers.plates.compiling import kernel
+from solvers.plates.compiling import inner, kernel
 
 # More stages than this are bounded as if there were no limit.
-_MOST_LEVELS = 4
+MOST_LEVELS = 4
 _ROWS_A_SLICE = 64
 
 
@@ -32,11 +32,12 @@ class Table:
     def __init__(self, shapes: Integers, plate: Integers, stages: int, first_axis: int, cells: int) -> None:
         self.step = -(-plate // cells)
         self._shapes = np.minimum(shapes, plate + self.step) // self.step
-        self._fitting = np.flatnonzero((shapes <= plate).all(1))
+        fits = (shapes <= plate).all(1)
+        self.unseen = (fits & ~self._shapes.all(1)).reshape(-1, 2).any(1)
+        """The items that are too thin for the grid. The table leaves them out."""
+        self._fitting = np.flatnonzero(fits & ~np.repeat(self.unseen, 2))
         self._length, self._width = (plate // self.step).tolist()
-        self.usable = bool(self._shapes[self._fitting].all())
-        """False if some piece is too small for the grid."""
-        self.masks = [3] if stages > _MOST_LEVELS else [1 << (first_axis + level) % 2 for level in range(stages)]
+        self.masks = [3] if stages > MOST_LEVELS else [1 << (first_axis + level) % 2 for level in range(stages)]
         self.inside: list[Floats] = []
         self._levels: list[_Level] = []
         self._values = np.zeros(0)
@@ -69,6 +70,10 @@ class Table:
                 yield 20 + 0.001 * _surround_rows(level, self.inside[index], around[index], turned, *rows)
         return around
 
+    def forget(self) -> None:
+        """Frees the memory that `fill` took."""
+        self.inside, self._levels = [], []
+
     def counts(self) -> Integers:
         """The pieces of each item in one best layout."""
         counts, pending = np.zeros(len(self._values), np.int64), [(0, self._length, self._width)]
@@ -88,7 +93,7 @@ class Table:
         return counts
 
 
-@kernel
+@inner
 def _add_block(sums: Floats, blocks: Integers, size: int, value: float) -> int:
     blocks[0] += 1
     blocks[blocks[0]] = size

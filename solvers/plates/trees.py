@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from solvers.core.arrays import Integers
 from solvers.plates.problem import Layout, Problem
 
 Placed = tuple[int, int, int]
@@ -65,13 +66,16 @@ def free_layout(stock: int, shapes: Sequence[Placed]) -> Layout:
     return Layout(stock, tuple(shape for shape, _, _ in ordered), tuple((x, y) for _, x, y in ordered))
 
 
-def without(layout: Layout, surplus: dict[int, int]) -> Layout:
-    """The layout less so many pieces of each item. Its code is empty if none is left."""
-    surplus, code, kept = dict(surplus), list[int](), list[bool]()
+def trimmed(layout: Layout, demand: Integers) -> Layout:
+    """The layout less the pieces that exceed the demand. Its code is empty if none is left."""
+    surplus = {item: number - int(demand[item]) for item, number in layout.items().items()}
+    if max(surplus.values(), default=0) <= 0:
+        return layout
+    code, kept = list[int](), list[bool]()
     for entry in layout.code:
         if entry >= 0:
-            kept.append(surplus.get(entry >> 1, 0) <= 0)
-            surplus[entry >> 1] = surplus.get(entry >> 1, 0) - 1
+            kept.append(surplus[entry >> 1] <= 0)
+            surplus[entry >> 1] -= 1
             stays = kept[-1]
         else:
             second, first = kept.pop(), kept.pop()

@@ -30,6 +30,7 @@ class Workbench:
             np.zeros(2 * plates, np.int64), np.zeros((2 * plates, 5)), np.zeros((room, NODE_COLUMNS), np.int64),
             np.zeros(plates + 1, np.int64), np.zeros(items, np.int64), np.zeros(items), rng.integers(2**62, size=1),
         )  # fmt: skip
+        self._longer_sides = problem.shapes[::2].max(1)
         self.best = -1.0
         """The value of the layouts that `layouts` gives."""
 
@@ -38,7 +39,7 @@ class Workbench:
         floor, areas = self.floor, self._problem.areas
         floor.values[:], self.best = values, -1.0
         density = values / areas
-        floor.urgency[:] = values, density * areas**0.4, density * self._problem.shapes[::2].max(1), density**3 * areas**0.1
+        floor.urgency[:] = values, density * areas**0.4, density * self._longer_sides, density**3 * areas**0.1
 
     def load(self, layouts: Sequence[Layout], demand: Integers) -> None:
         """One layout for each plate; an empty code is an empty plate. `demand` includes the pieces on them."""
@@ -62,6 +63,13 @@ class Workbench:
         before = self.best
         self.best, work = anneal(self.floor, float(budget), float(heat), float(packing), before)
         return self.best > before, work + 30 + 2 * len(self.stocks)
+
+    def held(self) -> Integers:
+        """The pieces of each item in the best state."""
+        sizes = self.floor.size[2 * len(self.stocks) :]
+        entries = self.floor.cells[2 * len(self.stocks) :, : sizes.max(), 0]
+        shapes = entries[(np.arange(entries.shape[1]) < sizes[:, None]) & (entries >= 0)]
+        return np.bincount(shapes >> 1, minlength=len(self._problem.items))
 
     def layouts(self) -> list[Layout]:
         """The best state, without its empty plates."""

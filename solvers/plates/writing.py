@@ -62,7 +62,7 @@ class PlanWriter:
 
     def __call__(self, cuttings: Sequence[Cutting]) -> PlatePlan:
         """The plan without its objective and bound, which the tracker adds."""
-        layouts = []
+        layouts: list[PlateLayout] = []
         for material, cutting in zip(self._materials, cuttings, strict=True):
             lines = _Lines(material)
             for layout in sorted(cutting, key=lambda layout: (material.problem.outline(layout).leftover, layout)):
@@ -186,5 +186,5 @@ def _warnings(order: PlateOrder) -> Iterator[str]:
         yield f"piece {some(bare)} has no value, so it is worth its area, while other pieces have one"
     if order.options.depth and order.options.method != "exact":
         yield "options.depth applies to the method exact only"
-    if unfit := [fault.message for fault in order.unfit_pieces()]:
+    if order.allow_unmet and (unfit := [fault.message for fault in order.unfit_pieces()]):
         yield some(unfit)

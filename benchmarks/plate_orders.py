@@ -1,0 +1,56 @@
+"""Plate orders for the benchmarks: readers of the public instances, and seeded generators."""
+
+import random
+from pathlib import Path
+from typing import Any
+
+Order = dict[str, Any]
+
+
+def knapsack(path: Path, rotatable: bool = False, **rules: object) -> Order:
+    """The most value on a plate: its sides, the number of sizes, then length, width, value and quantity a line."""
+    plate, rows = _numbers(path, ("length", "width", "value", "quantity"))
+    pieces = [row | {"rotatable": rotatable} for row in rows]
+    return {"objective": "value", "stock": [plate | {"quantity": 1}], "pieces": pieces, **rules}
+
+
+def cutting_stock(path: Path, rotatable: bool = False, **rules: object) -> Order:
+    """The fewest plates: their sides, the number of sizes, then length, width and quantity a line."""
+    plate, rows = _numbers(path, ("length", "width", "quantity"))
+    return {"stock": [plate | {"cost": 1}], "pieces": [row | {"rotatable": rotatable} for row in rows], **rules}
+
+
+def _numbers(path: Path, columns: tuple[str, ...]) -> tuple[Order, list[Order]]:
+    length, width, sizes, *rest = map(int, path.read_text().split())
+    if len(rest) != sizes * len(columns):
+        raise ValueError(f"{path} should list {sizes} sizes, each with {', '.join(columns)}")
+    rows = [dict(zip(columns, rest[at : at + len(columns)], strict=True)) for at in range(0, len(rest), len(columns))]
+    return {"length": length, "width": width}, rows
+
+
+def joinery(
+    sizes: int, each: int, seed: int = 0, span: tuple[int, int] = (80, 1400), decimals: int = 0, materials: int = 1,
+    formats: int = 1, remnants: int = 0,
+) -> Order:  # fmt: skip
+    """Panels in millimetres, about `each` of a size and half of them with grain, for a saw with three stages."""
+    rng = random.Random(seed)
+
+    def side(least: float, most: float) -> float:
+        return round(rng.uniform(least, most), decimals)
+
+    boards = [(2800, 2070), (2440, 1220), (3050, 1530), (2500, 1850)][:formats]
+    stock: list[Order] = [
+        {"material": f"m{material}", "length": a, "width": b, "cost": round(a * b * rng.uniform(0.95, 1.05) / 1e5, 2)}
+        for material in range(materials)
+        for a, b in boards
+    ]
+    for index in range(remnants):
+        a, b = side(400, 2000), side(300, 1200)
+        rack = {"material": f"m{index % materials}", "quantity": 1, "remnant": True}
+        stock.append(rack | {"length": a, "width": b, "cost": round(a * b * 0.6 / 1e5, 2)})
+    pieces = [
+        {"length": side(*span), "width": side(span[0], 0.6 * span[1]), "rotatable": rng.random() < 0.5}
+        | {"material": f"m{index % materials}", "quantity": rng.randint(1, 2 * each - 1)}
+        for index in range(sizes)
+    ]
+    return {"kerf": 4, "trim": 10, "stages": 3, "stock": stock, "pieces": pieces}
