@@ -16,6 +16,7 @@ from solvers.plates.polishing import polish
 from solvers.plates.problem import ANY_AXIS, Cutting, Item, Layout, Problem, Rules, Search, Stock
 from solvers.plates.quest import Quest
 from solvers.plates.rebuilding import for_cost, for_value
+from solvers.plates.strips import strip_layouts
 from solvers.plates.subsets import Subsets
 from solvers.plates.tables import Table
 from solvers.plates.workbench import Workbench
@@ -102,5 +103,6 @@ def warm_up() -> None:
     table = Table(problem.shapes, problem.plates[0], 3, 0, 5)
     finish(table.fill(problem.values))
     table.counts()
+    finish(strip_layouts(problem, 0, problem.values, 0))
     for method in (by_guillotine, lambda quest: Subsets(quest).steps()):
         finish(method(Quest(problem, 0, problem.values, problem.demand, 1, lambda _: None)))

@@ -16,14 +16,17 @@ from solvers.plates.master import Answer, Master
 from solvers.plates.problem import Cutting, Layout, Search
 from solvers.plates.proving import bound_by_prices
 from solvers.plates.rebuilding import emptiest_first
+from solvers.plates.strips import strip_layouts
 from solvers.plates.trees import trimmed
 from solvers.plates.workbench import MOST_CELLS, Workbench
 
 _MOST_ITEMS = 260
 _MOST_STOCKS_TO_PROVE, _FEW_PIECES = 40, 40
 _PROVING_WORK = 200_000
-_STARTS_A_ROUND = 60
+_STARTS_A_ROUND, _STARTS_BESIDE_STRIPS = 60, 10
+_MANY_ALIKE = 12
 _SMOOTHING = 0.6
+_HEAT, _PRICING_WORK = 0.01, 300.0
 
 
 class Columns:
@@ -92,19 +95,31 @@ class Columns:
         return answer
 
     def _price(self, master: Master, answer: Answer, prices: Floats) -> Working[list[Layout]]:
-        rng, bench, found = self._search.rng, self._bench, []
+        rng, bench = self._search.rng, self._bench
+        found = yield from self._of_strips(master, prices)
         known = [layout for layout in answer.plates if len(layout.code) < MOST_CELLS // 2]
-        starts = [known[index] for index in rng.permutation(len(known))[:_STARTS_A_ROUND]]
+        most = int(_STARTS_BESIDE_STRIPS * self._effort) if found else _STARTS_A_ROUND
+        starts = [known[index] for index in rng.permutation(len(known))[:most]]
         starts += [Layout(int(stock), ()) for stock in rng.permutation(np.flatnonzero(master.supply))[:6]]
+        starts += [layout for layout in found if len(layout.code) < MOST_CELLS // 2]
         bench.value_by(prices)
         typical = float(prices @ master.demand) / max(1, master.demand.sum())
-        budget = self._effort**0.5 * max(300.0, 3000 / max(1, len(starts)))
+        budget = self._effort**0.5 * max(_PRICING_WORK, 3000 / max(1, len(starts)))
         for start in starts:
             bench.load([start], master.demand)
-            _, work = bench.anneal(budget, 0.01 * typical)
+            _, work = bench.anneal(budget, _HEAT * typical)
             found += bench.layouts()
             yield work + 120
         return found
+
+    def _of_strips(self, master: Master, prices: Floats) -> Working[list[Layout]]:
+        """Where many pieces are alike, layouts that ignore the demand lose little by keeping to it."""
+        problem, found = self._problem, list[Layout]()
+        if master.demand.sum() >= _MANY_ALIKE * np.count_nonzero(master.demand):
+            for stock in self._search.rng.permutation(np.flatnonzero(master.supply))[:3].tolist():
+                for axis in problem.rules.first_axes:
+                    found += yield from strip_layouts(problem, stock, prices * (master.demand > 0), axis)
+        return self._fitted(dict.fromkeys(found), master.demand, master.supply)
 
     def _dive(self, master: Master, first: Answer, kept: Cutting) -> Steps:
         """Fixes whole plates of the LP, or else its largest shares, and solves for the rest."""

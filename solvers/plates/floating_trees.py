@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from solvers.plates.problem import ANY_AXIS, NEVER, Layout, Problem, Rules
-from solvers.plates.trees import Block, Placed, free_layout, nested
+from solvers.plates.trees import Block, Code, Placed, free_layout, joined, nested
 
 TL, TR, BR, BL, CC = range(5)
 """The children in FC5 and FC4: top left, top right, bottom right, bottom left and centre."""
 
-Code = tuple[int, ...]
 Sides = tuple[float, float]
 Stage = tuple[int, int]
 """The stage that made a sub-rectangle, and the axis that it divides."""
@@ -150,18 +149,13 @@ def sawn_layout(problem: Problem, stock: int, tree: Tree, ways: int) -> Layout:
     def code(index: int) -> Code:
         node, first = tree.get(index, Node((0, 0))), ways * index + 1
         if node.cut is None:
-            return _joined(node.run.axis, *[(node.run.shape,)] * node.run.pieces) if node.run else ()
+            return joined(node.run.axis, *[(node.run.shape,)] * node.run.pieces) if node.run else ()
         if ways == 4:
-            return _joined(node.cut, code(first + 2 * node.cut), code(first + 2 * node.cut + 1))
+            return joined(node.cut, code(first + 2 * node.cut), code(first + 2 * node.cut + 1))
         halves = ((TL, TR), (BL, BR)) if node.switch else ((TL, BL), (TR, BR))
-        return _joined(node.switch, *(_joined(1 - node.switch, code(first + a), code(first + b)) for a, b in halves))
+        return joined(node.switch, *(joined(1 - node.switch, code(first + a), code(first + b)) for a, b in halves))
 
     return Layout(stock, _transposed(problem, code(0)) if ways == 4 and tree[0].switch else code(0))
-
-
-def _joined(axis: int, *codes: Code) -> Code:
-    first, *others = [code for code in codes if code] or [()]
-    return first + tuple(entry for code in others for entry in (*code, -1 - axis))
 
 
 def pinwheel_layout(problem: Problem, stock: int, tree: Tree) -> Layout:

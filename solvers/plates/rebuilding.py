@@ -12,6 +12,8 @@ from solvers.plates.problem import Cutting, Layout, Problem, Search
 from solvers.plates.workbench import MOST_CELLS, Workbench
 
 _MOST_PLATES = 80
+_MOST_TRADES, _MOST_BOUGHT = 60, 8
+_GROWTH = 1.05
 _SLICE = 3000.0
 _FIRST_EFFORT, _GREATEST_EFFORT = 30_000.0, 1_500_000.0
 # Heats are in units of a typical piece's value.
@@ -62,7 +64,7 @@ def _cool(search: Search, chosen: list[Layout], kept: Cutting, demand: Integers,
     bench.load(chosen, demand)
     made = demand - bench.floor.left
     typical, density = (float(made @ problem.values) / max(1.0, float(made @ per)) for per in (made > 0, problem.areas))
-    slices, hot = int(effort / _SLICE), _HOT / len(chosen) * search.rng.uniform(0.3, 1)
+    slices, hot = int(effort / _SLICE), _HOT / len(chosen) * 0.1 ** search.rng.random()
     for heat in typical * np.geomspace(hot, hot * _COLD / _HOT, slices):
         better, work = bench.anneal(_SLICE, heat, _PACKING * density * (len(chosen) > 1))
         if better:
@@ -83,7 +85,7 @@ def for_cost(search: Search) -> Steps:
         kept = cutting - Cutting(chosen)
         demand = problem.tally(Cutting(chosen).items())[0]
         plates = _cheaper(search, chosen, problem.left_by(cutting)[1])
-        yield 500.0 + 10 * len(cutting)
+        yield 1000.0 + 10 * len(cutting) + len(problem.stocks) / 4
         if plates:
             bench = Workbench(problem, [layout.stock for layout in plates], problem.rules.free, search.rng)
             bench.load(plates, demand)
@@ -95,29 +97,33 @@ def for_cost(search: Search) -> Steps:
             )
             search.offer(rebuilt + rest)
             if search.value == before:
-                effort = min(effort * (1.5 if len(problem.stocks) == 1 else 1.05), _GREATEST_EFFORT)
+                effort = min(effort * (1.5 if len(problem.stocks) == 1 else _GROWTH), _GREATEST_EFFORT)
 
 
 def _cheaper(search: Search, chosen: Sequence[Layout], spare: Integers) -> list[Layout]:
-    """The plates less a few, and with empty ones in their place: cheaper together, and with area enough."""
+    """The plates less a few, and with empty ones in their place: of some such trades, the one that loses least area."""
     problem, rng = search.problem, search.rng
     slack = sum(problem.plate_areas[layout.stock] - problem.worth(layout, problem.areas) for layout in chosen)
-    for attempt in range(20):
-        gone = {int(len(chosen) * rng.random() ** 3) for _ in range(rng.integers(1, 4))} if attempt else {0}
+    least, best = slack + 1e-9 * problem.plate_areas.max(), list[Layout]()
+    for trade in range(1 if len(problem.stocks) == 1 else rng.integers(1, _MOST_TRADES)):
+        gone = {int(len(chosen) * rng.random() ** 2) for _ in range(rng.integers(1, 5))} if trade else {0}
         stocks = [chosen[index].stock for index in gone]
-        supply = spare + np.bincount(stocks, minlength=len(spare))
-        saving, lacking = problem.costs[stocks].sum() * (1 - 1e-9), problem.plate_areas[stocks].sum() - slack
-        added: list[Layout] = []
-        while len(affordable := np.flatnonzero((supply > 0) & (problem.costs < saving))) and len(added) < 8:
-            if lacking <= 0 and rng.random() < 0.3:
-                break
-            stock = int(rng.choice(affordable))
-            supply[stock] -= 1
-            saving, lacking = saving - problem.costs[stock], lacking - problem.plate_areas[stock]
-            added.append(Layout(stock, ()))
-        if saving > 0 and lacking <= 0 and (len(problem.stocks) == 1 or attempt or rng.random() < 0.3):
-            return [layout for index, layout in enumerate(chosen) if index not in gone] + added
-    return []
+        budget = problem.costs[stocks].sum() * (1 - 1e-9)
+        added = _bought(problem, budget, spare + np.bincount(stocks, minlength=len(spare)), rng)
+        if budget > 0 and (lost := problem.plate_areas[stocks].sum() - problem.plate_areas[added].sum()) <= least:
+            least, best = lost, [layout for index, layout in enumerate(chosen) if index not in gone]
+            best += [Layout(stock, ()) for stock in added]
+    return best
+
+
+def _bought(problem: Problem, budget: float, supply: Integers, rng: np.random.Generator) -> list[int]:
+    """Stocks at random, for less than the budget together."""
+    bought: list[int] = []
+    while len(bought) < _MOST_BOUGHT and len(affordable := np.flatnonzero((supply > 0) & (problem.costs < budget))):
+        bought.append(stock := int(affordable[rng.integers(len(affordable))]))
+        supply[stock] -= 1
+        budget -= problem.costs[stock]
+    return bought
 
 
 def shed(search: Search, bench: Workbench, demand: Integers, effort: float) -> Working[list[Layout]]:

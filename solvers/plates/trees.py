@@ -6,6 +6,8 @@ from typing import NamedTuple
 from solvers.core.arrays import Integers
 from solvers.plates.problem import Layout, Problem
 
+Code = tuple[int, ...]
+"""A cut tree, as in `Layout`."""
 Placed = tuple[int, int, int]
 """(shape, x, y)"""
 
@@ -43,6 +45,12 @@ def nested(code: Sequence[int], sides: Sequence[tuple[int, int]]) -> Block:
         strips += second.along(axis)
         stack.append(Block((max(a, c), b + d) if axis else (a + c, max(b, d)), -1, axis, strips, stages))
     return stack[0]
+
+
+def joined(axis: int, *codes: Code) -> Code:
+    """The trees side by side along an axis. Empty ones are passed over."""
+    first, *others = [code for code in codes if code] or [()]
+    return first + tuple(entry for code in others for entry in (*code, -1 - axis))
 
 
 def placed(problem: Problem, layout: Layout) -> Iterator[Placed]:

@@ -1,0 +1,91 @@
+"""Every plate method against trying all plans. The tracker holds each plan to the checker."""
+
+import numpy as np
+import pytest
+
+from solvers.core.steps import finish
+from solvers.plates import one_plate
+from solvers.plates.closing import exactly
+from solvers.plates.materials import split
+from solvers.plates.problem import Search
+from solvers.plates.quest import Quest
+from tests.solvers.plates_brute_force import best_rank
+from tests.solvers.plates_orders import PLATES, outcome, random_order, rank
+
+RULES = [{}, {"stages": 2, "first_cut": "along_length"}, {"stages": 3}, {"cutting": "free"}]
+
+
+def near(expected):
+    return pytest.approx(expected, rel=2e-9, abs=1e-7)
+
+
+def on_one_plate(seed, rules):
+    order = random_order(seed, pieces=6) | {"stages": None, "first_cut": "any", "cutting": "guillotine"} | rules
+    pieces = [piece | {"material": None} for piece in order["pieces"]]
+    plate = order["stock"][0] | {"quantity": 1, "material": None}
+    return order | {"objective": "value", "stock": [plate], "pieces": pieces}
+
+
+# 28 and 145 are short of stock, which is proved only by the search.
+@pytest.mark.parametrize("seed", [*range(50), 145])
+def test_auto_proves_the_true_optimum(seed):
+    order = random_order(seed, pieces=7 if seed in (28, 145) else 6)
+    best, plan = best_rank(order), outcome(order)
+    if best is None:
+        assert plan == "infeasible"
+    else:
+        assert (*rank(order, plan), plan.bound, plan.optimal) == near((*best, abs(best[1]), True))
+
+
+@pytest.mark.parametrize("seed", range(100, 140))
+def test_greedy_gives_a_true_bound(seed):
+    order = random_order(seed, pieces=5)
+    assert_sound(order, outcome(order, method="greedy"))
+
+
+@pytest.mark.parametrize("seed", range(200, 224))
+def test_exact_gives_a_true_bound_at_a_depth_that_is_too_small(seed):
+    order = random_order(seed, pieces=5)
+    assert_sound(order, outcome(order, method="exact", depth=1))
+
+
+def assert_sound(order, plan):
+    best = best_rank(order)
+    if isinstance(plan, str):
+        assert plan == "no_plan_found" or (plan, best) == ("infeasible", None)
+        return
+    bound = -plan.bound if order["objective"] == "value" else plan.bound
+    assert bound <= best[1] + 1e-6
+    assert not plan.optimal or rank(order, plan) == near(best)
+
+
+@pytest.mark.parametrize(("rules", "cells"), [*((rules, 48) for rules in RULES), *((rules, 3) for rules in RULES[:3])])
+def test_the_exact_searches_need_no_start_and_their_bounds_hold_on_any_grid(monkeypatch, rules, cells):
+    PLATES.warm_up()
+    for name in ("_ROUGH", "_COARSE", "_FINE"):
+        monkeypatch.setattr(one_plate, name, cells)
+    monkeypatch.setattr(one_plate, "_GLANCE", 0)
+    for seed in range(10 * cells, 10 * cells + 8):
+        order = on_one_plate(seed, rules)
+        problem, best = split(PLATES.read_order(order))[0].problem, -best_rank(order)[1]
+        quest = Quest(problem, 0, problem.values, problem.demand, problem.grid, lambda _: None)
+        for _ in exactly(Search(problem, None, None), quest):
+            assert max(quest.bound, quest.value) >= best * (1 - 1e-9)
+        assert (quest.value, quest.settled) == near((best, True))
+
+
+@pytest.mark.parametrize("rules", RULES, ids=str)
+def test_a_collecting_search_lists_every_set_of_pieces_that_fits(rules):
+    PLATES.warm_up()
+    for seed in range(4):
+        order, found = on_one_plate(seed, rules) | {"objective": "cost", "allow_unmet": False}, []
+        material = split(PLATES.read_order(order))[0]
+        problem = material.problem
+        quest = Quest(problem, 0, problem.areas, problem.demand, 0, found.append)
+        quest.collects = True
+        finish(exactly(Search(problem, None, None), quest))
+        listed = {tuple(layout.items()[item] for item in range(len(problem.items))) for layout in found}
+        lines = [lines[0].model_dump(exclude_none=True) for lines in material.pieces]
+        for load in list(np.ndindex(*(problem.demand + 1)))[1:]:
+            pieces = [line | {"quantity": n} for line, n in zip(lines, load, strict=True) if n]
+            assert (load in listed) == (best_rank(order | {"pieces": pieces}) is not None)
