@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Model, Variable
+from pyscipopt import SCIP_PARAMSETTING, Model, Variable  # type: ignore[attr-defined]
 
 from solvers.core.scip import Terms, Values, linear
 from solvers.core.steps import Steps

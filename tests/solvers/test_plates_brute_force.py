@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from solvers.core.steps import finish
-from solvers.plates import one_plate
+from solvers.plates import auto, one_plate
 from solvers.plates.closing import exactly
+from solvers.plates.columns import Columns
 from solvers.plates.materials import split
 from solvers.plates.problem import Search
 from solvers.plates.quest import Quest
@@ -27,9 +28,19 @@ def on_one_plate(seed, rules):
 
 
 # 28 and 145 are short of stock, which is proved only by the search.
-@pytest.mark.parametrize("seed", [*range(50), 145])
+@pytest.mark.parametrize("seed", [*range(40), 145])
 def test_auto_proves_the_true_optimum(seed):
-    order = random_order(seed, pieces=7 if seed in (28, 145) else 6)
+    assert_proved(random_order(seed, pieces=7 if seed in (28, 145) else 6))
+
+
+@pytest.mark.parametrize("seed", range(300, 330))
+def test_closing_finds_the_optimum_without_help_from_the_heuristics(monkeypatch, seed):
+    for owner, name in ((auto, "for_cost"), (auto, "for_value"), (Columns, "_dive")):
+        monkeypatch.setattr(owner, name, lambda *_: iter(()))
+    assert_proved(random_order(seed, pieces=6))
+
+
+def assert_proved(order):
     best, plan = best_rank(order), outcome(order)
     if best is None:
         assert plan == "infeasible"
