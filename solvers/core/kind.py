@@ -31,11 +31,13 @@ class Kind:
     """(order, plan); the better of two plans has the lower rank."""
     warm_up: Callable[[], None]
     """Compiles the kernels, or loads them from their cache."""
+    engine: str | None = None
+    """The folder in `solvers` whose kernels it shares with other kinds."""
 
     def read_order(self, data: object, limits: Limits = DEFAULT_LIMITS, at: str = "") -> Order:
         """Raises `OrderError` with every fault, each pointer starting with `at`."""
         return reading.read_order(self.order, data, limits, at)
 
-    def read_draft(self, data: object, at: str = "") -> Draft:
+    def read_draft(self, data: object, limits: Limits = DEFAULT_LIMITS, at: str = "") -> Draft:
         """As `read_order`, for a plan that is to be checked."""
-        return reading.read_model(self.draft, data, at)
+        return reading.read_draft(self.draft, data, limits, at)

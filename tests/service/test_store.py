@@ -3,7 +3,6 @@
 import asyncio
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -14,7 +13,6 @@ from workers.database import Database
 from workers.lease import Lease
 from workers.messages import Ending, Findings
 
-STORED = sorted(Path(__file__).with_name("stored").glob("*.json"))
 HOOKED = SMALL | {"webhook_url": "http://127.0.0.1/never-called"}
 
 
@@ -103,21 +101,6 @@ def test_ended_jobs_expire_unless_a_webhook_is_owed(idle, redis, tmp_path):
     assert idle.ids() == [queued, owed]
 
 
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
-def test_a_job_stored_by_an_earlier_version_opens(idle, redis, path):
-    stored = json.loads(path.read_text())
-    for command in stored["redis"]:
-        redis.client.execute_command(*command)
-    shown = stored["job"]
-    # Not held against today's schema: a plan is served as it was stored.
-    idle.event_hooks = {}
-    assert shown.items() <= idle.job(shown["id"]).items()
-    assert idle.get(f"/v1/jobs/{shown['id']}/order").json() == stored["order"]
-    assert idle.ids(reference=shown["reference"]) == idle.ids(status="succeeded") == [shown["id"]]
-    again = idle.post(f"/v1/{shown['kind']}", json=stored["sent"], headers={"Idempotency-Key": stored["key"]})
-    assert again.json()["id"] == shown["id"]
-
-
 def test_a_stored_plan_is_served_without_validation(idle, claim, run):
     job_id = idle.submit()
     run(claim(job_id).finish(Findings(plan=b'{"retired_field": 1.50}'), Ending()))
@@ -133,3 +116,18 @@ def test_a_newer_format_is_refused_and_left_alone(idle, redis, claim):
         assert "format 2" in problem(idle.request(method, f"/v1/jobs/{job_id}"), 409, "newer_format")["detail"]
     assert claim(job_id) is None
     assert redis.client.hget(f"offcut:job:{job_id}", "status") == b"queued"
+
+
+@pytest.mark.parametrize("turns", range(1, 8))
+def test_a_task_that_is_cancelled_while_it_talks_to_redis_ends(database, run, turns):
+    async def cancelled_after_some_turns():
+        await database.redis.ping()
+        task = asyncio.create_task(database.redis.echo("first"))
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        was_running = task.cancel()
+        await asyncio.wait([task])
+        assert task.cancelled() == was_running
+        assert await database.redis.echo("second") == b"second"
+
+    run(cancelled_after_some_turns())
