@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import below, inner, kernel, uniform
+from solvers.core.compiling import inner, lean_kernel
+from solvers.plates.chance import below, uniform
 from solvers.plates.spaces import free_remove, slide, split_spaces, tree_insert, tree_remove, tree_spaces
 
 # How much a space's area counts against it, beside the waste that a piece would trap in it.
@@ -233,7 +234,7 @@ def _change(floor: Floor, packing: float) -> tuple[float, float]:
     return gain, gain + packing * evening
 
 
-@kernel
+@lean_kernel
 def anneal(floor: Floor, budget: float, heat: float, packing: float, best: float) -> tuple[float, float]:
     """Makes moves for `budget` microseconds or until no piece is left. Records each state worth more than `best`.
 

@@ -7,7 +7,7 @@ all closed ones. Of two builds with the same pieces, one that is nowhere smaller
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import inner, kernel
+from solvers.core.compiling import inner, lean_kernel
 
 # The columns of a build: its sides, the stages it takes by first axis, then these.
 STAGES, FIRST, SECOND, AXIS, _HASH, _NEXT, _USED, _SPENT, _DROPPED, COLUMNS = 2, 4, 5, 6, 7, 8, 9, 10, 11, 12
@@ -105,7 +105,7 @@ def _table_bound(yard: Yard, build: Integers, value: float, reduced: float) -> f
     return float(min(value + yard.around[level, y, x, 0], reduced + yard.around[level, y, x, 1]))
 
 
-@kernel
+@lean_kernel
 def admit(yard: Yard, value: float, reduced: float) -> None:
     """Opens the build in the next free row, whose sides, stages, parts and counts are written, if it has promise."""
     new, goal = yard.state[BUILT], yard.floor[0] + yard.floor[1]
@@ -182,7 +182,7 @@ def _close(yard: Yard, build: int, axis: int) -> int:
     return work
 
 
-@kernel
+@lean_kernel
 def advance(yard: Yard, budget: float) -> tuple[float, float]:
     """Returns a value that no layout better than the best exceeds, or -1 if there is no such layout; and the work."""
     work = 0.0

@@ -7,7 +7,7 @@ corners of a staircase, under which nothing more is placed.
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.plates.compiling import inner, kernel
+from solvers.core.compiling import inner, lean_kernel
 
 FITS, CANNOT, UNDECIDED = 1, 0, -1
 
@@ -82,7 +82,7 @@ def _is_fresh(puzzle: Puzzle, depth: int, salt: int) -> bool:
     return bool(fresh)
 
 
-@kernel
+@lean_kernel
 def pack(puzzle: Puzzle, nodes: int, salt: int) -> tuple[int, int]:
     """Goes on for so many nodes from the depth in `tried[-1]`. Returns the answer and the nodes that it took."""
     depth, shapes, spent = puzzle.tried[-1], puzzle.shapes, 0

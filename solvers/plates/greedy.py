@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import inner, lean_kernel
 from solvers.core.steps import Steps, Working
 from solvers.plates.bounds import shape_bound
-from solvers.plates.compiling import inner, kernel
 from solvers.plates.problem import NEVER, Cutting, Layout, Problem, Search
 
 # Of the stocks that hold the first piece, so many of the smallest and so many of the cheapest are tried.
@@ -109,7 +109,7 @@ class Filler:
                 yield _Queue(allowed[order], sides[order], least, axis)
 
 
-@kernel
+@lean_kernel
 def _find_holders(order: Integers, plates: Integers, supply: Integers, shapes: Integers, holders: Integers) -> int:
     """Lists the first stocks that hold either of two shapes, and returns how many."""
     count = 0
@@ -136,7 +136,7 @@ def _first_fit(queue: _Queue, left: Integers, length: int, width: int, at: int) 
     return -1
 
 
-@kernel
+@lean_kernel
 def _fill(
     queue: _Queue, left: Integers, values: Floats, length: int, width: int, stages: int, code: Integers, tasks: Integers
 ) -> tuple[int, float]:

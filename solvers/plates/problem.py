@@ -150,7 +150,7 @@ class Problem:
     @cached_property
     def supply(self) -> Integers:
         """Of each stock; never more than there are pieces."""
-        return np.minimum(integers(stock.quantity for stock in self.stocks), self.demand.sum())
+        return integers(stock.quantity for stock in self.stocks).clip(max=self.demand.sum())
 
     @cached_property
     def total_area(self) -> int:

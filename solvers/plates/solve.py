@@ -7,10 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
-from solvers.core.order import Limits
 from solvers.core.parts import Parts
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.core.tracker import Tracker
 from solvers.plates.bounds import area_bound, quick_shortage
 from solvers.plates.check import check
@@ -27,9 +26,7 @@ def solve(order: PlateOrder | Mapping[str, Any]) -> PlatePlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(PlateOrder, order if isinstance(order, PlateOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(PlateOrder, order, warm_up, search)
 
 
 def search(order: PlateOrder, run: Run) -> PlatePlan:

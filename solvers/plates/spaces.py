@@ -7,7 +7,8 @@ and the subtree's sides along and across it.
 """
 
 from solvers.core.arrays import Integers
-from solvers.plates.compiling import below, inner, uniform
+from solvers.core.compiling import inner
+from solvers.plates.chance import below, uniform
 
 SPACE_COLUMNS, NODE_COLUMNS = 6, 9
 # The columns of a node: its sides, the stages it takes by first axis, its room, then these.

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import lean_kernel
 from solvers.core.steps import Working
-from solvers.plates.compiling import kernel
 from solvers.plates.problem import Layout, Problem
 from solvers.plates.trees import Code, joined
 
@@ -95,7 +95,7 @@ def _blocks_in(sums: Floats, sizes: Integers, values: Floats) -> list[int]:
     return blocks
 
 
-@kernel
+@lean_kernel
 def _add_blocks(sums: Floats, sizes: Integers, values: Floats) -> None:
     """Extends an unbounded knapsack, whose `sums` are the most value in each size."""
     for block in range(len(sizes)):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.compiling import inner, lean_kernel
 from solvers.core.steps import Working
-from solvers.plates.compiling import inner, kernel
 
 # More stages than this are bounded as if there were no limit.
 MOST_LEVELS = 4
@@ -102,7 +102,7 @@ def _add_block(sums: Floats, blocks: Integers, size: int, value: float) -> int:
     return len(sums) - size
 
 
-@kernel
+@lean_kernel
 def _fill_rows(level: _Level, best: Floats, start: int, end: int) -> int:
     """Each line is an unbounded knapsack of the blocks that are found on it."""
     work = 0
@@ -118,7 +118,7 @@ def _fill_rows(level: _Level, best: Floats, start: int, end: int) -> int:
     return work
 
 
-@kernel
+@lean_kernel
 def _surround_rows(level: _Level, best: Floats, around: Floats, turned: Floats, start: int, end: int) -> int:
     work, (rows, columns) = 0, best.shape
     for y in range(end - 1, start - 1, -1):
@@ -139,7 +139,7 @@ def _surround_rows(level: _Level, best: Floats, around: Floats, turned: Floats, 
     return work
 
 
-@kernel
+@lean_kernel
 def _best_cut(best: Floats, mask: int, x: int, y: int) -> tuple[int, int]:
     most, axis, position = -1.0, 0, 0
     for at in range(1, (x // 2 + 1) * (mask & 1)):
