@@ -4,15 +4,16 @@ import math
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import inner, lean_kernel
+from solvers.core.compiling import inlined, inner, lean_kernel, plain
 from solvers.plates.chance import below, uniform
 from solvers.plates.spaces import free_remove, slide, split_spaces, tree_insert, tree_remove, tree_spaces
 
 # How much a space's area counts against it, beside the waste that a piece would trap in it.
 _ROOM_WEIGHT = 0.03
 # Small moves pay best: one or two bites out of each of one or two plates, and little noise in the order of the pieces.
-_MOST_BITES = _MOST_PLATES = 2
+_MOST_BITES = _MOST_PLATES = plain(2)
 _SPREAD = 0.35
+_TAKEN, _RETURNED = plain(-1), plain(1)
 
 
 class Floor(NamedTuple):
@@ -85,10 +86,10 @@ def _copy(floor: Floor, source: int, target: int) -> None:
 
 
 @inner
-def _tally(floor: Floor, plate: int, taken: bool) -> None:
+def _tally(floor: Floor, plate: int, change: int) -> None:
     for at in range(floor.size[plate]):
         if floor.cells[plate, at, 0] >= 0:
-            floor.left[floor.cells[plate, at, 0] >> 1] += -1 if taken else 1
+            floor.left[floor.cells[plate, at, 0] >> 1] += change
 
 
 @inner
@@ -101,10 +102,10 @@ def _touch(floor: Floor, plate: int) -> None:
     _copy(floor, plate, len(floor.plates) + plate)
 
 
-@inner
+@inlined
 def _ruin(floor: Floor, plate: int) -> None:
     _touch(floor, plate)
-    _tally(floor, plate, False)
+    _tally(floor, plate, _RETURNED)
     cells, size, rng = floor.cells[plate], floor.size[plate], floor.rng
     for _ in range(1 + below(rng, _MOST_BITES)):
         if size and floor.limits[4]:
@@ -116,7 +117,7 @@ def _ruin(floor: Floor, plate: int) -> None:
         for turn in range(below(rng, 3)):
             slide(cells, size, floor.shapes, floor.plates[plate], axis ^ turn, uniform(rng) < 0.5)
     floor.size[plate] = size
-    _tally(floor, plate, True)
+    _tally(floor, plate, _TAKEN)
     _survey(floor, plate)
 
 
@@ -152,7 +153,7 @@ def _place(floor: Floor, item: int, noise: float) -> bool:
     return plate >= 0
 
 
-@inner
+@inlined
 def _insert(floor: Floor, plate: int, space: Integers, shape: int) -> None:
     _touch(floor, plate)
     cells, size = floor.cells[plate], floor.size[plate]
@@ -194,7 +195,7 @@ def _sift(floor: Floor, count: int) -> int:
     return kept
 
 
-@inner
+@inlined
 def _recreate(floor: Floor) -> int:
     """Returns about how much work that took."""
     rng, count, alone = floor.rng, 0, len(floor.plates) == 1
@@ -257,9 +258,9 @@ def anneal(floor: Floor, budget: float, heat: float, packing: float, best: float
             value += gain
         else:
             for plate in floor.touched[1 : 1 + floor.touched[0]]:
-                _tally(floor, plate, False)
+                _tally(floor, plate, _RETURNED)
                 _copy(floor, plates + plate, plate)
-                _tally(floor, plate, True)
+                _tally(floor, plate, _TAKEN)
         if value > best * (1 + 1e-12):
             best = value
             for plate in range(plates):

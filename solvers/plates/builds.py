@@ -7,7 +7,7 @@ all closed ones. Of two builds with the same pieces, one that is nowhere smaller
 from typing import NamedTuple
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import inner, lean_kernel
+from solvers.core.compiling import inlined, inner, lean_kernel
 
 # The columns of a build: its sides, the stages it takes by first axis, then these.
 STAGES, FIRST, SECOND, AXIS, _HASH, _NEXT, _USED, _SPENT, _DROPPED, COLUMNS = 2, 4, 5, 6, 7, 8, 9, 10, 11, 12
@@ -151,7 +151,7 @@ def _join(yard: Yard, first: int, second: int, axis: int) -> int:
     return 100 + 4 * len(yard.demand)
 
 
-@inner
+@inlined
 def _close(yard: Yard, build: int, axis: int) -> int:
     """Joins it along an axis. A row of builds grows one at a time, so two rows are never joined."""
     limits, own, work = yard.limits, yard.builds[build], 0
