@@ -14,6 +14,8 @@ from solvers.plates.workbench import MOST_CELLS, Workbench
 _MOST_PLATES = 80
 _MOST_TRADES, _MOST_BOUGHT = 60, 8
 _GROWTH = 1.05
+# The least and greatest share of the chosen plates that are the emptiest ones.
+_EMPTIEST = 0.3, 0.9
 _SLICE = 3000.0
 _FIRST_EFFORT, _GREATEST_EFFORT = 30_000.0, 1_500_000.0
 # Heats are in units of a typical piece's value.
@@ -25,7 +27,7 @@ _URGING, _FADING = 1.01, 0.01
 
 
 def emptiest_first(problem: Problem, cutting: Cutting, rng: np.random.Generator, most: int) -> list[Layout]:
-    """Up to `most` plates: the emptiest few, and others at random."""
+    """Up to `most` plates: the emptiest, and others at random."""
     layouts = [
         layout for layout, n in cutting.items() if len(layout.code) < MOST_CELLS // 2 for _ in range(min(n, most))
     ]
@@ -35,7 +37,7 @@ def emptiest_first(problem: Problem, cutting: Cutting, rng: np.random.Generator,
     layouts.sort(key=fills.__getitem__)
     if len(layouts) <= most:
         return layouts
-    few = most // 8
+    few = int(most * rng.uniform(*_EMPTIEST))
     others = rng.choice(len(layouts) - few, most - few, replace=False) + few
     return layouts[:few] + [layouts[index] for index in sorted(others)]
 
