@@ -80,7 +80,8 @@ def for_cost(search: Search) -> Steps:
     filler = Filler(problem, problem.values)
     for attempt in count():
         cutting = search.best
-        most = _MOST_PLATES if attempt % 2 else _MOST_PLATES // 3
+        # A few plates are rebuilt sooner, but that pays only if they are a small part of all.
+        most = _MOST_PLATES if attempt % 2 or 3 * cutting.total() < 2 * _MOST_PLATES else _MOST_PLATES // 3
         chosen = emptiest_first(problem, cutting, search.rng, most)
         if not chosen:
             return
