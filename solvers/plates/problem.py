@@ -150,7 +150,7 @@ class Problem:
     @cached_property
     def supply(self) -> Integers:
         """Of each stock; never more than there are pieces."""
-        return np.minimum(integers(stock.quantity for stock in self.stocks), self.demand.sum())
+        return integers(stock.quantity for stock in self.stocks).clip(max=self.demand.sum())
 
     @cached_property
     def total_area(self) -> int:
@@ -164,6 +164,11 @@ class Problem:
         scale = math.lcm(*(price.denominator for price in prices))
         step = Fraction(math.gcd(*(int(price * scale) for price in prices)), scale)
         return float(step) if max(prices, default=0) <= step * _FINEST_GRID else 0.0
+
+    @cached_property
+    def least_value(self) -> float:
+        """Of a cutting that holds every piece and costs nothing."""
+        return -_dot(self.demand, self.values) if self.optional and not self.offset else 0.0
 
     def allowing(self, unmet: int) -> Self:
         """The same problem with another allowance."""
@@ -201,6 +206,15 @@ class Problem:
             cuts += 1 + (b != d if entry == -1 else a != c)
         return *stack[0], cuts
 
+    def worth(self, layout: Layout, values: Floats) -> float:
+        """Of a layout's pieces, if each item has such a value."""
+        return float(sum(values[item] * number for item, number in self.outline(layout).items.items()))
+
+    def left_by(self, kept: Cutting) -> tuple[Integers, Integers]:
+        """The demand and the supply that some plates leave."""
+        made, used = self.tally(kept.items())
+        return self.demand - made, self.supply - used
+
     def tally(self, cutting: Iterable[tuple[Layout, int]]) -> tuple[Integers, Integers]:
         """The pieces of each item and the plates of each stock in (layout, count) pairs."""
         made, used = [0] * len(self.items), [0] * len(self.stocks)
@@ -216,8 +230,9 @@ class Problem:
         if (made > self.demand).any() or (used > self.supply).any():
             return None
         uncut = self.demand - made
-        unmet = 0 if self.optional else sum(self.items[i].area * int(uncut[i]) for i in np.flatnonzero(uncut))
-        if unmet > self.allowance:
+        wanted = np.flatnonzero(uncut) if self.offset or not self.optional else ()
+        unmet = sum(self.items[item].area * int(uncut[item]) for item in wanted)
+        if unmet > self.allowance and not self.optional:
             return None
         if not self.optional:
             value = _dot(used, self.costs)
@@ -237,8 +252,7 @@ class Search(Searching[Problem, Cutting]):
 
     def __init__(self, problem: Problem, *others: Any) -> None:
         super().__init__(problem, *others)
-        if problem.optional and not problem.offset:
-            self.bound = -_dot(problem.demand, problem.values)
+        self.bound = problem.least_value
 
     def raise_gain_bound(self, gain: float) -> None:
         """Where pieces are optional: takes a proof that no better cutting holds more value than this."""

@@ -7,12 +7,11 @@ from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
-from solvers.core.order import Limits
 from solvers.core.parts import Parts
-from solvers.core.reading import read_order
 from solvers.core.run import Run
+from solvers.core.solving import solve_alone
 from solvers.core.tracker import Tracker
-from solvers.plates.bounds import quick_bound, quick_shortage
+from solvers.plates.bounds import area_bound, quick_shortage
 from solvers.plates.check import check
 from solvers.plates.materials import split
 from solvers.plates.order import PlateOrder
@@ -27,9 +26,7 @@ def solve(order: PlateOrder | Mapping[str, Any]) -> PlatePlan:
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
-    understood = read_order(PlateOrder, order if isinstance(order, PlateOrder) else dict(order), Limits())
-    warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return solve_alone(PlateOrder, order, warm_up, search)
 
 
 def search(order: PlateOrder, run: Run) -> PlatePlan:
@@ -40,7 +37,7 @@ def search(order: PlateOrder, run: Run) -> PlatePlan:
     tracker: Tracker[Sequence[Cutting], PlatePlan] = Tracker(
         run, options.gap, PlanWriter(order, materials), partial(check, order), most
     )
-    parts = Parts(Search, problems, tracker, options.seed, quick_bound, quick_shortage)
+    parts = Parts(Search, problems, tracker, options.seed, area_bound, quick_shortage)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     steps = import_module(f"solvers.plates.{options.method}").steps
     parts.run(partial(steps, depth=options.depth) if options.method == "exact" else steps)
