@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import httpx
 import psutil
-from benchmarks.plate_orders import joinery
 
 from benchmarks.beam_orders import workshop
 from benchmarks.measuring import Order, Rows, print_table
 from benchmarks.pallet_orders import warehouse
+from benchmarks.plate_orders import joinery
 from benchmarks.precast_orders import long_beds, paper_plant
 from benchmarks.rebar_orders import project
 from benchmarks.serving import Served, serving

@@ -14,18 +14,14 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.plate_orders import cutting_stock, knapsack
-
 from benchmarks.beam_orders import classic
 from benchmarks.measuring import Order, Rows, measure, named_files, print_table
+from benchmarks.plate_orders import VARIANTS, cutting_stock, knapsack
 
 SETS: dict[str, tuple[str, Callable[[Path], Order], float]] = {
     "beams": ("beams", classic, 10),
-    "guillotine": ("plates", knapsack, 5),
-    "two-stage": ("plates", partial(knapsack, stages=2, first_cut="along_length"), 5),
-    "free": ("plates", partial(knapsack, cutting="free"), 5),
-    "furniture": ("plates", partial(cutting_stock, stages=3), 10),
-    "classes": ("plates", partial(cutting_stock, rotatable=True, cutting="free"), 10),
+    **{f"value-{name}": ("plates", partial(knapsack, **rules), 5) for name, rules in VARIANTS.items()},
+    **{f"cost-{name}": ("plates", partial(cutting_stock, **rules), 10) for name, rules in VARIANTS.items()},
 }
 
 

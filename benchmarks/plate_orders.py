@@ -4,7 +4,15 @@ import random
 from pathlib import Path
 from typing import Any
 
-Order = dict[str, Any]
+from benchmarks.measuring import Order
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "guillotine": {},
+    "two-stage": {"stages": 2, "first_cut": "along_length"},
+    "three-stage": {"stages": 3},
+    "free": {"cutting": "free"},
+    "free-rotated": {"cutting": "free", "rotatable": True},
+}
 
 
 def knapsack(path: Path, rotatable: bool = False, **rules: object) -> Order:

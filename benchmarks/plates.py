@@ -5,23 +5,14 @@ and the ten classes in henriquebecker91/phd. `benchmarks/plate_orders.py` gives 
 """
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
-from typing import Any
 
-from benchmarks.measuring import measure, peak_memory_mb, print_table
-from benchmarks.plate_orders import Order, cutting_stock, joinery, knapsack
+from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
+from benchmarks.plate_orders import VARIANTS, cutting_stock, joinery, knapsack
 
-Rows = Iterator[list[object]]
 READERS = {"value": knapsack, "cost": cutting_stock}
-VARIANTS: dict[str, dict[str, Any]] = {
-    "guillotine": {},
-    "two-stage": {"stages": 2, "first_cut": "along_length"},
-    "three-stage": {"stages": 3},
-    "free": {"cutting": "free"},
-    "free-rotated": {"cutting": "free", "rotatable": True},
-}
 
 
 def library(orders: Iterable[tuple[str, Order]], method: str, seconds: float) -> Rows:
@@ -74,9 +65,7 @@ def main() -> None:
     if given.name == "scale":
         print_table(["Order", "Pieces", "Plates", "Gap", "Saved", "First plan, s", "End, s", "Memory, MB"], scale())
         return
-    paths = [path for path in sorted(given.folder.iterdir()) if any(map(Path(path.stem).match, given.patterns))]
-    if not paths:
-        parser.error(f"no file in {given.folder} has such a name")
+    paths = named_files(given.folder, *given.patterns)
     orders = ((path.stem, READERS[given.name](path, **VARIANTS[given.variant])) for path in paths)
     print_table(["Instance", "Objective", "Bound", "Proved", "Seconds"], library(orders, given.method, given.seconds))
 

@@ -46,14 +46,3 @@ def zero_lengths(noun: str, field: str, lengths: Sequence[tuple[int, str, float]
     for index, name, length in lengths:
         if not length:
             yield Fault(f"/{field}/{index}/length", f"{noun} {name}: length must be more than 0")
-
-
-def stock_warnings(stock: Sequence[StockLine]) -> Iterator[str]:
-    """What in the stock is probably not what its author meant."""
-    if endless := [bar.id for bar in stock if bar.remnant and bar.quantity is None]:
-        yield f"remnant {some(endless)} has no quantity, so it is taken to be in stock without limit"
-
-
-def some(names: Sequence[str]) -> str:
-    """The first name, and how many more there are."""
-    return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")

@@ -5,16 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from solvers.bars.order import some, stock_warnings
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.queues import Queue
-from solvers.bars.remnants import remnant_ids
 from solvers.bars.sequence import cutting_sequence, most_open
 from solvers.bars.tidying import with_spares
 from solvers.beams.order import BeamOrder, BeamStock
 from solvers.beams.plan import BeamCut, BeamPattern, BeamPlan, BeamRemnant, BeamSpares, BeamStockUse, BeamSummary
 from solvers.beams.profiles import Profile
 from solvers.core.lengths import exact, in_units
+from solvers.core.phrasing import some
+from solvers.core.remnants import endless_remnants, remnant_ids
 
 NamedCuts = tuple[tuple[str, int], ...]
 _MOST_WARNINGS = 20
@@ -174,7 +174,7 @@ def _warnings(order: BeamOrder) -> list[str]:
     unpriced = [bar.id for bar in order.stock if bar.cost is None and bar.quantity != 0 and bar.profile in priced]
     if order.objective == "cost" and unpriced:
         warnings.append(f"stock {some(unpriced)} has no cost while other stock has; its length is taken as its cost")
-    warnings += stock_warnings(order.stock)
+    warnings += endless_remnants(order.stock)
     if order.allow_unmet:
         warnings += [fault.message for fault, _ in zip(order.unfit_pieces(), range(_MOST_WARNINGS), strict=False)]
     return warnings

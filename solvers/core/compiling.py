@@ -14,10 +14,10 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[2]
 # For code that allocates nothing, and so does without reference counts, which would cost more than its work.
-_LEAN = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_LEAN: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-def compiled(**options: object) -> Callable[[FunctionT], FunctionT]:
+def compiled(**options: Any) -> Callable[[FunctionT], FunctionT]:
     """A cached kernel that lets go of the GIL, with further options for `njit`.
 
     Numba's cache notices a change in the kernel's own file only, and would go on using old code from the files that
@@ -37,7 +37,7 @@ lean_kernel = compiled(**_LEAN)
 
 def inner(function: FunctionT) -> FunctionT:
     """For a function that allocates nothing and that only kernels call. It is cached as a part of them."""
-    return cast(FunctionT, njit(no_cpython_wrapper=True, nogil=True, **_LEAN)(function))
+    return cast(FunctionT, njit(nogil=True, **_LEAN | {"no_cpython_wrapper": True})(function))
 
 
 def inlined(function: FunctionT) -> FunctionT:

@@ -54,6 +54,11 @@ def printable(text: str, most: int = 60) -> str:
     return shown + "…" * (len(text) > most)
 
 
+def some(names: Sequence[str]) -> str:
+    """The first name, and how many more there are."""
+    return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")
+
+
 def listed(names: Sequence[str]) -> str:
     """The first few names, and how many more there are."""
     more = len(names) - _MOST_NAMED

@@ -1,21 +1,18 @@
 """Says what is short when the stock cannot cover an order."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from solvers.core.lengths import MILLION, decimal
+from solvers.core.phrasing import listed, short_stock
 from solvers.plates.materials import Material
 from solvers.plates.order import PlateOrder
 from solvers.plates.problem import Search
 
-_MOST_NAMED = 10
-
 
 def shortage_message(order: PlateOrder, short: Sequence[tuple[Material, Search]]) -> str:
     """One sentence or two for each material that is short."""
-    sentences = [_of_material(order.unit, *pair) for pair in short[:_MOST_NAMED]]
-    if len(short) > _MOST_NAMED:
-        sentences.append(f"{len(short) - _MOST_NAMED} more materials are short.")
-    return " ".join([*sentences, "Add stock, or set allow_unmet to cut what can be cut."])
+    return short_stock("materials", partial(_of_material, order.unit), short)
 
 
 def _of_material(unit: str, material: Material, search: Search) -> str:
@@ -33,5 +30,4 @@ def _of_material(unit: str, material: Material, search: Search) -> str:
             dealt += piece.quantity
             if dealt > count:
                 left.append(f"{min(piece.quantity, dealt - count)} of piece {piece.id}")
-    more = f" and {len(left) - _MOST_NAMED} more lines" if len(left) > _MOST_NAMED else ""
-    return f"{sentence} The fullest plan found leaves out {', '.join(left[:_MOST_NAMED])}{more}."
+    return f"{sentence} The fullest plan found leaves out {listed(left)}."

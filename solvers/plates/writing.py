@@ -4,10 +4,10 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 
-from solvers.bars.order import some
-from solvers.bars.remnants import remnant_ids
 from solvers.core.lengths import MILLION, exact, in_units
 from solvers.core.order import by_id
+from solvers.core.phrasing import some
+from solvers.core.remnants import endless_remnants, remnant_ids
 from solvers.core.search import without_noise
 from solvers.plates.materials import FIRST_AXIS, Material
 from solvers.plates.order import PlateOrder, PlatePiece
@@ -178,8 +178,7 @@ def _merged(layouts: Sequence[PlateLayout]) -> list[PlateLayout]:
 def _warnings(order: PlateOrder) -> Iterator[str]:
     stock = [plate for plate in order.stock if plate.quantity != 0]
     pieces = [piece for piece in order.pieces if piece.quantity]
-    if endless := [plate.id for plate in stock if plate.remnant and plate.quantity is None]:
-        yield f"remnant {some(endless)} has no quantity, so it is taken to be in stock without limit"
+    yield from endless_remnants(stock)
     if order.objective == "cost" and 0 < len(bare := [plate.id for plate in stock if plate.cost is None]) < len(stock):
         yield f"stock {some(bare)} has no cost, so it costs its area, while other stock is priced"
     if order.objective == "value" and 0 < len(bare := [p.id for p in pieces if p.value is None]) < len(pieces):

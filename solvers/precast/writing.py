@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from solvers.bars.order import stock_warnings
 from solvers.bars.problem import Cutting, Pattern
 from solvers.bars.queues import Queue
-from solvers.bars.remnants import remnant_ids
 from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
+from solvers.core.remnants import endless_remnants, remnant_ids
 from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
 from solvers.precast.plan import (
     PrecastBeams,
@@ -196,7 +195,7 @@ def _named_beams(line: PrecastBeamType, kind: BeamType, castings: Cutting) -> di
 
 def _warnings(order: PrecastOrder) -> list[str]:
     """What in the order is probably not what its author meant."""
-    warnings = list(stock_warnings(order.stock))
+    warnings = list(endless_remnants(order.stock))
     if order.options.method != "relax_and_fix" and order.options.strategy != PrecastOptions().strategy:
         warnings.append(f"strategy has no effect with the method {order.options.method}")
     return warnings + [fault.message for fault in islice(order.unfit_beams(), _MOST_WARNINGS)]

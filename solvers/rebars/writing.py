@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from solvers.bars.order import some, stock_warnings
 from solvers.bars.problem import Cutting, as_cuts
 from solvers.bars.queues import Queue
-from solvers.bars.remnants import remnant_ids
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
+from solvers.core.phrasing import some
+from solvers.core.remnants import endless_remnants, remnant_ids
 from solvers.rebars import plan as out
 from solvers.rebars.groups import Group
 from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, Steel, steel_of
@@ -168,7 +168,7 @@ def _approval(marks: int) -> str:
 
 def _warnings(order: RebarOrder) -> list[str]:
     """What in the order is probably not what its author meant."""
-    warnings, stock = list(stock_warnings(order.stock)), [bar for bar in order.stock if bar.quantity != 0]
+    warnings, stock = list(endless_remnants(order.stock)), [bar for bar in order.stock if bar.quantity != 0]
     if 0 < len(unpriced := [bar.id for bar in stock if bar.cost is None]) < len(stock):
         warnings.append(f"stock {some(unpriced)} has no cost while other stock has; its mass is taken as its cost")
     unusable = (

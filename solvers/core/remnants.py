@@ -1,0 +1,22 @@
+"""Remnants as stock lines: the ids of new ones, and a likely slip in given ones."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import Any
+
+from solvers.core.order import Order
+from solvers.core.phrasing import some
+
+
+def remnant_ids(order: Order, remnants: object) -> Iterator[str]:
+    """They carry a digest of the order and its remnants, so that those of many plans can share one rack."""
+    content = order.model_dump_json(exclude={"webhook_url", "options"}, exclude_defaults=True)
+    digest = hashlib.sha256(f"{content}{remnants}".encode()).hexdigest()[:8]
+    return (f"R-{digest}-{number}" for number in count(1))
+
+
+def endless_remnants(stock: Iterable[Any]) -> Iterator[str]:
+    """A warning if a stock line is a remnant and has no quantity, which its author probably did not mean."""
+    if endless := [line.id for line in stock if line.remnant and line.quantity is None]:
+        yield f"remnant {some(endless)} has no quantity, so it is taken to be in stock without limit"
