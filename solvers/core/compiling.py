@@ -15,6 +15,7 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[2]
 # For code that allocates nothing, and so does without reference counts, which would cost more than its work.
 _LEAN: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_INNER: dict[str, Any] = {**_LEAN, "no_cpython_wrapper": True}
 
 
 def compiled(**options: Any) -> Callable[[FunctionT], FunctionT]:
@@ -37,7 +38,7 @@ lean_kernel = compiled(**_LEAN)
 
 def inner(function: FunctionT) -> FunctionT:
     """For a function that allocates nothing and that only kernels call. It is cached as a part of them."""
-    return cast(FunctionT, njit(nogil=True, **_LEAN | {"no_cpython_wrapper": True})(function))
+    return cast(FunctionT, njit(nogil=True, **_INNER)(function))
 
 
 def inlined(function: FunctionT) -> FunctionT:
