@@ -17,6 +17,7 @@ from solvers.core.phrasing import printable, suggestion
 from solvers.core.reading import MOST_FAULTS, MalformedJson, read_json
 from solvers.core.registry import KINDS
 from workers.addresses import AddressError, AllowedHosts
+from workers.priority import give_way
 from workers.store import Submission
 
 T = TypeVar("T")
@@ -36,11 +37,16 @@ async def digest_body(request: Request, max_mb: float, digest: Callable[[bytes],
 async def in_process(work: Callable[[], T], limiter: anyio.CapacityLimiter | None = None) -> T:
     """Does `work`, which must be picklable, where it cannot stall other requests."""
     try:
-        return await anyio.to_process.run_sync(work, cancellable=True, limiter=limiter)
+        return await anyio.to_process.run_sync(_giving_way, work, cancellable=True, limiter=limiter)
     except anyio.BrokenWorkerProcess:
         raise ProblemError(
             503, "reader_died", "The process handling the request died. Try again.", (), RETRY_SOON
         ) from None
+
+
+def _giving_way(work: Callable[[], T]) -> T:
+    give_way()
+    return work()
 
 
 async def read_body(request: Request, max_mb: float) -> bytes:

@@ -1,5 +1,6 @@
 """Runs the API, the workers, or both with an embedded Redis, until a signal ends them."""
 
+import gc
 import ipaddress
 import os
 import signal
@@ -84,5 +85,6 @@ class _Server(uvicorn.Server):
         super().__init__(config)
 
     async def main_loop(self) -> None:
+        gc.freeze()  # a full collection of all that the start made would hold up requests for a tenth of a second
         await super().main_loop()
         self._service.release_waiters()

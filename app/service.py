@@ -38,6 +38,7 @@ class Service:
         self.broker = Broker(redis_url)
         # Imports and documents have their own processes, so that they never keep a large order waiting.
         self.file_work = anyio.CapacityLimiter(_FILE_PROCESSES)
+        self._unsent: asyncio.Queue[str] = asyncio.Queue()
         self._events = Events(self.database)
         self._closing = False
 
@@ -56,11 +57,20 @@ class Service:
             try:
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._events.run())
+                    tasks.create_task(self._send_jobs())
                     tasks.create_task(_start_reader())
                     tasks.create_task(sweep_forever(self.database, self.broker, self.settings))
             except Exception:
                 log.exception("background work failed and starts again")
                 await asyncio.sleep(1)
+
+    def send_soon(self, job_id: str) -> None:
+        """No request waits for the Celery message: the job is on record, and a sweep sends what is lost here."""
+        self._unsent.put_nowait(job_id)
+
+    async def _send_jobs(self) -> None:
+        while True:
+            await self.broker.send(await self._unsent.get())
 
     def release_waiters(self) -> None:
         """At shutdown, a request that waits is answered with its job as it stands."""

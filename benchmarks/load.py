@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import gc
 import json
 import random
 import sys
@@ -158,6 +159,7 @@ def main() -> int:
     churning.add_argument("--kill-every", type=float, default=5, help="seconds; 0 kills none")
     names.add_parser("busy", help=busy.__doc__).add_argument("--seconds", type=float, default=20)
     arguments = parser.parse_args()
+    gc.freeze()  # the clients' own pauses would count as the service's
     with serving(arguments.workers, api_keys=KEYS) as served:
         if arguments.name == "churn":
             return 0 if uvloop.run(churn(served, arguments.jobs, arguments.kill_every)) else 1

@@ -23,6 +23,7 @@ from solvers.core.registry import KINDS
 from solvers.core.run import Run
 from workers.kernels import warm_up
 from workers.messages import HEADER, Ending, Findings, Message, Ready, Solve, Stop, decode, encode
+from workers.priority import give_way
 
 # The API applied the operator's limits when it accepted the order.
 NO_LIMITS = Limits(lines=sys.maxsize, pieces=sys.maxsize, placed_pieces=sys.maxsize)
@@ -96,6 +97,7 @@ class _Channel:
 
 
 def main() -> None:
+    give_way()
     channel = _Channel()
     threading.Thread(target=channel.listen, daemon=True).start()
     warm_up(KINDS.values())

@@ -105,5 +105,5 @@ async def _admit(service: Service, submission: Submission, client: str, key: str
         raise bad_parameter("idempotency_key_reused", "Idempotency-Key", detail)
     record = await service.job(job_id, client, "plan")
     if admission == "created":
-        await service.broker.send(job_id)
+        service.send_soon(job_id)
     return record

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import psutil
 from standardwebhooks import Webhook
 
 from tests.service.client import Client, problem
@@ -16,6 +17,10 @@ def test_health_needs_no_key(erp, served):
         assert anyone.get("/healthz").json() == {"status": "alive"}
         assert anyone.get("/readyz").json() == {"status": "ready"}
         assert anyone.metric("offcut_workers") >= 1
+
+
+def test_the_solver_gives_way_to_the_api(erp, served):
+    assert served.warm_solver().nice() == min(psutil.Process(served.process.pid).nice() + 5, 19)
 
 
 def test_an_api_without_workers_is_not_ready(idle):
