@@ -74,6 +74,6 @@ def lone_api(tmp_path_factory, redis):
 def idle(lone_api, redis):
     """A client of the API without workers, on an empty Redis."""
     with Client(lone_api.url) as client:
-        until(lambda: client.answers("/v1/jobs"))
         redis.client.flushdb()
+        until(lambda: client.answers("/v1/jobs"))
         yield client
