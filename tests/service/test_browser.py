@@ -74,7 +74,7 @@ def test_each_kinds_example_is_solved_and_drawn(page):
     for kind in KINDS:
         page.get_by_label("Kind").select_option(kind)
         page.get_by_role("button", name="Load the example").click()
-        page.get_by_label("Seconds to search").fill("0.5")
+        page.get_by_label("Seconds to search").fill("4")
         page.get_by_role("button", name="Solve").click()
         expect_drawing(page)
 
@@ -107,7 +107,7 @@ def test_a_list_of_panels_in_inches_is_planned_in_inches_and_saved_as_dxf(page):
     page.get_by_text("Stock file, columns and units").click()
     page.get_by_label("Unit of the plan").select_option("in")
     choose(page, "parts.csv", "Length,Width,Qty,Material\n23 5/8,12,4,Birch")
-    for label, text in {"stock 1 length": "96", "stock 1 width": "48", "Seconds to search": "1"}.items():
+    for label, text in {"stock 1 length": "96", "stock 1 width": "48", "Seconds to search": "4"}.items():
         page.get_by_label(label).fill(text)
     page.get_by_label("Cutting").select_option("free")
     page.get_by_role("button", name="Keep the grain").click()

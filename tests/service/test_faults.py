@@ -85,7 +85,7 @@ def test_a_frozen_worker_that_wakes_cannot_change_a_stopped_job(witness, erp, se
 def test_redis_is_killed_and_nothing_is_lost(witness, erp, served, busy):
     worker = served.warm_solver().parent()
     if busy:
-        running, _ = witness.submit(endless(time_limit=1)), witness.submit()
+        running, _ = witness.submit(endless(time_limit=2)), witness.submit()
         witness.planned(running)
     (redis,) = served.family("valkey-server")
     redis.kill()

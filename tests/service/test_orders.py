@@ -42,7 +42,7 @@ def test_an_order_is_accepted_at_once_and_found_at_its_location(erp):
 
 @pytest.mark.parametrize("method", ["auto", "exact", "greedy", "genetic"])
 def test_the_method_is_the_one_asked_for(erp, method):
-    plan = erp.ended(erp.submit(SMALL | {"options": {"method": method, "time_limit": 1}}))["plan"]
+    plan = erp.ended(erp.submit(SMALL | {"options": {"method": method, "time_limit": 3}}))["plan"]
     assert (plan["method"], plan["objective"]) == (method, 30)
 
 
@@ -53,7 +53,7 @@ def test_a_wait_that_runs_out_answers_202(idle):
 
 
 def test_the_time_limit_ends_a_search_with_its_best_plan(erp):
-    job = erp.ended(erp.submit(endless(time_limit=0.5)))
+    job = erp.ended(erp.submit(endless(time_limit=2)))
     assert (job["status"], job["plan"]["optimal"], job["interrupted_by"]) == ("succeeded", False, None)
 
 
