@@ -34,10 +34,7 @@ class Parts(Generic[SearchT]):
 
     def run(self, method: Callable[[SearchT], Steps], *beside: Steps) -> None:
         """Applies the method to every problem, until all have ended or the run has."""
-        for _ in interleave([*(self._steps(search, method) for search in self.searches), *beside]):
-            self._tracker.report()
-            if self._tracker.run.expired:
-                break
+        self._tracker.follow(interleave([*(self._steps(search, method) for search in self.searches), *beside]))
         self._sum_up()
 
     def shortages(self) -> list[tuple[int, SearchT]]:

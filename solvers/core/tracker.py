@@ -9,6 +9,7 @@ from solvers.core.collector import collector_paused
 from solvers.core.errors import SolveError
 from solvers.core.plan import Plan, Progress, Verdict, relative_gap
 from solvers.core.run import Run
+from solvers.core.steps import Steps
 
 SolutionT = TypeVar("SolutionT")
 PlanT = TypeVar("PlanT", bound=Plan)
@@ -18,6 +19,8 @@ TOLERANCE = 1e-9
 _PROGRESS_EVERY = 0.1
 # Writing plans for a listener may take one part in this many of the run.
 _WRITING_SHARE = 12
+# Work, in about microseconds, that a search with no plan gets however short the time is.
+_FIRST_WORK = 50_000
 
 
 def meets(objective: float, bound: float) -> bool:
@@ -85,6 +88,15 @@ class Tracker(Generic[SolutionT, PlanT]):
             if run.on_progress and run.seconds >= self._next_progress:
                 self._next_progress = run.seconds + _PROGRESS_EVERY
                 run.on_progress(self._progress(best[0][1] if best else None))
+
+    def follow(self, steps: Steps) -> None:
+        """Takes the steps until they or the run end. A stall of the machine does not cost a small order its plan."""
+        worked = 0.0
+        for work in steps:
+            self.report()
+            worked += work
+            if self.run.expired and (self._best or self.run.stopped or worked > _FIRST_WORK):
+                break
 
     def result(self) -> PlanT:
         """The best plan, checked."""

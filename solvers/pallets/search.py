@@ -68,15 +68,12 @@ class Search:
             self.tracker.raise_bound(self.bounds.pallets_for(problem.volume - unmet) if unmet else self.bounds.pallets)
 
     def follow(self, method: Callable[["Search"], Steps]) -> PalletPlan:
-        """Takes a method's steps until they or the time end. The first few are taken however short the time is."""
-        run, grace = self.tracker.run, 50_000.0
-        if not self.problem.lines:
+        """Takes a method's steps until they or the time end."""
+        run = self.tracker.run
+        if self.problem.lines:
+            self.tracker.follow(method(self))
+        else:
             self.offer(loading_of(self.new_yard()))
-        for work in method(self) if self.problem.lines else ():
-            self.tracker.report()
-            grace -= work
-            if run.expired and (self.best or run.stopped or grace < 0):
-                break
         if not self.best and not run.expired:
             raise SolveError(
                 "no_plan_found",

@@ -94,10 +94,8 @@ class Search:
     def run(self, method: Steps) -> None:
         """Takes the method's steps until they or the run end. The bound is at least that of equation 3.17."""
         self._take_simple_bounds()
-        for _ in () if self.infeasible() else method:
-            self.tracker.report()
-            if self.tracker.run.expired:
-                break
+        if not self.infeasible():
+            self.tracker.follow(method)
         if self.last_resort and not self.best:
             self.offer(self.last_resort)
 

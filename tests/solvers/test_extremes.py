@@ -62,3 +62,10 @@ def test_extreme_numbers_get_a_plan_or_a_refusal(kind):
     outcomes = {seed: outcome(kind, extreme_order(kind, seed)) for seed in range(30)}
     assert {seed: text for seed, text in outcomes.items() if text not in ("plan", "no plan", "refused")} == {}
     assert {"plan", "refused"} <= set(outcomes.values())
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_a_small_order_gets_a_plan_though_a_stall_has_used_up_its_time(kind):
+    kind.warm_up()
+    order = kind.read_order(kind.example)
+    assert kind.check(order, kind.solve(order, Run(0.5, elapsed=1))).valid

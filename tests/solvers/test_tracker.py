@@ -47,7 +47,7 @@ def test_a_stop_returns_the_best_plan_so_far():
 
 def test_a_run_without_time_is_not_called_infeasible():
     with pytest.raises(SolveError, match="time limit") as failure:
-        BEAMS.solve(BEAMS.read_order(order_of([100], [50])), Run(1, elapsed=2))
+        BEAMS.solve(BEAMS.read_order(workshop(10_000, 0, decimals=1)), Run(1, elapsed=2))
     assert failure.value.code == "no_plan_found"
 
 
