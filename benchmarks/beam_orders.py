@@ -41,6 +41,11 @@ def workshop(
     }
 
 
+def endless() -> Order:
+    """Keeps a worker busy: its set-up costs leave a gap open, and it has an hour."""
+    return workshop(80, 0) | {"setup_cost": 2000, "options": {"time_limit": 3600}}
+
+
 def classic(path: Path) -> Order:
     """BPPLIB's cutting stock format: the number of lengths, the bar, then a length and a quantity a line."""
     numbers = [int(word) for word in path.read_text().split()]

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import httpx
 import psutil
 
-from benchmarks.beam_orders import workshop
+from benchmarks.beam_orders import endless, workshop
 from benchmarks.measuring import Order, Rows, print_table
 from benchmarks.pallet_orders import warehouse
 from benchmarks.plate_orders import joinery
@@ -123,8 +123,7 @@ def post(client: httpx.Client, case: Case) -> str:
 
 def fill_queue(client: httpx.Client) -> str:
     """One job holds the worker, and 10,000 wait."""
-    endless = workshop(80, 0) | {"setup_cost": 2000, "options": {"time_limit": 3600}}
-    client.post("/v1/beams?wait=1", json=endless)
+    client.post("/v1/beams?wait=1", json=endless())
     statuses = [client.post("/v1/beams", json=BAR | {"pieces": [{"length": 900}]}).status_code for _ in range(10_001)]
     return f"{statuses.count(202):,} accepted, then {statuses[-1]}"
 

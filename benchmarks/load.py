@@ -17,7 +17,7 @@ import httpx
 import psutil
 import uvloop
 
-from benchmarks.beam_orders import workshop
+from benchmarks.beam_orders import endless
 from benchmarks.measuring import Order, percentiles, print_table
 from benchmarks.pallet_orders import warehouse
 from benchmarks.serving import Served, serving
@@ -92,9 +92,8 @@ async def busy(served: Served, workers: int, seconds: float) -> bool:
     """Each client submits an order and polls it, a request every half second, while no worker is free."""
     async with connect(served, 0) as client:
         large_plan = await _ended(client, "pallets", warehouse(300, 10_000, 30, 0) | {"options": {"time_limit": 3}})
-        endless = workshop(80, 0) | {"setup_cost": 2000, "options": {"time_limit": 3600}}
         for _ in range(workers):
-            await client.post("/v1/beams", json=endless)
+            await client.post("/v1/beams", json=endless())
         bystanders: dict[str, Callable[[], Awaitable[httpx.Response]] | None] = {
             "Nothing": None,
             "Orders of 20 MB": partial(client.post, "/v1/beams", content=_largest_body()),

@@ -59,10 +59,10 @@ def some(names: Sequence[str]) -> str:
     return names[0] + (f" (and {len(names) - 1} more)" if len(names) > 1 else "")
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str], between: str = ", ", before_rest: str = " and ") -> str:
     """The first few names, and how many more there are."""
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return between.join(names[:_MOST_NAMED]) + (f"{before_rest}{more:,} more" if more > 0 else "")
 
 
 def short_stock(plural: str, describe: Callable[..., str], short: Sequence[tuple[object, ...]]) -> str:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from solvers.core.lengths import as_written, exact, in_units
+from solvers.core.phrasing import listed
 from solvers.pallets.kernels.settling import FIRM
 from solvers.pallets.kernels.tables import Loading
 from solvers.pallets.plan import (
@@ -19,8 +20,6 @@ from solvers.pallets.plan import (
     PalletUnmet,
 )
 from solvers.pallets.problem import Problem
-
-_MOST_NAMED = 10
 
 
 class _Block(NamedTuple):
@@ -155,5 +154,4 @@ def _sheet_warning(pallets: list[PalletLoad]) -> list[str]:
 
 
 def _listed(parts: list[str]) -> str:
-    more = f"; and {len(parts) - _MOST_NAMED} more" if len(parts) > _MOST_NAMED else ""
-    return "; ".join(parts[:_MOST_NAMED]) + more
+    return listed(parts, "; ", "; and ")
