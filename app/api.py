@@ -13,7 +13,7 @@ from app.routes import health, jobs
 from app.routes.orders import kind_router
 from app.routes.page import add_page
 from app.routes.swagger import add_swagger_ui
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 _DESCRIPTION = """
 Post a cutting or packing order and get back a checked plan, with a bound that says how far from the best possible it

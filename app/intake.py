@@ -15,7 +15,7 @@ from solvers.core.errors import Fault, OrderError
 from solvers.core.order import Limits
 from solvers.core.phrasing import printable, suggestion
 from solvers.core.reading import MOST_FAULTS, MalformedJson, read_json
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.addresses import AddressError, AllowedHosts
 from workers.priority import give_way
 from workers.store import Submission

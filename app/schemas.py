@@ -15,7 +15,7 @@ from app.documents.formats import FORMATS
 from app.importing.schema import Hints, ImportedOrder
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.record import JobSummary, Status
 
 _ANY_PLAN: Any = reduce(operator.or_, (kind.plan for kind in KINDS.values()))

@@ -17,9 +17,9 @@ from solvers.core.kind import Kind
 from solvers.core.order import Limits, Order
 from solvers.core.phrasing import printable
 from solvers.core.plan import Plan, Progress
-from solvers.core.registry import KINDS
 from solvers.core.report import describe
 from solvers.core.run import Run
+from solvers.registry import KINDS
 from workers.kernels import warm_up
 from workers.settings import SetupError
 

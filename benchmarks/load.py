@@ -21,7 +21,7 @@ from benchmarks.beam_orders import endless
 from benchmarks.measuring import Order, percentiles, print_table
 from benchmarks.pallet_orders import warehouse
 from benchmarks.serving import Served, serving
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 CLIENTS = 50
 KEYS = ",".join(f"client{number}:key{number}" for number in range(CLIENTS))

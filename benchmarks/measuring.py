@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from solvers.core.plan import Plan
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.registry import KINDS
 
 Order = dict[str, Any]
 Rows = Iterator[list[object]]

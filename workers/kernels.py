@@ -9,7 +9,7 @@ from pathlib import Path
 
 import solvers
 from solvers.core.kind import Kind
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 
 def warm_up(kinds: Iterable[Kind]) -> None:
@@ -21,7 +21,7 @@ def warm_up(kinds: Iterable[Kind]) -> None:
 
 def _warm_up_alone(kind: Kind, lock: int) -> bool:
     """False when another process has the kind's kernels in hand."""
-    folder = os.open(Path(solvers.__file__).with_name(kind.engine or kind.name), os.O_RDONLY)
+    folder = os.open(Path(solvers.__file__).parent / (kind.engine or kind.name), os.O_RDONLY)
     try:
         with suppress(OSError):  # on a file system without locks, each compiles for itself
             try:

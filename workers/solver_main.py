@@ -19,8 +19,8 @@ from solvers.core.errors import SolveError
 from solvers.core.order import Limits, Order
 from solvers.core.plan import Plan, Progress
 from solvers.core.reading import read_json
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.registry import KINDS
 from workers.kernels import warm_up
 from workers.messages import HEADER, Ending, Findings, Message, Ready, Solve, Stop, decode, encode
 from workers.priority import give_way

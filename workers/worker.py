@@ -14,7 +14,7 @@ from contextlib import AbstractContextManager, suppress
 import structlog
 from redis import RedisError
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.attempt import Attempt
 from workers.broker import Broker
 from workers.census import announce_worker, worker_name

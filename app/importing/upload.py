@@ -14,7 +14,7 @@ from solvers.core.errors import Fault, OrderError
 from solvers.core.order import Limits
 from solvers.core.phrasing import printable, suggestion
 from solvers.core.reading import read_json, read_model
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 _FILES = ("file", "stock")
 _JSON = ("order", "columns", "stock_columns")

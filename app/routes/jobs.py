@@ -13,7 +13,7 @@ from app.intake import in_process
 from app.problems import ProblemError
 from app.schemas import Job, JobPage, answer, plan_answer, problem_answers
 from app.service import Shared
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.record import Record, Status
 
 JOBS_PATH = "/v1/jobs"

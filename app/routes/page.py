@@ -11,7 +11,7 @@ from app.documents.formats import formats_of
 from app.importing.vocabulary import LAYOUTS
 from app.service import Shared
 from solvers.core.kind import Kind
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 _POLICY = "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'"
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from solvers.bars.check import SawRules
+from solvers.algorithms.bars.check import SawRules
 from solvers.beams.order import BeamOrder
 from solvers.beams.plan import (
     BeamCut,

@@ -1,14 +1,14 @@
 """The method `exact`: the full pattern model or the arc-flow model in SCIP, whichever is smaller."""
 
-from solvers.bars.arc_flow import ArcFlowModel, Graph, Network
-from solvers.bars.bounds import Lagrangian
-from solvers.bars.construct import construct
-from solvers.bars.pattern_model import PatternModel, maximal_suffice
-from solvers.bars.preferences import polish
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern, Problem
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.arc_flow import ArcFlowModel, Graph, Network
+from solvers.algorithms.bars.bounds import Lagrangian
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.pattern_model import PatternModel, maximal_suffice
+from solvers.algorithms.bars.preferences import polish
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern, Problem
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.errors import SolveError
 from solvers.core.scip import new_model
 from solvers.core.shortage import most_first

@@ -41,5 +41,5 @@ BEAMS = Kind(
     solve=search,
     rank=_rank,
     warm_up=warm_up,
-    engine="bars",
+    engine="algorithms/bars",
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
-from solvers.bars.order import SawOrder, StockLine, zero_lengths
+from solvers.algorithms.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, Count, Factor, Length, Money, OptionalName, Share
 from solvers.core.lengths import MILLIMETRES, exact

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from solvers.bars.problem import Band, Item, Problem, Stock, common_grid
+from solvers.algorithms.bars.problem import Band, Item, Problem, Stock, common_grid
 from solvers.beams.order import BeamOrder, BeamPiece, BeamStock
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped

@@ -5,9 +5,9 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
-from solvers.bars.bounds import material_bound, material_shortage
-from solvers.bars.problem import Cutting
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import material_bound, material_shortage
+from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.search import Search
 from solvers.beams import profiles
 from solvers.beams.check import check
 from solvers.beams.order import BeamOrder
@@ -15,9 +15,9 @@ from solvers.beams.plan import BeamPlan
 from solvers.beams.shortage import shortage_message
 from solvers.beams.writing import PlanWriter
 from solvers.core.errors import SolveError
-from solvers.core.parts import Parts
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
+from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 
 
@@ -36,7 +36,7 @@ def search(order: BeamOrder, run: Run) -> BeamPlan:
         run, order.options.gap, PlanWriter(order, parts), partial(check, order)
     )
     problems = [part.problem for part in parts]
-    materials = Parts(Search, problems, tracker, order.options.seed, material_bound, material_shortage)
+    materials = Subproblems(Search, problems, tracker, order.options.seed, material_bound, material_shortage)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     materials.run(import_module(f"solvers.beams.{order.options.method}").steps)
     if short := materials.shortages():
@@ -47,7 +47,7 @@ def search(order: BeamOrder, run: Run) -> BeamPlan:
 @cache
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
-    for kernels in ("solvers.bars.auto", "solvers.beams.genetic.evolution"):
+    for kernels in ("solvers.algorithms.bars.auto", "solvers.beams.genetic.evolution"):
         import_module(kernels).warm_up()
     for method in ("auto", "exact", "greedy", "genetic"):
         import_module(f"solvers.beams.{method}")

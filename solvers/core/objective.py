@@ -7,7 +7,7 @@ from typing import Any
 from pyscipopt import Model, Variable
 
 from solvers.core.scip import Outcome, Values, minimise
-from solvers.core.search import Score, Searching
+from solvers.core.search import Score, SearchState
 
 # SCIP copes with whole costs up to this size, and then knows that the objective is whole.
 _LARGEST_COST = 1e7
@@ -17,7 +17,7 @@ _TYPICAL_COST = 1e4
 class Objective:
     """Makes the variables of one model and solves it. `dearest` is the greatest cost of a variable."""
 
-    def __init__(self, model: Model, search: Searching[Any, Any], dearest: float) -> None:
+    def __init__(self, model: Model, search: SearchState[Any, Any], dearest: float) -> None:
         self._model, self._search = model, search
         grid = search.problem.grid
         self._whole = bool(grid) and dearest <= _LARGEST_COST * grid

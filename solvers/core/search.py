@@ -52,7 +52,7 @@ ProblemT = TypeVar("ProblemT", bound=Scored)
 SolutionT = TypeVar("SolutionT")
 
 
-class Searching(Generic[ProblemT, SolutionT]):
+class SearchState(Generic[ProblemT, SolutionT]):
     """Takes solutions and bounds from any method, and tells its listener when either gets better."""
 
     best: SolutionT
@@ -77,6 +77,7 @@ class Searching(Generic[ProblemT, SolutionT]):
         self.share = 1.0
         """Of the run's time, for a method that cannot pause."""
         self._listener = listener
+        self._past_start = False
 
     def on(self, problem: ProblemT, listener: Callable[[Self], object] | None = None) -> Self:
         """A search on another problem in the same run."""
@@ -100,11 +101,16 @@ class Searching(Generic[ProblemT, SolutionT]):
         """Whether the solution is proved best, or the whole plan is as good as the order asks."""
         return self.proved() or self.tracker.content
 
+    def mark_start(self) -> None:
+        """Says that the method's starting solution is in place. Any better solution is then the method's own."""
+        self._past_start = True
+
     def offer(self, solution: SolutionT) -> Score | None:
         """Keeps the solution if it is the best so far. Returns its score, or None if it breaks a rule."""
         score = self.problem.score(solution)
         if score is not None and (self.score is None or score < self.score):
             self.best, self.score, self.value = solution, score, min(self.value, score.value)
+            self.tracker.beat_start |= self._past_start
             self._tell()
         return score
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from solvers.core.lengths import MILLION
-from solvers.core.parts import SearchT
 from solvers.core.steps import Steps, Working, interleave, limited, until
+from solvers.core.subproblems import SearchT
 
 # The work given to making the most before cost gets its share, or before a proved shortage is reported.
 _HEAD_START = 300_000

@@ -6,17 +6,17 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from solvers.core.search import Searching, total
+from solvers.core.search import SearchState, total
 from solvers.core.steps import Steps, interleave, until
 from solvers.core.tracker import Tracker
 
-SearchT = TypeVar("SearchT", bound=Searching[Any, Any])
+SearchT = TypeVar("SearchT", bound=SearchState[Any, Any])
 
 # Up to this many problems, the tracker hears of each change at once.
 _FEW = 50
 
 
-class Parts(Generic[SearchT]):
+class Subproblems(Generic[SearchT]):
     """One search for each problem. The tracker's solution is the list of their solutions.
 
     `bound` and `shortage` give a problem's quick bounds, on its value and on its unmet length.

@@ -48,6 +48,10 @@ class Tracker(Generic[SolutionT, PlanT]):
         self.unmet_bound = 0
         self.amend: Callable[[PlanT], PlanT] = lambda plan: plan
         """Adds to each outgoing plan what does not come from its solution."""
+        self.start: str | None = None
+        """What the method starts from, such as "the plan of greedy". None for a method that has no starting plan."""
+        self.beat_start = False
+        """Whether the method's own search has found a better solution than its start."""
         self._gap = gap
         self._write = write
         self._check = check
@@ -132,6 +136,8 @@ class Tracker(Generic[SolutionT, PlanT]):
         warnings = list(plan.warnings)
         if unmet > self.unmet_bound:
             warnings.append("It is not proved that this plan makes the most; a longer search may leave less unmet.")
+        if self.start and not self.beat_start:
+            warnings.append(f"The method {plan.method} found nothing better than its starting plan, {self.start}.")
         optimal = progress.gap == 0 and unmet <= self.unmet_bound
         return self.amend(plan.model_copy(update={**dict(progress), "optimal": optimal, "warnings": warnings}))
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
-from solvers.core.search import Score, Searching, without_noise
+from solvers.core.search import Score, SearchState, without_noise
 
 NEVER = 2**60
 """The sides of a shape that is not allowed."""
@@ -247,7 +247,7 @@ def _dot(counts: Integers, prices: Floats) -> float:
     return without_noise(math.fsum((counts * prices).tolist()))
 
 
-class Search(Searching[Problem, Cutting]):
+class Search(SearchState[Problem, Cutting]):
     """The search on one material."""
 
     def __init__(self, problem: Problem, *others: Any) -> None:

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
-from solvers.core.parts import Parts
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
+from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 from solvers.plates.bounds import area_bound, quick_shortage
 from solvers.plates.check import check
@@ -37,7 +37,7 @@ def search(order: PlateOrder, run: Run) -> PlatePlan:
     tracker: Tracker[Sequence[Cutting], PlatePlan] = Tracker(
         run, options.gap, PlanWriter(order, materials), partial(check, order), most
     )
-    parts = Parts(Search, problems, tracker, options.seed, area_bound, quick_shortage)
+    parts = Subproblems(Search, problems, tracker, options.seed, area_bound, quick_shortage)
     # Imported here because the methods load Numba and SCIP, which the API process must do without.
     steps = import_module(f"solvers.plates.{options.method}").steps
     parts.run(partial(steps, depth=options.depth) if options.method == "exact" else steps)

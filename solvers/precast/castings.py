@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Band, Cutting, Item, Pattern, Problem, Stock, as_cuts
-from solvers.bars.scope import Scope
-from solvers.bars.tidying import without_surplus
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Band, Cutting, Item, Pattern, Problem, Stock, as_cuts
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.tidying import without_surplus
 from solvers.precast.plant import BeamType, Plant
 from solvers.precast.solution import castings_by_mold, uncast
 

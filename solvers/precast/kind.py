@@ -59,5 +59,5 @@ PRECAST = Kind(
     solve=search,
     rank=_rank,
     warm_up=warm_up,
-    engine="bars",
+    engine="algorithms/bars",
 )

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from solvers.bars.order import StockLine, zero_lengths
+from solvers.algorithms.bars.order import StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, Count, Factor, Length, PositiveCount, Record
 from solvers.core.lengths import exact, spell

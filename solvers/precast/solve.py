@@ -31,5 +31,5 @@ def search(order: PrecastOrder, run: Run) -> PrecastPlan:
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
     import_module("solvers.precast.methods")
-    for kernels in ("solvers.bars.auto", "solvers.precast.genetic"):
+    for kernels in ("solvers.algorithms.bars.auto", "solvers.precast.genetic"):
         import_module(kernels).warm_up()

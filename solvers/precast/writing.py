@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from solvers.bars.problem import Cutting, Pattern
-from solvers.bars.queues import Queue
+from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.queues import Queue
 from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units

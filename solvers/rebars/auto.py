@@ -4,8 +4,8 @@ from itertools import count
 
 import numpy as np
 
-from solvers.bars import search as engine
-from solvers.bars.auto import optimise
+from solvers.algorithms.bars import search as engine
+from solvers.algorithms.bars.auto import optimise
 from solvers.core.arrays import Integers
 from solvers.core.shortage import most_first
 from solvers.core.steps import Steps, favoured, interleave, limited, until

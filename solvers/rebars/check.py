@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from solvers.bars.check import SawRules
+from solvers.algorithms.bars.check import SawRules
 from solvers.core.lengths import decimal, exact
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.bars import problem as bars
-from solvers.bars import search as engine
-from solvers.bars.auto import optimise
-from solvers.bars.construct import construct
-from solvers.bars.dive import Diver
-from solvers.bars.problem import Cutting, Pattern
-from solvers.bars.root import Root
-from solvers.bars.scope import Part, Scope
-from solvers.bars.tidying import within_stock, without_surplus
+from solvers.algorithms.bars import problem as bars
+from solvers.algorithms.bars import search as engine
+from solvers.algorithms.bars.auto import optimise
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.dive import Diver
+from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.scope import Part, Scope
+from solvers.algorithms.bars.tidying import within_stock, without_surplus
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.rebars.problem import Problem, Schedule, Search

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.filling import Heap, Rack, cut_patterns
+from solvers.algorithms.bars.filling import Heap, Rack, cut_patterns
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.compiling import kernel
 from solvers.rebars.problem import Problem

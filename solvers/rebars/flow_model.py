@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from pyscipopt import Model, Variable
 
-from solvers.bars.problem import Cutting, Pattern, as_cuts
-from solvers.bars.queues import Queue
+from solvers.algorithms.bars.problem import Cutting, Pattern, as_cuts
+from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.scip import Values, linear
 from solvers.core.steps import Steps

@@ -8,8 +8,8 @@ from itertools import count
 
 import numpy as np
 
-from solvers.bars.problem import Cutting
-from solvers.bars.scope import Part
+from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.scope import Part
 from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Steps, Working, until
 from solvers.rebars.cutting import completed, cut_fast, cut_in_periods, cut_well

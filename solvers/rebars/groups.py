@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from solvers.bars import problem as bars
-from solvers.bars.problem import Item, common_grid
+from solvers.algorithms.bars import problem as bars
+from solvers.algorithms.bars.problem import Item, common_grid
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact

@@ -47,5 +47,5 @@ REBARS = Kind(
     solve=search,
     rank=_rank,
     warm_up=warm_up,
-    engine="bars",
+    engine="algorithms/bars",
 )

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
 
-from solvers.bars.order import SawOrder, StockLine, zero_lengths
+from solvers.algorithms.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName
 from solvers.core.lengths import MILLIMETRES, decimal, exact, in_units

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.pricing import Pricer
-from solvers.bars.scope import Scope
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 from solvers.core.steps import Working
 from solvers.rebars.constraints import Column, Constraints

@@ -11,12 +11,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.bars import problem as bars
-from solvers.bars.problem import Cutting
-from solvers.bars.scope import Part, Scope
+from solvers.algorithms.bars import problem as bars
+from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.scope import Part, Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
-from solvers.core.search import Score, Searching, total, without_noise
+from solvers.core.search import Score, SearchState, total, without_noise
 
 
 class Option(NamedTuple):
@@ -167,5 +167,5 @@ class Problem:
         return total(scores)._replace(unmet=unmet, value=value)
 
 
-class Search(Searching[Problem, Schedule]):
+class Search(SearchState[Problem, Schedule]):
     """The search on one rebar problem."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from solvers.bars.problem import Cutting
-from solvers.bars.scope import Part
+from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.scope import Part
 from solvers.core.arrays import integers
 from solvers.core.steps import Steps, Working
 from solvers.rebars.cutting import completed, cut_fast, cut_in_periods, cut_well, usual_lots

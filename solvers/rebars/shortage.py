@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.bars.bounds import material_shortage
+from solvers.algorithms.bars.bounds import material_shortage
 from solvers.core.lengths import spell
 from solvers.core.phrasing import listed, short_stock
 from solvers.rebars.groups import Group

@@ -6,9 +6,9 @@ from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
-from solvers.core.parts import Parts
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
+from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 from solvers.rebars import groups
 from solvers.rebars.check import check
@@ -38,7 +38,9 @@ def search(order: RebarOrder, run: Run) -> RebarPlan:
     tracker: Tracker[Sequence[Schedule], RebarPlan] = Tracker(
         run, order.options.gap, PlanWriter(order, linked), partial(check, order)
     )
-    parts = Parts(Search, [g.problem for g in linked], tracker, order.options.seed, material_bound, steel_shortage)
+    parts = Subproblems(
+        Search, [g.problem for g in linked], tracker, order.options.seed, material_bound, steel_shortage
+    )
     methods = Methods(order, len(linked))
     tracker.amend = lambda plan: with_saving(plan, methods.sequential_objective)
     parts.run(methods.steps)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from solvers.bars.problem import Cutting, as_cuts
-from solvers.bars.queues import Queue
+from solvers.algorithms.bars.problem import Cutting, as_cuts
+from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some

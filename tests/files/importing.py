@@ -12,7 +12,7 @@ from app.importing.schema import Hints
 from app.importing.vocabulary import LAYOUTS
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 LISTS = Path(__file__).with_name("lists")
 SHEET = [["Mark", "Length", "Qty"], ["A", 2400, 3]]

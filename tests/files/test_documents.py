@@ -14,7 +14,7 @@ import pytest
 from app.documents.formats import formats_of
 from app.documents.isometric import Block, _far_first
 from app.documents.shapes import WHITE, Outline
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.files.documents import PLANS, csv_rows, flaws, pages, render, stored, texts
 
 EVERY_KIND = pytest.mark.parametrize("kind", PLANS)

@@ -13,7 +13,7 @@ import pytest
 
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.files.importing import LISTS, imported, repacked, workbook
 from tests.files.test_layouts import LAYOUTS
 

@@ -10,7 +10,7 @@ import ezdxf
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.service.harness import endless
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -10,7 +10,7 @@ from app.importing.vocabulary import LAYOUTS
 from app.order_files import OrderFiles
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.files.importing import LISTS
 from tests.service.client import Client, problem
 from tests.service.harness import SMALL, run_offcut

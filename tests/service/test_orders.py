@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.service.client import OPENAPI, faults, problem, validate
 from tests.service.harness import SMALL, endless
 

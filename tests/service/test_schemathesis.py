@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, Phase, settings
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.service.client import OPENAPI, Client
 
 CHECKS = [

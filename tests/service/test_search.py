@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.kernels import warm_up
 from workers.messages import Ending, Solve
 from workers.solver_main import Search

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.documents.formats import formats_of
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from workers.record import FORMAT
 
 STORED = {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("stored").iterdir())}

@@ -3,8 +3,8 @@
 import random
 import threading
 
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.registry import KINDS
 
 PALLETS = KINDS["pallets"]
 METHODS = ("auto", "greedy", "grasp", "matheuristic")

@@ -3,8 +3,8 @@
 import random
 
 from solvers import SolveError
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.registry import KINDS
 
 METHODS = ("auto", "exact", "greedy")
 PLATES = KINDS["plates"]

@@ -7,27 +7,27 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from solvers.bars import filling, knapsack, pricing
-from solvers.bars.arc_flow import ArcFlowModel, Network
-from solvers.bars.bounds import material_bound, whole_bars
-from solvers.bars.coarse import Classes
-from solvers.bars.construct import construct
-from solvers.bars.pattern_model import PatternModel
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern, as_cuts
-from solvers.bars.root import Root
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
-from solvers.bars.sequence import cutting_sequence, most_open
-from solvers.bars.tree import CountTree
+from solvers.algorithms.bars import filling, knapsack, pricing
+from solvers.algorithms.bars.arc_flow import ArcFlowModel, Network
+from solvers.algorithms.bars.bounds import material_bound, whole_bars
+from solvers.algorithms.bars.coarse import Classes
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.pattern_model import PatternModel
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern, as_cuts
+from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.sequence import cutting_sequence, most_open
+from solvers.algorithms.bars.tree import CountTree
 from solvers.beams import profiles, solve
 from solvers.beams.genetic import evolution
 from solvers.beams.genetic.refinements import incomplete_patterns
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
 from solvers.core.tracker import Tracker
+from solvers.registry import KINDS
 from tests.solvers.beams_orders import order_of, random_order
 
 

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.beam_orders import paper_class, workshop
 from solvers import SolveError
 from solvers.beams import BeamOrder, solve
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.solvers.beams_orders import order_of
 
 METHODS = ("auto", "exact", "greedy", "genetic")

@@ -9,8 +9,8 @@ from typing import get_args
 import pytest
 
 from solvers import OrderError, SolveError
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
+from solvers.registry import KINDS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 EXTREMES = [0, 0.000001, 0.333333, 1, 1, 2, 999, 10**5, 99_999_999.999999, 10**8, 10**9, 10**12]

@@ -8,7 +8,6 @@ import pytest
 from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant
 from solvers import OrderError, SolveError
 from solvers.core.order import Limits
-from solvers.core.registry import KINDS
 from solvers.core.run import Run
 from solvers.core.scip import Outcome
 from solvers.precast import PrecastOrder, solve
@@ -16,6 +15,7 @@ from solvers.precast.bound import least_value
 from solvers.precast.catalogue import catalogue_of
 from solvers.precast.plant import plant_of
 from solvers.precast.scale import Scale
+from solvers.registry import KINDS
 from tests.solvers.precast_orders import CWP000, beam_type
 
 PRECAST = KINDS["precast"]

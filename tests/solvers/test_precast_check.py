@@ -2,7 +2,7 @@
 
 import pytest
 
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 
 PRECAST = KINDS["precast"]
 ORDER = {

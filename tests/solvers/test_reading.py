@@ -7,7 +7,7 @@ import pytest
 from solvers import OrderError
 from solvers.core.order import Limits
 from solvers.core.reading import MalformedJson, read_json
-from solvers.core.registry import KINDS
+from solvers.registry import KINDS
 from tests.solvers.beams_orders import order_of
 
 read = KINDS["beams"].read_order

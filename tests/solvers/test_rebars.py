@@ -9,12 +9,12 @@ import pytest
 
 from benchmarks.rebar_orders import factory, project
 from solvers import OrderError, SolveError
-from solvers.core.registry import KINDS
 from solvers.core.scip import Values, new_model
 from solvers.core.steps import finish
 from solvers.rebars import RebarOrder, annealing, descent, fitness, genetic, graphs, groups, sequential, solve
 from solvers.rebars.flow_model import FlowModel, networks
 from solvers.rebars.problem import Search
+from solvers.registry import KINDS
 from tests.solvers.rebars_brute_force import random_order
 
 REBARS = KINDS["rebars"]

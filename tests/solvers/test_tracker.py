@@ -5,10 +5,10 @@ import pytest
 from benchmarks.beam_orders import workshop
 from solvers import SolveError
 from solvers.core.plan import Plan, Result, Verdict, Violation
-from solvers.core.registry import KINDS
 from solvers.core.report import describe
 from solvers.core.run import Run
 from solvers.core.tracker import Tracker
+from solvers.registry import KINDS
 from tests.solvers.beams_orders import order_of
 
 BEAMS = KINDS["beams"]

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from pyscipopt import Model, Variable
 
-from solvers.bars.bounds import Duals
-from solvers.bars.model import BarModel
-from solvers.bars.problem import Cutting, Pattern, Problem, as_cuts
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import Duals
+from solvers.algorithms.bars.model import BarModel
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cuts
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.arrays import Floats, Integers
 from solvers.core.scip import Values, linear
 

@@ -5,19 +5,19 @@ from itertools import chain
 
 import numpy as np
 
-from solvers.bars.bounds import material_bound
-from solvers.bars.coarse import Classes
-from solvers.bars.construct import construct
-from solvers.bars.neighbourhood import Neighbourhoods
-from solvers.bars.preferences import keep_polished, polish
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Band, Item, Problem, Stock
-from solvers.bars.regroup import regroup
-from solvers.bars.root import Root
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
-from solvers.bars.tidying import with_spares
-from solvers.bars.tree import CountTree
+from solvers.algorithms.bars.bounds import material_bound
+from solvers.algorithms.bars.coarse import Classes
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.neighbourhood import Neighbourhoods
+from solvers.algorithms.bars.preferences import keep_polished, polish
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Band, Item, Problem, Stock
+from solvers.algorithms.bars.regroup import regroup
+from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.tidying import with_spares
+from solvers.algorithms.bars.tree import CountTree
 from solvers.core.steps import Steps, favoured, finish, interleave, until
 
 # The numbers of classes that a problem with many more lengths is solved on first.

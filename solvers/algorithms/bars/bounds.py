@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.problem import Problem
-from solvers.bars.scope import Scope
+from solvers.algorithms.bars.problem import Problem
+from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 
 # The share of the terms' magnitudes that is given up to cover the rounding of floats.

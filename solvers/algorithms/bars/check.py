@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Protocol
 
-from solvers.bars.order import SawOrder, StockLine
+from solvers.algorithms.bars.order import SawOrder, StockLine
 from solvers.core.lengths import exact, spell
 from solvers.core.plan import Violation, broken
 

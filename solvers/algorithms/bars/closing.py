@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from solvers.bars.arc_flow import ArcFlowModel, Graph, Network
-from solvers.bars.bounds import Duals, least_setups
-from solvers.bars.pattern_model import PatternModel, maximal_suffice
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.arc_flow import ArcFlowModel, Graph, Network
+from solvers.algorithms.bars.bounds import Duals, least_setups
+from solvers.algorithms.bars.pattern_model import PatternModel, maximal_suffice
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.scip import keep_short, new_model
 from solvers.core.steps import Working
 

@@ -7,8 +7,8 @@ down, a bound on the classes is a bound on the real problem, provided that short
 from collections import Counter
 from dataclasses import replace
 
-from solvers.bars.problem import Cutting, Item, Pattern, Problem, as_cuts
-from solvers.bars.queues import Queue
+from solvers.algorithms.bars.problem import Cutting, Item, Pattern, Problem, as_cuts
+from solvers.algorithms.bars.queues import Queue
 
 _BISECTIONS = 12
 

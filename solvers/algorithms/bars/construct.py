@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from solvers.bars.filling import Heap, Rack, cut_patterns
-from solvers.bars.problem import Cutting, Pattern, Problem
-from solvers.bars.scope import Scope
-from solvers.bars.tidying import with_spares
+from solvers.algorithms.bars.filling import Heap, Rack, cut_patterns
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.tidying import with_spares
 from solvers.core.arrays import floats, integers
 from solvers.core.steps import Working
 

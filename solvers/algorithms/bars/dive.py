@@ -2,12 +2,12 @@
 
 import math
 
-from solvers.bars.bounds import least_setups
-from solvers.bars.construct import construct
-from solvers.bars.master import Master, Relaxation
-from solvers.bars.problem import Pattern, as_cutting
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import least_setups
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.master import Master, Relaxation
+from solvers.algorithms.bars.problem import Pattern, as_cutting
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.steps import Steps, Working
 
 _WHOLE = 1 - 1e-6

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.bounds import Duals, Lagrangian
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import Duals, Lagrangian
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lp import LinearProgram, Optimum
 from solvers.core.steps import Working

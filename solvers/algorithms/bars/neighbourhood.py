@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.bars.bounds import Duals
-from solvers.bars.problem import Cutting, Pattern
-from solvers.bars.scope import Part, Scope
-from solvers.bars.search import Method, Search
+from solvers.algorithms.bars.bounds import Duals
+from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.scope import Part, Scope
+from solvers.algorithms.bars.search import Method, Search
 from solvers.core.arrays import Floats, floats, integers
 from solvers.core.search import Score
 from solvers.core.steps import Steps, limited, until

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from solvers.bars.saw import Saw
+from solvers.algorithms.bars.saw import Saw
 from solvers.core.errors import Fault
 from solvers.core.fields import Count, Length
 from solvers.core.lengths import exact, spell

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from pyscipopt import Model, Variable
 
-from solvers.bars.model import BarModel
-from solvers.bars.problem import Cutting, Pattern, Problem, as_cutting
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.model import BarModel
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cutting
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.scip import Values, linear
 
 

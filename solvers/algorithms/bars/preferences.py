@@ -2,12 +2,12 @@
 
 from pyscipopt import Model
 
-from solvers.bars.pattern_model import PatternModel
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern
-from solvers.bars.regroup import regroup
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.pattern_model import PatternModel
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.regroup import regroup
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.scip import keep_short, linear, minimise, new_model
 from solvers.core.steps import Steps, favoured
 from solvers.core.tracker import TOLERANCE

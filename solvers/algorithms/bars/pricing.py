@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.bars import knapsack
-from solvers.bars.knapsack import ABORTED, NODES, PATTERNS, Bins, Found, Goods
-from solvers.bars.problem import Band, Pattern, Problem
-from solvers.bars.scope import Scope
+from solvers.algorithms.bars import knapsack
+from solvers.algorithms.bars.knapsack import ABORTED, NODES, PATTERNS, Bins, Found, Goods
+from solvers.algorithms.bars.problem import Band, Pattern, Problem
+from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 
 _FIRST_WIDTH = 1500

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from solvers.bars.problem import Cuts, Pattern, Problem, as_cuts, as_cutting
-from solvers.bars.search import Search
-from solvers.bars.subsets import MOST_LOADS, reachable_loads
-from solvers.bars.tidying import with_spares
+from solvers.algorithms.bars.problem import Cuts, Pattern, Problem, as_cuts, as_cutting
+from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.subsets import MOST_LOADS, reachable_loads
+from solvers.algorithms.bars.tidying import with_spares
 from solvers.core.steps import Steps, Working, limited
 
 Bars = list[tuple[Pattern, int]]

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable
 
-from solvers.bars.bounds import Lagrangian, least_setups, whole_bars
-from solvers.bars.closing import Closer
-from solvers.bars.dive import Diver
-from solvers.bars.master import Master, Relaxation
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import Lagrangian, least_setups, whole_bars
+from solvers.algorithms.bars.closing import Closer
+from solvers.algorithms.bars.dive import Diver
+from solvers.algorithms.bars.master import Master, Relaxation
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.steps import Steps
 
 # From this many items on, a first pass with ordered prices saves more than it costs.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.problem import Cutting, Pattern, Problem
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem
 from solvers.core.arrays import Integers, integers
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from solvers.bars.problem import Cutting, Problem
-from solvers.core.search import Searching
+from solvers.algorithms.bars.problem import Cutting, Problem
+from solvers.core.search import SearchState
 from solvers.core.steps import Steps
 
 
-class Search(Searching[Problem, Cutting]):
+class Search(SearchState[Problem, Cutting]):
     """Until there is a cutting, `best` cuts nothing."""
 
     best: Cutting = {}  # noqa: RUF012

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solvers.bars.problem import Cuts, Problem
+from solvers.algorithms.bars.problem import Cuts, Problem
 
 MOST_LOADS = 400
 

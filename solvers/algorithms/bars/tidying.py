@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.bars.problem import Cutting, Pattern, Problem, as_cuts, as_cutting
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cuts, as_cutting
 from solvers.core.arrays import integers
 
 

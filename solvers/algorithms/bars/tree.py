@@ -7,13 +7,13 @@ from itertools import count
 
 import numpy as np
 
-from solvers.bars.bounds import Duals, least_setups, whole_bars
-from solvers.bars.closing import Closer
-from solvers.bars.dive import Diver
-from solvers.bars.master import Master, Relaxation
-from solvers.bars.pricing import Pricer
-from solvers.bars.scope import Scope
-from solvers.bars.search import Search
+from solvers.algorithms.bars.bounds import Duals, least_setups, whole_bars
+from solvers.algorithms.bars.closing import Closer
+from solvers.algorithms.bars.dive import Diver
+from solvers.algorithms.bars.master import Master, Relaxation
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.search import Search
 from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working, interleave, limited
 

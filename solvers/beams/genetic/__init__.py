@@ -7,10 +7,10 @@ exactly the demand.
 from collections import Counter
 from dataclasses import replace
 
-from solvers.bars.problem import Cutting, Problem
-from solvers.bars.scope import Part, Scope
-from solvers.bars.search import Search
-from solvers.bars.tidying import with_spares
+from solvers.algorithms.bars.problem import Cutting, Problem
+from solvers.algorithms.bars.scope import Part, Scope
+from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.tidying import with_spares
 from solvers.beams.genetic import patterns, plans, refinements
 from solvers.core.errors import SolveError
 from solvers.core.steps import Steps, Working, until

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Pattern, Problem, as_cuts
-from solvers.bars.scope import Scope
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Pattern, Problem, as_cuts
+from solvers.algorithms.bars.scope import Scope
 from solvers.beams.genetic.evolution import Limits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Working

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.bars.problem import Cutting, Pattern, Problem, as_cutting
+from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cutting
 from solvers.beams.genetic.evolution import Limits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.steps import Working

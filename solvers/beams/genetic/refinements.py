@@ -4,10 +4,10 @@ from bisect import bisect_right
 from collections import Counter
 from typing import NamedTuple
 
-from solvers.bars.construct import construct
-from solvers.bars.problem import Cuts, Cutting, Pattern, Problem, as_cuts, as_cutting
-from solvers.bars.scope import Scope
-from solvers.bars.subsets import reachable_loads
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.problem import Cuts, Cutting, Pattern, Problem, as_cuts, as_cutting
+from solvers.algorithms.bars.scope import Scope
+from solvers.algorithms.bars.subsets import reachable_loads
 from solvers.core.steps import Working
 
 # A3 tries all combinations of the unmet pieces, which only a small residual problem allows.

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 
 from pyscipopt import Model, Variable
 
-from solvers.bars.problem import Pattern
-from solvers.bars.queues import Queue
+from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.queues import Queue
 from solvers.core.scip import Terms, Values, linear
 from solvers.precast.auto.lessons import Assumptions, Lessons
 from solvers.precast.plant import UNLIMITED, Plant

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from solvers.bars import search as bars
-from solvers.bars.auto import optimise
-from solvers.bars.construct import construct
-from solvers.bars.problem import Cuts, Cutting, Item, Problem
-from solvers.bars.root import Root
+from solvers.algorithms.bars import search as bars
+from solvers.algorithms.bars.auto import optimise
+from solvers.algorithms.bars.construct import construct
+from solvers.algorithms.bars.problem import Cuts, Cutting, Item, Problem
+from solvers.algorithms.bars.root import Root
 from solvers.core.arrays import Floats
 from solvers.core.lengths import MILLION
 from solvers.core.steps import Steps, Working, limited, until

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bars.pricing import Pricer
-from solvers.bars.problem import Cutting, Pattern
-from solvers.bars.scope import Scope
+from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 from solvers.core.lengths import MILLION
 from solvers.core.steps import Working
