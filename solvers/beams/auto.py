@@ -1,8 +1,8 @@
 """The method `auto`."""
 
 from solvers.algorithms.bars.auto import optimise
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.solution import Search
 from solvers.core.shortage import most_first
 from solvers.core.steps import Steps
 

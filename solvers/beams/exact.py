@@ -1,14 +1,14 @@
 """The method `exact`: the full pattern model or the arc-flow model in SCIP, whichever is smaller."""
 
-from solvers.algorithms.bars.arc_flow import ArcFlowModel, Graph, Network
 from solvers.algorithms.bars.bounds import Lagrangian
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.pattern_model import PatternModel, maximal_suffice
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Instance, Pattern
+from solvers.algorithms.bars.models.arc_flow import ArcFlowModel, Graph, Network
+from solvers.algorithms.bars.models.pattern_model import PatternModel, maximal_suffice
 from solvers.algorithms.bars.preferences import polish
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern, Problem
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.errors import SolveError
 from solvers.core.scip import new_model
 from solvers.core.shortage import most_first
@@ -28,7 +28,7 @@ def steps(search: Search) -> Steps:
     yield from most_first(search, construct, solve)
 
 
-def _columns(problem: Problem) -> list[Pattern] | Graph:
+def _columns(problem: Instance) -> list[Pattern] | Graph:
     scope = Scope.whole(problem)
     network = Network(problem, scope, Lagrangian(problem).by_material(scope))
     graph = network.within() if network.complete else None

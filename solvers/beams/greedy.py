@@ -1,7 +1,7 @@
 """The method `greedy`: first-fit decreasing over counts."""
 
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps
 
 

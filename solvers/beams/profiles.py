@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from solvers.algorithms.bars.problem import Band, Item, Problem, Stock, common_grid
+from solvers.algorithms.bars.instance import Band, Instance, Item, Stock, common_grid
 from solvers.beams.order import BeamOrder, BeamPiece, BeamStock
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
@@ -19,9 +19,9 @@ class Profile:
     """The lines of one profile, and the problem that they make."""
 
     name: str | None
-    problem: Problem
+    problem: Instance
     """What is searched. It has spare items only if they can change the objective."""
-    with_spares: Problem
+    with_spares: Instance
     pieces: list[list[BeamPiece]]
     """The lines behind each item of `with_spares`."""
     stock: list[list[BeamStock]]
@@ -51,7 +51,7 @@ def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: 
     bands = [list(_bands(order, lines[0])) for lines in racks]
     step = math.gcd(*(item.length + kerf for item in items))
     amounts = (a for own in bands for _, high, cost, rate in own for a in (cost + rate * high, rate * step))
-    full = Problem(
+    full = Instance(
         items=tuple(items),
         stock=tuple(_stock(order, lines, own) for lines, own in zip(racks, bands, strict=True)),
         kerf=kerf,

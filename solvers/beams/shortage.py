@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.beams.order import BeamOrder
 from solvers.beams.profiles import Profile
 from solvers.core.lengths import spell

@@ -6,8 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from solvers.algorithms.bars.bounds import material_bound, material_shortage
-from solvers.algorithms.bars.problem import Cutting
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.instance import Cutting
+from solvers.algorithms.bars.solution import Search
 from solvers.beams import profiles
 from solvers.beams.check import check
 from solvers.beams.order import BeamOrder

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
+from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
 from solvers.algorithms.bars.queues import Queue
-from solvers.algorithms.bars.sequence import cutting_sequence, most_open
-from solvers.algorithms.bars.tidying import with_spares
+from solvers.algorithms.bars.repair import with_spares
 from solvers.beams.order import BeamOrder, BeamStock
 from solvers.beams.plan import BeamCut, BeamPattern, BeamPlan, BeamRemnant, BeamSpares, BeamStockUse, BeamSummary
 from solvers.beams.profiles import Profile

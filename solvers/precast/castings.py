@@ -4,21 +4,21 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Band, Cutting, Item, Pattern, Problem, Stock, as_cuts
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Band, Cutting, Instance, Item, Pattern, Stock, as_cuts
+from solvers.algorithms.bars.repair import without_surplus
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.tidying import without_surplus
 from solvers.precast.plant import BeamType, Plant
 from solvers.precast.solution import castings_by_mold, uncast
 
 
-def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> Problem:
+def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> Instance:
     """Leave the least length of the items out of these (capacity, number) bins."""
     stock = tuple(Stock(size, size, number, float(size), (Band(0, size, 0.0),)) for size, number in bins)
-    return replace(Problem(tuple(items), ()).for_the_most(), stock=stock)
+    return replace(Instance(tuple(items), ()).for_the_most(), stock=stock)
 
 
-def filling_problem(plant: Plant, kind: BeamType, counts: Mapping[int, int] | None = None) -> Problem:
+def filling_problem(plant: Plant, kind: BeamType, counts: Mapping[int, int] | None = None) -> Instance:
     """For so many castings in each mold length; left out, for any number in the molds that suit the type."""
     counts = dict.fromkeys(plant.molds_for(kind), kind.pieces()) if counts is None else counts
     return packing_problem(kind.beams, [(molds.length, counts.get(i, 0)) for i, molds in enumerate(plant.molds)])

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.errors import SolveError
 from solvers.precast.castings import maximal_patterns
 from solvers.precast.plant import Plant

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Cutting
 from solvers.core.steps import Working
 from solvers.precast.bound import least_makespan
 from solvers.precast.castings import filling_problem

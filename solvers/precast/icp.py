@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pyscipopt import SCIP_PARAMSETTING, Model, Variable  # type: ignore[attr-defined]
 
-from solvers.algorithms.bars.problem import Cuts, Pattern, as_cuts
+from solvers.algorithms.bars.instance import Cuts, Pattern, as_cuts
 from solvers.core.scip import Outcome, Terms, Values, linear, minimise
 from solvers.precast.castings import as_ordered, casting_limits
 from solvers.precast.catalogue import Catalogue, too_large

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
-from solvers.algorithms.bars.problem import Item, common_grid
+from solvers.algorithms.bars.instance import Item, common_grid
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact
 from solvers.precast.order import PrecastBeamType, PrecastOrder
 

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.core.search import without_noise
 from solvers.precast.plant import BeamType, Plant
 from solvers.precast.timetable import Timetable, last_period

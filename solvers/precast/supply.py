@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Cuts, Pattern
+from solvers.algorithms.bars.instance import Cuts, Pattern
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Working
 from solvers.precast.plant import Plant

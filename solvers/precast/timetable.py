@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping
 
-from solvers.algorithms.bars.problem import Cuts, as_cuts
+from solvers.algorithms.bars.instance import Cuts, as_cuts
 
 Timetable = Mapping[Cuts, int]
 """For each list of (curing time, castings), the number of molds that work through it. Idle molds have ()."""

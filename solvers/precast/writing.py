@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.algorithms.bars.queues import Queue
 from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped

@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from solvers.algorithms.bars import search as engine
+from solvers.algorithms.bars import solution as engine
 from solvers.algorithms.bars.auto import optimise
 from solvers.core.arrays import Integers
 from solvers.core.shortage import most_first

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Pattern
-from solvers.algorithms.bars.tidying import within_stock
+from solvers.algorithms.bars.instance import Pattern
+from solvers.algorithms.bars.repair import within_stock
 from solvers.core.arrays import Floats
 from solvers.core.errors import SolveError
 from solvers.core.lp import LinearProgram

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.arrays import Floats, floats
 from solvers.rebars.problem import Problem
 

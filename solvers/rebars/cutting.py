@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.algorithms.bars import problem as bars
-from solvers.algorithms.bars import search as engine
+from solvers.algorithms.bars import instance as bars
+from solvers.algorithms.bars import solution as engine
 from solvers.algorithms.bars.auto import optimise
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.dive import Diver
-from solvers.algorithms.bars.problem import Cutting, Pattern
-from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.column_generation.diving import Diver
+from solvers.algorithms.bars.column_generation.root_node import RootNode
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Cutting, Pattern
+from solvers.algorithms.bars.repair import within_stock, without_surplus
 from solvers.algorithms.bars.scope import Part, Scope
-from solvers.algorithms.bars.tidying import within_stock, without_surplus
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.rebars.problem import Problem, Schedule, Search
@@ -60,7 +60,7 @@ def cut_fast(part: Part) -> Working[Cutting]:
     return part.outward((yield from _by_period(part.problem)))
 
 
-def _by_period(problem: bars.Problem) -> Working[Cutting]:
+def _by_period(problem: bars.Instance) -> Working[Cutting]:
     cutting = Counter[Pattern]()
     due = integers(item.due * problem.timed for item in problem.items)
     for period in np.unique(due) if problem.stock else ():
@@ -140,7 +140,7 @@ def cut_well(search: Search, part: Part, hints: Iterable[Pattern] = (), effort: 
     return part.outward((yield from construct(problem, within_stock(problem, inner.best))))
 
 
-def _searched(search: Search, problem: bars.Problem, hints: Iterable[Pattern]) -> Working[engine.Search]:
+def _searched(search: Search, problem: bars.Instance, hints: Iterable[Pattern]) -> Working[engine.Search]:
     inner = _SteelSearch(problem, search.tracker, np.random.default_rng(0))
     inner.offer((yield from _by_period(problem)))
     yield from until(inner.proved, _relax_and_dive(inner, hints))
@@ -148,7 +148,7 @@ def _searched(search: Search, problem: bars.Problem, hints: Iterable[Pattern]) -
 
 
 def _relax_and_dive(search: engine.Search, hints: Iterable[Pattern]) -> Steps:
-    root = Root(search, hints)
+    root = RootNode(search, hints)
     yield from root.relax(_LP_TOLERANCE)
     yield from Diver(search, root.master, root.scope, haste=_HASTE).descend()
 

@@ -7,7 +7,7 @@ prices correct the estimates: a cutting-plane method whose master is a heuristic
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.arrays import Floats, Integers, floats
 from solvers.core.lp import LinearProgram
 from solvers.core.steps import Steps, Working

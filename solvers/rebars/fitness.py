@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.filling import Heap, Rack, cut_patterns
+from solvers.algorithms.bars.construction.kernels import CUT, BarsLeft, PiecesLeft, cut_patterns
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.compiling import kernel
+from solvers.core.records import Table
 from solvers.rebars.problem import Problem
 
 
@@ -51,12 +52,12 @@ def fitness(shop: Shop, options: Integers, periods: Integers) -> float:
     """
     keys, amounts, cost = _wanted(shop, options, periods)
     rows, left, begin = len(shop.weight), shop.available.copy(), 0
-    written = np.empty((2 * len(keys) + 2, 5), np.int64)
+    written = np.empty(2 * len(keys) + 2, CUT)
     while begin < len(keys):
         end, steel = begin, shop.steel[keys[begin] % rows]
         while end < len(keys) and keys[end] // rows == keys[begin] // rows and shop.steel[keys[end] % rows] == steel:
             end += 1
-        heap = Heap(
+        heap = PiecesLeft(
             keys[begin:end].copy(),
             shop.weight[keys[begin:end] % rows],
             amounts[begin:end].copy(),
@@ -89,7 +90,7 @@ def _wanted(shop: Shop, options: Integers, periods: Integers) -> tuple[Integers,
 
 
 @kernel
-def _first_fit(shop: Shop, steel: int, heap: Heap, left: Integers, written: Integers) -> int:
+def _first_fit(shop: Shop, steel: int, heap: PiecesLeft, left: Integers, written: Table) -> int:
     """Takes the bars from `left`, and returns the number of pieces cut."""
     begin, end = shop.first_stock[steel], shop.first_stock[steel + 1]
     capacity, price, orders = shop.capacity[begin:end], shop.price[begin:end], np.empty((2, end - begin), np.int64)
@@ -99,7 +100,9 @@ def _first_fit(shop: Shop, steel: int, heap: Heap, left: Integers, written: Inte
         orders[1, position] = stock
     cut, none = 0, len(written) * 0
     while heap.size[0]:
-        rows = cut_patterns(heap, Rack(capacity, price, left[begin:end], orders), none, 0.0, none + 2**60, written)[0]
+        rows = cut_patterns(heap, BarsLeft(capacity, price, left[begin:end], orders), none, 0.0, none + 2**60, written)[
+            0
+        ]
         for row in range(rows):
-            cut += written[row, 2] * written[row, 4]
+            cut += written[row].bars * written[row].quantity
     return cut

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.problem import Cutting, Pattern, as_cuts
+from solvers.algorithms.bars.instance import Cutting, Pattern, as_cuts
 from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.scip import Values, linear

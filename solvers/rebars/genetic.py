@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.instance import Cutting
 from solvers.algorithms.bars.scope import Part
 from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Steps, Working, until

@@ -7,7 +7,7 @@ neighbouring nodes there are loss arcs.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from solvers.algorithms.bars.arc_flow import layers
+from solvers.algorithms.bars.models.arc_flow import layers
 from solvers.core.arrays import Integers
 
 

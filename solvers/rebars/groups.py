@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from solvers.algorithms.bars import problem as bars
-from solvers.algorithms.bars.problem import Item, common_grid
+from solvers.algorithms.bars import instance as bars
+from solvers.algorithms.bars.instance import Item, common_grid
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact
@@ -125,7 +125,7 @@ def _group(
         rate = float(holding)
         items = tuple(Item(x, most[steel, x, due], due=due, holding=rate * x) for _, x, due in keys)
         bar_stock = tuple(order.saw.stock(lines, float(cost)) for lines, cost in zip(racks[-1], costs, strict=True))
-        steels.append(bars.Problem(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
+        steels.append(bars.Instance(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
         grids.append(common_grid(costs))
         amounts += costs + held
     problem = Problem(tuple(steels), tuple(grids), tuple(_demands(demands, row, timed)), common_grid(amounts))

@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 
 from solvers.algorithms.bars import auto as engine
-from solvers.algorithms.bars.problem import Band, Item, Stock
-from solvers.algorithms.bars.problem import Problem as Steel
+from solvers.algorithms.bars.instance import Band, Item, Stock
+from solvers.algorithms.bars.instance import Instance as Steel
 from solvers.core.lengths import MILLIMETRES, exact
 from solvers.core.steps import Steps
 from solvers.rebars import auto, column_generation, genetic, graphs, sequential

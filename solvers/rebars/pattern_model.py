@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.core.scip import Values, linear
 from solvers.rebars.constraints import Column
 from solvers.rebars.model import ChoiceModel, Terms

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 from solvers.core.steps import Working

@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.algorithms.bars import problem as bars
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars import instance as bars
+from solvers.algorithms.bars.instance import Cutting
 from solvers.algorithms.bars.scope import Part, Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
@@ -65,7 +65,7 @@ class Schedule(NamedTuple):
 class Problem:
     """Cover every demand at the least cost of bars, holding and unmet length."""
 
-    steels: tuple[bars.Problem, ...]
+    steels: tuple[bars.Instance, ...]
     """An item's demand is the most that any choice of options needs."""
     bar_grids: tuple[float, ...]
     """For each steel, its grid where nothing is held."""

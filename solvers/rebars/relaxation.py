@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.algorithms.bars.problem import Cutting, Pattern, as_cutting
+from solvers.algorithms.bars.instance import Cutting, Pattern, as_cutting
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.grouping import grouped
 from solvers.core.steps import Steps

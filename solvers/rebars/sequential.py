@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.instance import Cutting
 from solvers.algorithms.bars.scope import Part
 from solvers.core.arrays import integers
 from solvers.core.steps import Steps, Working

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from solvers.algorithms.bars.problem import Cutting, as_cuts
+from solvers.algorithms.bars.instance import Cutting, as_cuts
 from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units

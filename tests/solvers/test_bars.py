@@ -7,19 +7,20 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from solvers.algorithms.bars import filling, knapsack, pricing
-from solvers.algorithms.bars.arc_flow import ArcFlowModel, Network
+from solvers.algorithms.bars.aggregation import Aggregation
 from solvers.algorithms.bars.bounds import material_bound, whole_bars
-from solvers.algorithms.bars.coarse import Classes
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.pattern_model import PatternModel
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern, as_cuts
-from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.column_generation import knapsack, pricing
+from solvers.algorithms.bars.column_generation.branch_and_price import BranchAndPrice
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.column_generation.root_node import RootNode
+from solvers.algorithms.bars.construction import kernels as filling
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Pattern, as_cuts
+from solvers.algorithms.bars.models.arc_flow import ArcFlowModel, Network
+from solvers.algorithms.bars.models.pattern_model import PatternModel
+from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
-from solvers.algorithms.bars.sequence import cutting_sequence, most_open
-from solvers.algorithms.bars.tree import CountTree
+from solvers.algorithms.bars.solution import Search
 from solvers.beams import profiles, solve
 from solvers.beams.genetic import evolution
 from solvers.beams.genetic.refinements import incomplete_patterns
@@ -115,7 +116,7 @@ def test_arc_flow_the_pattern_model_and_the_count_tree_agree(seed):
     problem = problem_of(order)
     scope, values = Scope.whole(problem), []
     by_patterns, by_arcs, by_tree = started(problem), started(problem), started(problem)
-    root = Root(by_tree)
+    root = RootNode(by_tree)
     finish(root.relax())
     graph = Network(problem, scope, root.relaxation.duals).within(by_arcs.value - root.relaxation.duals.bound)
     for search, kind, columns in [
@@ -124,7 +125,7 @@ def test_arc_flow_the_pattern_model_and_the_count_tree_agree(seed):
     ]:
         with new_model(0) as model:
             values += [kind(model, search, scope, columns).solve().bound, search.value]
-    finish(until(by_tree.proved, limited(1e8, CountTree(by_tree, root.pricer, root.relaxation).steps())))
+    finish(until(by_tree.proved, limited(1e8, BranchAndPrice(by_tree, root.pricer, root.relaxation).steps())))
     assert [*values, by_tree.bound] == pytest.approx([by_tree.value] * 5, abs=1e-6)
 
 
@@ -139,8 +140,8 @@ def test_classes_give_real_cuttings_and_true_bounds(seed):
     rng = random.Random(seed)
     order = order_of([100, 80], [(length, rng.randint(1, 3)) for length in rng.sample(range(15, 70), 12)])
     problem, optimum = problem_of(order), solve(order).objective
-    longer, shorter = Classes(problem, 4, round_up=True), started(Classes(problem, 4, round_up=False).problem)
-    finish(Root(shorter).relax())
+    longer, shorter = Aggregation(problem, 4, round_up=True), started(Aggregation(problem, 4, round_up=False).problem)
+    finish(RootNode(shorter).relax())
     assert len(longer.problem.items) <= 4
     assert shorter.bound <= optimum <= problem.score(longer.refined(started(longer.problem).best)).value
 

@@ -5,19 +5,19 @@ from itertools import chain
 
 import numpy as np
 
+from solvers.algorithms.bars.aggregation import Aggregation
 from solvers.algorithms.bars.bounds import material_bound
-from solvers.algorithms.bars.coarse import Classes
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.neighbourhood import Neighbourhoods
+from solvers.algorithms.bars.column_generation.branch_and_price import BranchAndPrice
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.column_generation.root_node import RootNode
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Band, Instance, Item, Stock
+from solvers.algorithms.bars.large_neighbourhood_search import LargeNeighbourhoodSearch
+from solvers.algorithms.bars.local_search import regroup
 from solvers.algorithms.bars.preferences import keep_polished, polish
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Band, Item, Problem, Stock
-from solvers.algorithms.bars.regroup import regroup
-from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.repair import with_spares
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
-from solvers.algorithms.bars.tidying import with_spares
-from solvers.algorithms.bars.tree import CountTree
+from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps, favoured, finish, interleave, until
 
 # The numbers of classes that a problem with many more lengths is solved on first.
@@ -39,29 +39,29 @@ def optimise(search: Search) -> Steps:
 def _improve(search: Search) -> Steps:
     problem = search.problem
     search.raise_bound(material_bound(problem))
-    root = Root(search)
-    neighbourhoods = Neighbourhoods(search, _solve_part, lambda: root.relaxation.duals).steps()
+    root = RootNode(search)
+    neighbourhoods = LargeNeighbourhoodSearch(search, _solve_part, lambda: root.relaxation.duals).steps()
     if problem.required > _MANY_ITEMS and not problem.timed:
         yield from interleave([chain(_by_classes(search), _from_root(root)), neighbourhoods])
     else:
         yield from _from_root(root, neighbourhoods)
 
 
-def _from_root(root: Root, *others: Steps) -> Steps:
+def _from_root(root: RootNode, *others: Steps) -> Steps:
     search = root.search
     yield from root.relax()
     yield from root.dive()
     searches = [root.diver.wander(), root.close(), *others]
     if 1 < len(search.problem.stock) <= _MOST_STOCK_TO_BRANCH_ON and not search.problem.unmet_cost:
         share = _TREE_SHARE if len(search.problem.stock) <= _FEW_STOCK else 1
-        searches.insert(0, favoured(share, CountTree(search, root.pricer, root.relaxation).steps()))
+        searches.insert(0, favoured(share, BranchAndPrice(search, root.pricer, root.relaxation).steps()))
     yield from interleave(searches)
 
 
 def _solve_part(search: Search) -> Steps:
     search.raise_bound(material_bound(search.problem))
     yield from _construct(search)
-    root = Root(search)
+    root = RootNode(search)
     yield from root.relax()
     yield from root.dive()
     if search.problem.setup_cost:
@@ -83,14 +83,16 @@ def _by_classes(search: Search) -> Steps:
     problem = search.problem
     for count in (count for count in _CLASSES if 2 * count <= problem.required):
         if problem.monotone:
-            shorter = search.on(Classes(problem, count, round_up=False).problem, lambda s: search.raise_bound(s.bound))
+            shorter = search.on(
+                Aggregation(problem, count, round_up=False).problem, lambda s: search.raise_bound(s.bound)
+            )
             yield from _construct(shorter)
-            yield from Root(shorter).relax(tolerance=0.05 / count)
-        classes = Classes(problem, count, round_up=True)
+            yield from RootNode(shorter).relax(tolerance=0.05 / count)
+        classes = Aggregation(problem, count, round_up=True)
         longer = search.on(classes.problem)
         yield from _construct(longer)
         if longer.score:
-            root = Root(longer)
+            root = RootNode(longer)
             yield from root.relax(tolerance=0.05 / count)
             yield from root.dive()
             search.offer(with_spares(problem, classes.refined(longer.best)))
@@ -117,7 +119,7 @@ def _at_flat_costs(search: Search) -> Search | None:
 
 def warm_up() -> None:
     """Compiles the kernels, or loads them from their cache, by using each once."""
-    problem = Problem((Item(3, 2), Item(2, 2)), (Stock(7, 7, None, 1.0, (Band(0, 7, 1.0),)),))
+    problem = Instance((Item(3, 2), Item(2, 2)), (Stock(7, 7, None, 1.0, (Band(0, 7, 1.0),)),))
     pricer, scope = Pricer(problem), Scope.whole(problem)
     finish(construct(problem))
     pricer.best(np.ones(2), scope, np.zeros(1), scope.most)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Problem
+from solvers.algorithms.bars.instance import Instance
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 
@@ -30,7 +30,7 @@ class Duals(NamedTuple):
 class Lagrangian:
     """Turns any item prices into a bound."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Instance) -> None:
         self._problem = problem
         self._lengths = floats(item.length for item in problem.items[: problem.required])
         self._cheapest = floats(bar.least_cost for bar in problem.stock)
@@ -79,7 +79,7 @@ class Lagrangian:
         return max(choices, key=lambda duals: duals.bound)
 
 
-def least_setups(problem: Problem) -> float:
+def least_setups(problem: Instance) -> float:
     """The cost of the fewest patterns that can hold one piece of each item."""
     if not problem.setup_cost or problem.allowance >= problem.total_length:
         return 0.0
@@ -89,7 +89,7 @@ def least_setups(problem: Problem) -> float:
     return problem.setup_cost * max(1, -(-sum(sure) // capacity), sum(2 * weight > capacity for weight in sure))
 
 
-def whole_bars(problem: Problem, scope: Scope, bound: float) -> float:
+def whole_bars(problem: Instance, scope: Scope, bound: float) -> float:
     """Raises a bound on the cost of bars to the cheapest combination of whole bars in the scope that reaches it."""
     if not problem.flat or problem.unmet_cost or not problem.grid or not 0 < bound < math.inf:
         return bound
@@ -113,7 +113,7 @@ def whole_bars(problem: Problem, scope: Scope, bound: float) -> float:
     return (base + needed + (enough & -enough).bit_length() - 1) * grid if enough else math.inf
 
 
-def material_bound(problem: Problem) -> float:
+def material_bound(problem: Instance) -> float:
     """A bound on the value from the total weight of the pieces alone."""
     if not problem.stock:
         return 0.0
@@ -121,7 +121,7 @@ def material_bound(problem: Problem) -> float:
     return whole_bars(problem, scope, Lagrangian(problem).by_material(scope).bound) + least_setups(problem)
 
 
-def material_shortage(problem: Problem) -> int:
+def material_shortage(problem: Instance) -> int:
     """A length that stays unmet because the pieces from some length up outweigh the bars that hold them."""
     bars = sorted(zip((bar.capacity for bar in problem.stock), problem.most_bars, strict=True))
     shortage = excess = 0

@@ -2,12 +2,12 @@
 
 from pyscipopt import Model
 
-from solvers.algorithms.bars.pattern_model import PatternModel
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern
-from solvers.algorithms.bars.regroup import regroup
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Pattern
+from solvers.algorithms.bars.local_search import regroup
+from solvers.algorithms.bars.models.pattern_model import PatternModel
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.scip import keep_short, linear, minimise, new_model
 from solvers.core.steps import Steps, favoured
 from solvers.core.tracker import TOLERANCE

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from solvers.algorithms.bars.problem import Band, Stock
+from solvers.algorithms.bars.instance import Band, Stock
 from solvers.core.lengths import exact
 
 

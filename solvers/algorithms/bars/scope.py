@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern
 from solvers.core.arrays import Integers, integers
 
 
@@ -18,7 +18,7 @@ class Scope(NamedTuple):
     most: Integers
 
     @classmethod
-    def whole(cls, problem: Problem) -> "Scope":
+    def whole(cls, problem: Instance) -> "Scope":
         """All of the problem."""
         most = integers(problem.most_bars)
         return cls(integers(item.demand for item in problem.items), np.zeros_like(most), most)
@@ -40,7 +40,7 @@ class Scope(NamedTuple):
 class Part:
     """A scope as a smaller problem of its own."""
 
-    def __init__(self, whole: Problem, scope: Scope) -> None:
+    def __init__(self, whole: Instance, scope: Scope) -> None:
         self._items: list[int] = np.flatnonzero(scope.demand).tolist()
         self._stock: list[int] = np.flatnonzero(scope.most).tolist()
         self.problem = replace(

@@ -7,10 +7,10 @@ exactly the demand.
 from collections import Counter
 from dataclasses import replace
 
-from solvers.algorithms.bars.problem import Cutting, Problem
+from solvers.algorithms.bars.instance import Cutting, Instance
+from solvers.algorithms.bars.repair import with_spares
 from solvers.algorithms.bars.scope import Part, Scope
-from solvers.algorithms.bars.search import Search
-from solvers.algorithms.bars.tidying import with_spares
+from solvers.algorithms.bars.solution import Search
 from solvers.beams.genetic import patterns, plans, refinements
 from solvers.core.errors import SolveError
 from solvers.core.steps import Steps, Working, until
@@ -36,7 +36,7 @@ def steps(search: Search) -> Steps:
     yield from until(search.done, _three_phases(search, problem, evolve=True))
 
 
-def _three_phases(search: Search, problem: Problem, evolve: bool) -> Steps:
+def _three_phases(search: Search, problem: Instance, evolve: bool) -> Steps:
     bred = yield from _breed(search, problem, evolve)
     residuals = [refinements.incomplete_patterns(problem, plan) for plan in bred[: _REFINED if evolve else 1]]
     for residual in residuals:
@@ -46,13 +46,13 @@ def _three_phases(search: Search, problem: Problem, evolve: bool) -> Steps:
         yield from _residual_genetic(search, problem, complete)
 
 
-def _breed(search: Search, problem: Problem, evolve: bool) -> Working[list[Cutting]]:
+def _breed(search: Search, problem: Instance, evolve: bool) -> Working[list[Cutting]]:
     """Phases 1 and 2."""
     basis = yield from patterns.basis(problem, search.rng, patterns.GENERATIONS * evolve)
     return (yield from plans.best_plans(problem, basis, search.rng, plans.GENERATIONS * evolve))
 
 
-def _residual_genetic(search: Search, problem: Problem, complete: Cutting) -> Steps:
+def _residual_genetic(search: Search, problem: Instance, complete: Cutting) -> Steps:
     """A2: phases 1 and 2 on what the complete patterns leave. The best plan may leave a residual problem in turn."""
     for _ in range(_MOST_RESIDUALS):
         part = Part(problem, Scope.whole(problem).after(complete))
@@ -66,6 +66,6 @@ def _residual_genetic(search: Search, problem: Problem, complete: Cutting) -> St
         complete = residual.complete
 
 
-def _repair(search: Search, problem: Problem, residual: refinements.Residual) -> Steps:
+def _repair(search: Search, problem: Instance, residual: refinements.Residual) -> Steps:
     for cutting in (yield from refinements.repairs(problem, residual)):
         search.offer(with_spares(search.problem, cutting))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern, Problem, as_cuts
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Instance, Pattern, as_cuts
 from solvers.algorithms.bars.scope import Scope
 from solvers.beams.genetic.evolution import Limits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, integers
@@ -15,7 +15,7 @@ _POPULATION = 50
 _FEW_PATTERNS, _KEPT = 250, 12
 
 
-def basis(problem: Problem, rng: np.random.Generator, generations: int) -> Working[list[Pattern]]:
+def basis(problem: Instance, rng: np.random.Generator, generations: int) -> Working[list[Pattern]]:
     """The patterns that phase 2 builds plans from."""
     pricer, whole = Pricer(problem), Scope.whole(problem)
     found: list[Pattern] = []
@@ -35,7 +35,7 @@ def basis(problem: Problem, rng: np.random.Generator, generations: int) -> Worki
 class _Patterns:
     """A gene is one piece of the pattern, or null."""
 
-    def __init__(self, problem: Problem, capacity: int, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Instance, capacity: int, rng: np.random.Generator) -> None:
         self._capacity, self._rng, self.null = capacity, rng, len(problem.items)
         self._weights = integers([*problem.weights, 0])
         self._demand = integers([*(item.demand for item in problem.items), 0]) * (self._weights <= capacity)

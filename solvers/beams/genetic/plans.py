@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cutting
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cutting
 from solvers.beams.genetic.evolution import Limits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.steps import Working
@@ -18,7 +18,7 @@ _MOST_GENES = 400
 
 
 def best_plans(
-    problem: Problem, basis: list[Pattern], rng: np.random.Generator, generations: int
+    problem: Instance, basis: list[Pattern], rng: np.random.Generator, generations: int
 ) -> Working[list[Cutting]]:
     """The last generation, best first."""
     if not basis:
@@ -33,7 +33,7 @@ def best_plans(
 class _Plans:
     """A gene is a pattern of the basis, or null."""
 
-    def __init__(self, problem: Problem, basis: list[Pattern], rng: np.random.Generator) -> None:
+    def __init__(self, problem: Instance, basis: list[Pattern], rng: np.random.Generator) -> None:
         self._rng, self._null = rng, len(basis)
         self._makes = np.zeros((len(basis) + 1, len(problem.items)))
         for row, pattern in enumerate(basis):

@@ -4,10 +4,10 @@ from bisect import bisect_right
 from collections import Counter
 from typing import NamedTuple
 
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.problem import Cuts, Cutting, Pattern, Problem, as_cuts, as_cutting
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Cuts, Cutting, Instance, Pattern, as_cuts, as_cutting
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.subsets import reachable_loads
+from solvers.algorithms.bars.subset_sum import reachable_loads
 from solvers.core.steps import Working
 
 # A3 tries all combinations of the unmet pieces, which only a small residual problem allows.
@@ -22,7 +22,7 @@ class Residual(NamedTuple):
     incomplete: Cutting
 
 
-def incomplete_patterns(problem: Problem, plan: Cutting) -> Residual:
+def incomplete_patterns(problem: Instance, plan: Cutting) -> Residual:
     """A0: again and again, takes out the bar that adds most to the surplus."""
     complete, incomplete = Counter(plan), []
     surplus = [max(0, -left) for left in problem.uncut(plan)]
@@ -37,14 +37,14 @@ def incomplete_patterns(problem: Problem, plan: Cutting) -> Residual:
     return Residual(+complete, as_cutting(incomplete))
 
 
-def repairs(problem: Problem, residual: Residual) -> Working[list[Cutting]]:
+def repairs(problem: Instance, residual: Residual) -> Working[list[Cutting]]:
     """The cuttings of A1, where it applies, and of A3."""
     grouped = _grouping(problem, residual.complete)
     shortened = yield from _shorter_lengths(problem, residual)
     return [shortened] if grouped is None else [grouped, shortened]
 
 
-def _grouping(problem: Problem, complete: Cutting) -> Cutting | None:
+def _grouping(problem: Instance, complete: Cutting) -> Cutting | None:
     """A1: all that is left to cut goes on the one bar that it fits best."""
     rest = Scope.whole(problem).after(complete)
     cuts = as_cuts(enumerate(rest.demand.tolist()))
@@ -52,7 +52,7 @@ def _grouping(problem: Problem, complete: Cutting) -> Cutting | None:
     return None if stock is None else Counter(complete) + Counter([Pattern(stock, cuts)])
 
 
-def _shorter_lengths(problem: Problem, residual: Residual) -> Working[Cutting]:
+def _shorter_lengths(problem: Instance, residual: Residual) -> Working[Cutting]:
     """A3: unmet pieces join the incomplete patterns, and each of those moves to the stock that it fits best.
 
     The paper assumes that the unmet pieces all find room. Here they may open new bars, and where they are too
@@ -77,7 +77,7 @@ def _shorter_lengths(problem: Problem, residual: Residual) -> Working[Cutting]:
     return (yield from construct(problem, cutting))
 
 
-def _join_best(problem: Problem, bars: list[Pattern], unmet: Cuts, idle: list[int]) -> Cuts:
+def _join_best(problem: Instance, bars: list[Pattern], unmet: Cuts, idle: list[int]) -> Cuts:
     """Steps 2.1 to 2.6: the bar, stock and combination of unmet pieces that leave least. Returns the combination."""
     combinations = reachable_loads(problem, [(item, range(quantity + 1)) for item, quantity in unmet])
     loads = sorted(combinations)
@@ -99,7 +99,7 @@ def _join_best(problem: Problem, bars: list[Pattern], unmet: Cuts, idle: list[in
     return ()
 
 
-def _best_stock(problem: Problem, cuts: Cuts, idle: list[int]) -> int | None:
+def _best_stock(problem: Instance, cuts: Cuts, idle: list[int]) -> int | None:
     load = problem.load(cuts)
     holding = [stock for stock, bar in enumerate(problem.stock) if idle[stock] and bar.capacity >= load]
     return min(holding, key=lambda stock: (problem.stock[stock].cost(load), problem.stock[stock].length), default=None)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.bars.queues import Queue
 from solvers.core.scip import Terms, Values, linear
 from solvers.precast.auto.lessons import Assumptions, Lessons

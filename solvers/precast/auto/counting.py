@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.core.scip import Terms, Values, linear
 from solvers.precast.auto.bar_rules import BarRules
 from solvers.precast.auto.lessons import Assumptions, Counts, Cover, Lessons

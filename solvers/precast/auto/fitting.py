@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from solvers.algorithms.bars import search as bars
+from solvers.algorithms.bars import solution as bars
 from solvers.algorithms.bars.auto import optimise
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.problem import Cuts, Cutting, Item, Problem
-from solvers.algorithms.bars.root import Root
+from solvers.algorithms.bars.column_generation.root_node import RootNode
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Cuts, Cutting, Instance, Item
 from solvers.core.arrays import Floats
 from solvers.core.lengths import MILLION
 from solvers.core.steps import Steps, Working, limited, until
@@ -37,7 +37,7 @@ class Fit(NamedTuple):
     """Of the items in the LP, if that was solved. An item that is left out costs its length in the order's unit."""
 
 
-def fit(search: Search, problem: Problem, allowed: int, budget: float, depth: Depth = Depth.SEARCH) -> Working[Fit]:
+def fit(search: Search, problem: Instance, allowed: int, budget: float, depth: Depth = Depth.SEARCH) -> Working[Fit]:
     """Packs until at most the length `allowed` is left out, that is proved impossible, or the budget is spent."""
     packing = bars.Search(problem, search.tracker, search.rng)
     packing.offer((yield from construct(problem, effort=1000)))
@@ -48,7 +48,7 @@ def fit(search: Search, problem: Problem, allowed: int, budget: float, depth: De
 
     def improve() -> Steps:
         nonlocal prices
-        root = Root(packing)
+        root = RootNode(packing)
         yield from root.relax()
         prices = root.relaxation.duals.prices
         if depth >= Depth.DIVE:

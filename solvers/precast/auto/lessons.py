@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 from solvers.core.lengths import MILLION

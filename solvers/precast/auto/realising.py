@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.instance import Cutting
 from solvers.core.steps import Steps, Working
 from solvers.precast.auto.counting import Proposal
 from solvers.precast.auto.fitting import Depth, Fit, fit, fit_timetable

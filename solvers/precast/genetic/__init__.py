@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Item, Pattern
+from solvers.algorithms.bars.instance import Item, Pattern
 from solvers.core.steps import Steps, until
 from solvers.precast.catalogue import Catalogue, catalogue_of
 from solvers.precast.genetic import chromosome, evolution

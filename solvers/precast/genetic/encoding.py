@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.arrays import Integers, floats, integers
 from solvers.precast.castings import as_ordered, casting_limits
 from solvers.precast.catalogue import Catalogue, too_large

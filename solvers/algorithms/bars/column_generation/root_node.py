@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterable
 
 from solvers.algorithms.bars.bounds import Lagrangian, least_setups, whole_bars
-from solvers.algorithms.bars.closing import Closer
-from solvers.algorithms.bars.dive import Diver
-from solvers.algorithms.bars.master import Master, Relaxation
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.column_generation.diving import Diver
+from solvers.algorithms.bars.column_generation.master import Master, Relaxation
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Pattern
+from solvers.algorithms.bars.models.reduced_cost_fixing import ReducedCostFixing
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps
 
 # From this many items on, a first pass with ordered prices saves more than it costs.
 _MANY_ITEMS = 40
 
 
-class Root:
+class RootNode:
     """Call `relax` first."""
 
     def __init__(self, search: Search, hints: Iterable[Pattern] = ()) -> None:
@@ -51,6 +51,6 @@ class Root:
 
     def close(self) -> Steps:
         """Ever larger attempts with SCIP."""
-        closer = Closer(self.search, self.pricer, self.scope, self.relaxation.duals)
+        closer = ReducedCostFixing(self.search, self.pricer, self.scope, self.relaxation.duals)
         while True:
             self.search.raise_bound((yield from closer.attack(known=self.relaxation.bars)))

@@ -1,4 +1,4 @@
-"""Fast cuttings without a linear program."""
+"""The sequential heuristic procedure (Haessler): it makes one good pattern at a time and repeats it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,10 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from solvers.algorithms.bars.filling import Heap, Rack, cut_patterns
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem
+from solvers.algorithms.bars.construction.kernels import CUT, BarsLeft, PiecesLeft, cut_patterns
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern
+from solvers.algorithms.bars.repair import with_spares
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.tidying import with_spares
 from solvers.core.arrays import floats, integers
 from solvers.core.steps import Working
 
@@ -17,7 +17,7 @@ _NODES_PER_SLICE = 1_000_000
 
 
 def construct(
-    problem: Problem, start: Cutting | None = None, effort: int = 0, prices: Sequence[float] | None = None,
+    problem: Instance, start: Cutting | None = None, effort: int = 0, prices: Sequence[float] | None = None,
     setup_cost: float = 0.0,
 ) -> Working[Cutting]:  # fmt: skip
     """Completes `start` as far as the stock goes, pattern by pattern, each repeated as often as it can be.
@@ -27,15 +27,15 @@ def construct(
     """
     scope = Scope.whole(problem).after(start or {})
     items = np.flatnonzero(scope.demand[: problem.required])
-    heap = Heap(items, integers(problem.weights)[items], scope.demand[items], integers([len(items)]))
+    pieces = PiecesLeft(items, integers(problem.weights)[items], scope.demand[items], integers([len(items)]))
     capacity = integers(bar.capacity for bar in problem.stock)
     price = floats(prices or (bar.price for bar in problem.stock))
     orders = np.array([np.lexsort((price, capacity)), np.lexsort((-capacity, price / capacity))])
-    rack = Rack(capacity, price, scope.most, orders)
+    bars = BarsLeft(capacity, price, scope.most, orders, problem.pieces)
     cutting = Counter(start)
-    rows = np.empty((2 * len(items) + 256, 5), np.int64)
-    while heap.size[0]:
-        written, nodes = cut_patterns(heap, rack, effort, float(setup_cost), _NODES_PER_SLICE, rows)
+    rows = np.empty(2 * len(items) + 256, CUT)
+    while pieces.size[0]:
+        written, nodes = cut_patterns(pieces, bars, effort, float(setup_cost), _NODES_PER_SLICE, rows)
         for (_, stock, count), cuts in groupby(rows[:written].tolist(), key=lambda row: row[:3]):
             cutting[Pattern(stock, tuple((item, quantity) for *_, item, quantity in cuts))] += count
         yield 100 + nodes / 40 + 4 * written

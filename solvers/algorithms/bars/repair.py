@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cuts, as_cutting
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cuts, as_cutting
 from solvers.core.arrays import integers
 
 
-def with_spares(problem: Problem, cutting: Cutting) -> Cutting:
+def with_spares(problem: Instance, cutting: Cutting) -> Cutting:
     """Cuts spare pieces, longest first, from leftovers that would be scrap, where that costs nothing."""
     if problem.required == len(problem.items):
         return cutting
@@ -35,7 +35,7 @@ def with_spares(problem: Problem, cutting: Cutting) -> Cutting:
     return as_cutting(done)
 
 
-def without_surplus(problem: Problem, cutting: Cutting, demand: Sequence[int] | None = None) -> Cutting:
+def without_surplus(problem: Instance, cutting: Cutting, demand: Sequence[int] | None = None) -> Cutting:
     """Leaves out the pieces that a cutting makes beyond the items' or the given demand, emptiest bars first."""
     left = problem.uncut(cutting, demand)
     if min(left, default=0) >= 0:
@@ -56,7 +56,7 @@ def without_surplus(problem: Problem, cutting: Cutting, demand: Sequence[int] | 
     return as_cutting(done)
 
 
-def within_stock(problem: Problem, cutting: Cutting) -> Cutting:
+def within_stock(problem: Instance, cutting: Cutting) -> Cutting:
     """Leaves out the bars beyond the stock, the emptiest first."""
     idle, kept = list(problem.most_bars), []
     for pattern in sorted(cutting, key=lambda pattern: -problem.load(pattern.cuts)):

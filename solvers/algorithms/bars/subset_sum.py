@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from solvers.algorithms.bars.problem import Cuts, Problem
+from solvers.algorithms.bars.instance import Cuts, Instance
 
 MOST_LOADS = 400
 
 
-def reachable_loads(problem: Problem, choices: Sequence[tuple[int, Sequence[int]]]) -> dict[int, Cuts]:
+def reachable_loads(problem: Instance, choices: Sequence[tuple[int, Sequence[int]]]) -> dict[int, Cuts]:
     """One way to reach each load, taking each item in one of its given quantities.
 
     Past `MOST_LOADS` only some are kept, the lightest always among them.

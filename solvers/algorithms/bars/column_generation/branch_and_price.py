@@ -8,12 +8,12 @@ from itertools import count
 import numpy as np
 
 from solvers.algorithms.bars.bounds import Duals, least_setups, whole_bars
-from solvers.algorithms.bars.closing import Closer
-from solvers.algorithms.bars.dive import Diver
-from solvers.algorithms.bars.master import Master, Relaxation
-from solvers.algorithms.bars.pricing import Pricer
+from solvers.algorithms.bars.column_generation.diving import Diver
+from solvers.algorithms.bars.column_generation.master import Master, Relaxation
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.models.reduced_cost_fixing import ReducedCostFixing
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working, interleave, limited
 
@@ -36,11 +36,11 @@ class _Leaf:
     bound: float
     scope: Scope
     ceiling: float
-    closer: Closer | None = None
+    closer: ReducedCostFixing | None = None
     attempts: int = 0
 
 
-class CountTree:
+class BranchAndPrice:
     """Best bound first. Where the LP's counts are whole, dives and SCIP look for a cutting with those counts."""
 
     def __init__(self, search: Search, pricer: Pricer, root: Relaxation) -> None:
@@ -155,7 +155,7 @@ class CountTree:
         master.suggest(self._start)
         if leaf.closer is None:
             relaxation = yield from master.relax(leaf.scope, math.inf)
-            leaf.closer = Closer(search, self._pricer, leaf.scope, relaxation.duals)
+            leaf.closer = ReducedCostFixing(search, self._pricer, leaf.scope, relaxation.duals)
         yield from limited(_FIRST_DIVE * 3**leaf.attempts, Diver(search, master, leaf.scope, leaf.ceiling).wander())
         leaf.attempts += 1
         if leaf.bound <= search.cutoff:

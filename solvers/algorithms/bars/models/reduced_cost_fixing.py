@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from solvers.algorithms.bars.arc_flow import ArcFlowModel, Graph, Network
 from solvers.algorithms.bars.bounds import Duals, least_setups
-from solvers.algorithms.bars.pattern_model import PatternModel, maximal_suffice
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Pattern
+from solvers.algorithms.bars.models.arc_flow import ArcFlowModel, Graph, Network
+from solvers.algorithms.bars.models.pattern_model import PatternModel, maximal_suffice
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.scip import keep_short, new_model
 from solvers.core.steps import Working
 
@@ -19,7 +19,7 @@ _GROWTH = 3
 _NARROWINGS = 6
 
 
-class Closer:
+class ReducedCostFixing:
     """Attacks one scope again and again, each time with a larger model and more nodes."""
 
     def __init__(self, search: Search, pricer: Pricer, scope: Scope, duals: Duals) -> None:

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from solvers.algorithms.bars.problem import Cuts, Pattern, Problem, as_cuts, as_cutting
-from solvers.algorithms.bars.search import Search
-from solvers.algorithms.bars.subsets import MOST_LOADS, reachable_loads
-from solvers.algorithms.bars.tidying import with_spares
+from solvers.algorithms.bars.instance import Cuts, Instance, Pattern, as_cuts, as_cutting
+from solvers.algorithms.bars.repair import with_spares
+from solvers.algorithms.bars.solution import Search
+from solvers.algorithms.bars.subset_sum import MOST_LOADS, reachable_loads
 from solvers.core.steps import Steps, Working, limited
 
 Bars = list[tuple[Pattern, int]]
@@ -33,7 +33,7 @@ def regroup(search: Search, budget: float) -> Steps:
 
 
 class _Regrouper:
-    def __init__(self, problem: Problem, cutting: Counter[Pattern]) -> None:
+    def __init__(self, problem: Instance, cutting: Counter[Pattern]) -> None:
         self.problem, self.cutting, self.moves = problem, cutting, 0
         self._idle = [most - used for most, used in zip(problem.most_bars, problem.bars_used(cutting), strict=True)]
         self._by_capacity = sorted(range(len(problem.stock)), key=lambda stock: problem.stock[stock].capacity)

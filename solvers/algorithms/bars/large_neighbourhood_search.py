@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.algorithms.bars.bounds import Duals
-from solvers.algorithms.bars.problem import Cutting, Pattern
+from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.algorithms.bars.scope import Part, Scope
-from solvers.algorithms.bars.search import Method, Search
+from solvers.algorithms.bars.solution import Method, Search
 from solvers.core.arrays import Floats, floats, integers
 from solvers.core.search import Score
 from solvers.core.steps import Steps, limited, until
@@ -17,7 +17,7 @@ _WORK_PER_PART = 40_000
 _MOST_STOCK = 30
 
 
-class Neighbourhoods:
+class LargeNeighbourhoodSearch:
     """Parts grow while `method` proves them within its budget, and shrink when it does not."""
 
     def __init__(self, search: Search, method: Method, duals: Callable[[], Duals]) -> None:

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.model import BarModel
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cutting
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cutting
+from solvers.algorithms.bars.models.base import BarModel
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.scip import Values, linear
 
 
-def maximal_suffice(problem: Problem) -> bool:
+def maximal_suffice(problem: Instance) -> bool:
     """Whether patterns to which no piece can be added are enough, surplus pieces being left out afterwards."""
     return problem.flat and not problem.setup_cost
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.algorithms.bars.bounds import Duals, Lagrangian
-from solvers.algorithms.bars.pricing import Pricer
-from solvers.algorithms.bars.problem import Pattern
+from solvers.algorithms.bars.column_generation.pricing import Pricer
+from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lp import LinearProgram, Optimum
 from solvers.core.steps import Working

@@ -9,10 +9,10 @@ import numpy as np
 from pyscipopt import Model, Variable
 
 from solvers.algorithms.bars.bounds import Duals
-from solvers.algorithms.bars.model import BarModel
-from solvers.algorithms.bars.problem import Cutting, Pattern, Problem, as_cuts
+from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cuts
+from solvers.algorithms.bars.models.base import BarModel
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.arrays import Floats, Integers
 from solvers.core.scip import Values, linear
 
@@ -64,7 +64,7 @@ class Network:
     A pattern's excess is what it adds to the duals' bound. `complete` is false if the graph is too large to build.
     """
 
-    def __init__(self, problem: Problem, scope: Scope, duals: Duals) -> None:
+    def __init__(self, problem: Instance, scope: Scope, duals: Duals) -> None:
         self._problem, self._duals = problem, duals
         self._stock = np.flatnonzero(scope.most).tolist()
         capacity = max((problem.stock[stock].capacity for stock in self._stock), default=0)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 
 from pyscipopt import Model, Variable
 
-from solvers.algorithms.bars.problem import Cutting
+from solvers.algorithms.bars.instance import Cutting
+from solvers.algorithms.bars.repair import without_surplus
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
-from solvers.algorithms.bars.tidying import without_surplus
+from solvers.algorithms.bars.solution import Search
 from solvers.core.objective import Objective
 from solvers.core.scip import Outcome, Values, linear
 from solvers.core.search import Score

@@ -3,11 +3,11 @@
 import math
 
 from solvers.algorithms.bars.bounds import least_setups
-from solvers.algorithms.bars.construct import construct
-from solvers.algorithms.bars.master import Master, Relaxation
-from solvers.algorithms.bars.problem import Pattern, as_cutting
+from solvers.algorithms.bars.column_generation.master import Master, Relaxation
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.instance import Pattern, as_cutting
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.search import Search
+from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps, Working
 
 _WHOLE = 1 - 1e-6

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.algorithms.bars import knapsack
-from solvers.algorithms.bars.knapsack import ABORTED, NODES, PATTERNS, Bins, Found, Goods
-from solvers.algorithms.bars.problem import Band, Pattern, Problem
+from solvers.algorithms.bars.column_generation import knapsack
+from solvers.algorithms.bars.column_generation.knapsack import ABORTED, NODES, PATTERNS, Bins, Found, Goods
+from solvers.algorithms.bars.instance import Band, Instance, Pattern
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 
@@ -48,7 +48,7 @@ class _Group:
 class Pricer:
     """Prices the patterns of one problem. It refines its tables as far as that saves more search than it costs."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Instance) -> None:
         self._problem = problem
         self._weights = integers(problem.weights)
         self._divisor = math.gcd(*problem.weights) or 1

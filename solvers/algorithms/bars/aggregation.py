@@ -7,16 +7,16 @@ down, a bound on the classes is a bound on the real problem, provided that short
 from collections import Counter
 from dataclasses import replace
 
-from solvers.algorithms.bars.problem import Cutting, Item, Pattern, Problem, as_cuts
+from solvers.algorithms.bars.instance import Cutting, Instance, Item, Pattern, as_cuts
 from solvers.algorithms.bars.queues import Queue
 
 _BISECTIONS = 12
 
 
-class Classes:
+class Aggregation:
     """The items that are not spare, in at most `count` classes that change the total length little."""
 
-    def __init__(self, problem: Problem, count: int, round_up: bool) -> None:
+    def __init__(self, problem: Instance, count: int, round_up: bool) -> None:
         self._items = problem.items[: problem.required]
         self._members = _partition(self._items, count, round_up)
         items = tuple(

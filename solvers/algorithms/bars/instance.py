@@ -85,7 +85,7 @@ class Item(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Instance:
     """Cut the items' demands exactly, at the least cost of bars, set-ups, holding and unmet length."""
 
     items: tuple[Item, ...]

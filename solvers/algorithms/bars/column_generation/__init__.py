@@ -1,0 +1,1 @@
+"""Column generation (Gilmore and Gomory), and the searches that its linear program guides."""

@@ -1,0 +1,1 @@
+"""Constructions: fast cuttings without a linear program."""

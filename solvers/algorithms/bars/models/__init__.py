@@ -1,0 +1,1 @@
+"""The integer models that SCIP solves."""
