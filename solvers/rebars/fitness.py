@@ -100,9 +100,8 @@ def _first_fit(shop: Shop, steel: int, heap: PiecesLeft, left: Integers, written
         orders[1, position] = stock
     cut, none = 0, len(written) * 0
     while heap.size[0]:
-        rows = cut_patterns(heap, BarsLeft(capacity, price, left[begin:end], orders), none, 0.0, none + 2**60, written)[
-            0
-        ]
+        bars = BarsLeft(capacity, price, left[begin:end], orders, none + 2**60)
+        rows = cut_patterns(heap, bars, none, 0.0, none + 2**60, written)[0]
         for row in range(rows):
             cut += written[row].bars * written[row].quantity
     return cut
