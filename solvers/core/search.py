@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from solvers.core.tracker import TOLERANCE, Tracker, meets
+from solvers.core.tracker import Tracker, meets, resolution
 
 
 class Score(NamedTuple):
@@ -90,8 +90,8 @@ class SearchState(Generic[ProblemT, SolutionT]):
         """A better solution has a value of at most this, so a bound above it ends the search."""
         if self.score is None:
             return math.inf
-        size = abs(self.value)
-        return self.value - max(self.problem.grid * (1 - 1e-5) - 1e-12 * size, TOLERANCE / 2 * size)
+        step = self.problem.grid * (1 - 1e-5) - 1e-12 * abs(self.value)
+        return self.value - max(step, resolution(self.value) / 2)
 
     def proved(self) -> bool:
         """Whether the bound meets the best solution's value."""

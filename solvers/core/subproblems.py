@@ -63,5 +63,5 @@ class Subproblems(Generic[SearchT]):
         scores = [search.score for search in searches if search.score is not None]
         if len(scores) == len(searches):
             self._tracker.offer([search.best for search in searches], total(scores))
-        bound = math.fsum(search.bound for search in searches)
+        bound = math.fsum(max(each.bound, each.value) if each.proved() else each.bound for each in searches)
         self._tracker.raise_bound(bound, sum(search.unmet_bound for search in searches))

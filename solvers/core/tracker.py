@@ -14,7 +14,7 @@ from solvers.core.steps import Steps
 SolutionT = TypeVar("SolutionT")
 PlanT = TypeVar("PlanT", bound=Plan)
 
-# A bound this near to the objective, relatively, meets it. The solvers compute costs in floats.
+# The share of an objective that sums of floats, and LPs solved in floats, may be off by.
 TOLERANCE = 1e-9
 _PROGRESS_EVERY = 0.1
 # Writing plans for a listener may take one part in this many of the run.
@@ -23,9 +23,19 @@ _WRITING_SHARE = 12
 _FIRST_WORK = 50_000
 
 
+def resolution(objective: float) -> float:
+    """The difference below which two objectives count as equal.
+
+    It is a billionth of the objective, but at most 0.0001, so that a cent still counts beside a price of ten million.
+    It is never finer than the 13 digits that objectives are rounded to.
+    """
+    size = abs(objective)
+    return max(min(TOLERANCE * size, 1e-4), 2e-12 * size)
+
+
 def meets(objective: float, bound: float) -> bool:
-    """Whether the bound proves the objective least."""
-    return bound >= objective - TOLERANCE * abs(objective)
+    """Whether the bound proves that no plan has a lower objective."""
+    return bound >= objective - resolution(objective)
 
 
 class Tracker(Generic[SolutionT, PlanT]):

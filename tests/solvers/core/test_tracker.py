@@ -29,6 +29,14 @@ def test_optimal_means_that_the_bound_meets_the_objective(bound, gap, optimal):
     assert (tracked.result().gap, tracked.result().optimal, tracked.content) == (pytest.approx(gap), optimal, optimal)
 
 
+def test_a_bound_a_thousandth_short_of_ten_million_proves_nothing():
+    verdict = Verdict(valid=True, violations=[], objective=10_000_000.001)
+    tracked = Tracker(Run(60), 0, lambda _: PLAN, lambda _: verdict)
+    tracked.offer("solution", (0, verdict.objective))
+    tracked.raise_bound(10_000_000)
+    assert (tracked.result().bound, tracked.result().optimal) == (10_000_000, False)
+
+
 def test_no_plan_leaves_that_fails_its_check_or_contradicts_its_bound():
     overbound = tracker()
     overbound.raise_bound(11)
