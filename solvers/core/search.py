@@ -34,18 +34,8 @@ class Scored(Protocol):
     def grid(self) -> float:
         """Every solution's value is a multiple of this; 0 if no such number is known."""
 
-    @property
-    def allowance(self) -> int:
-        """The length of pieces that may stay unmet."""
-
     def score(self, solution: Any) -> Score | None:
         """None if the solution breaks a rule."""
-
-    def allowing(self, unmet: int) -> Self:
-        """The same problem with another allowance."""
-
-    def for_the_most(self) -> Self:
-        """The same problem with everything free and optional: its value is the unmet length, in the order's unit."""
 
 
 ProblemT = TypeVar("ProblemT", bound=Scored)

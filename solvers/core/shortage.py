@@ -15,6 +15,10 @@ def most_first(search: SearchT, construct: Callable[[Any], Working[Any]], method
     """Applies a method that improves a given solution: to the unmet length if need be, and then to the value.
 
     `construct` gives a problem's first solution, which leaves unmet what it finds no stock for.
+
+    The problem needs three more members. `allowance` is the length that may stay unmet, and `allowing(unmet)` is the
+    same problem with another allowance. `for_the_most()` is the same problem with everything free and optional, whose
+    value is the unmet length in the order's unit.
     """
     problem = search.problem
     search.offer((yield from construct(problem)))
