@@ -8,8 +8,8 @@ from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_
 from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, published
 from solvers import SolveError
 from solvers.precast import PrecastOrder
-from solvers.precast.bound import least_value
-from solvers.precast.plant import plant_of
+from solvers.precast.bounds import least_value
+from solvers.precast.instance import instance_of
 
 METHODS = {
     "auto": {"method": "auto"},
@@ -34,7 +34,7 @@ def _figures(orders: list[Order], **options: object) -> list[object]:
             runs.append(measure("precast", order, **options))
         except SolveError:
             continue
-        deviations.append(runs[-1].plan.objective / least_value(plant_of(PrecastOrder.model_validate(order))) - 1)
+        deviations.append(runs[-1].plan.objective / least_value(instance_of(PrecastOrder.model_validate(order))) - 1)
     if not runs:
         return [f"0 of {len(orders)}", "", "", "", "", ""]
     starts = sum(any("starting plan" in warning for warning in run.plan.warnings) for run in runs)

@@ -1,67 +1,77 @@
-"""Filling molds with the beams of one type, which is a cutting problem whose bars are the molds."""
+"""Packing patterns: filling molds with the beams of one type, as a cutting stock problem whose bars are molds."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from solvers.algorithms.bars import instance as bar_engine
 from solvers.algorithms.bars.column_generation.pricing import Pricer
-from solvers.algorithms.bars.instance import Band, Cutting, Instance, Item, Pattern, Stock, as_cuts
+from solvers.algorithms.bars.instance import Band, Cutting, Item, Pattern, Stock, as_cuts
 from solvers.algorithms.bars.repair import without_surplus
 from solvers.algorithms.bars.scope import Scope
-from solvers.precast.plant import BeamType, Plant
+from solvers.precast.instance import BeamType, Instance
 from solvers.precast.solution import castings_by_mold, uncast
 
 
-def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> Instance:
-    """Leave the least length of the items out of these (capacity, number) bins."""
+def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> bar_engine.Instance:
+    """The problem of packing the greatest length of the items into bins, given as (capacity, number) pairs."""
     stock = tuple(Stock(size, size, number, float(size), (Band(0, size, 0.0),)) for size, number in bins)
-    return replace(Instance(tuple(items), ()).for_the_most(), stock=stock)
+    return replace(bar_engine.Instance(tuple(items), ()).for_the_most(), stock=stock)
 
 
-def filling_problem(plant: Plant, kind: BeamType, counts: Mapping[int, int] | None = None) -> Instance:
-    """For so many castings in each mold length; left out, for any number in the molds that suit the type."""
-    counts = dict.fromkeys(plant.molds_for(kind), kind.pieces()) if counts is None else counts
-    return packing_problem(kind.beams, [(molds.length, counts.get(i, 0)) for i, molds in enumerate(plant.molds)])
+def casting_problem(
+    instance: Instance, beam_type: BeamType, counts: Mapping[int, int] | None = None
+) -> bar_engine.Instance:
+    """The problem of packing a type's beams into `counts` castings of each mold length, by default into any number."""
+    counts = dict.fromkeys(instance.molds_for(beam_type), beam_type.pieces()) if counts is None else counts
+    return packing_problem(
+        beam_type.beams, [(molds.length, counts.get(i, 0)) for i, molds in enumerate(instance.molds)]
+    )
 
 
-def maximal_patterns(plant: Plant, kind: BeamType, most: int) -> list[Pattern] | None:
-    """The fillings to which no ordered beam can be added (section 4.1), or None if there are over `most`."""
-    problem = filling_problem(plant, kind)
+def maximal_patterns(instance: Instance, beam_type: BeamType, most: int) -> list[Pattern] | None:
+    """The packing patterns to which no ordered beam can be added (section 4.1), or None if they are over `most`."""
+    problem = casting_problem(instance, beam_type)
     return Pricer(problem).every(Scope.whole(problem), max(0, most), maximal=True)
 
 
-def casting_limits(plant: Plant, kind: BeamType) -> Iterator[tuple[list[int], int]]:
-    """(mold lengths, most castings in them). Within these limits, each casting can be given a beam (Hall's theorem)."""
-    molds, last = plant.molds_for(kind), None
+def casting_limits(instance: Instance, beam_type: BeamType) -> Iterator[tuple[list[int], int]]:
+    """Yields (mold lengths, most castings in them). Within all limits each casting can get a beam (Hall's theorem)."""
+    molds, last = instance.molds_for(beam_type), None
     for place, mold in enumerate(molds):
-        if (pieces := kind.pieces(plant.molds[mold].length)) != last:
+        if (pieces := beam_type.pieces(instance.molds[mold].length)) != last:
             yield molds[place:], pieces
         last = pieces
 
 
-def as_ordered(plant: Plant, kind: BeamType, castings: Cutting, counts: Mapping[int, int] | None = None) -> Cutting:
+def as_ordered(
+    instance: Instance, beam_type: BeamType, castings: Cutting, counts: Mapping[int, int] | None = None
+) -> Cutting:
     """Takes out surplus beams, and moves others so that there are `counts` castings, by default as many as before.
 
     An added casting can lower the objective, as its bars may come from what would be waste. It must hold a beam.
     """
     counts = castings_by_mold(castings) if counts is None else counts
-    surplus = min(uncast(kind, castings)) < 0
-    result = Counter(without_surplus(filling_problem(plant, kind), castings) if surplus else castings)
+    surplus = min(uncast(beam_type, castings)) < 0
+    result = Counter(without_surplus(casting_problem(instance, beam_type), castings) if surplus else castings)
     for mold in sorted(counts, reverse=True):
         empty = counts[mold] - castings_by_mold(result)[mold]
-        while empty > 0 and (moved := _move_beams(plant, kind, result, mold, empty)):
+        while empty > 0 and (moved := _move_beams(instance, beam_type, result, mold, empty)):
             empty -= moved
     return result
 
 
-def _move_beams(plant: Plant, kind: BeamType, castings: Counter[Pattern], mold: int, most: int) -> int:
-    """Gives up to `most` empty castings a beam each: one that is not cast, has company or is alone in a longer mold."""
-    length = plant.molds[mold].length
-    for beam, left in enumerate(uncast(kind, castings)):
-        if left and kind.beams[beam].length <= length:
+def _move_beams(instance: Instance, beam_type: BeamType, castings: Counter[Pattern], mold: int, most: int) -> int:
+    """Gives up to `most` empty castings one beam each, and returns how many got one.
+
+    The beam is one that is not cast yet, one that shares a casting, or one that is alone in a longer mold.
+    """
+    length = instance.molds[mold].length
+    for beam, left in enumerate(uncast(beam_type, castings)):
+        if left and beam_type.beams[beam].length <= length:
             castings[Pattern(mold, ((beam, 1),))] += min(most, left)
             return min(most, left)
-    fitting = [pattern for pattern in castings if kind.beams[pattern.cuts[-1][0]].length <= length]
+    fitting = [pattern for pattern in castings if beam_type.beams[pattern.cuts[-1][0]].length <= length]
     sources = [pattern for pattern in fitting if sum(quantity for _, quantity in pattern.cuts) > 1]
     sources += [pattern for pattern in fitting if pattern.stock < mold]
     if not sources:

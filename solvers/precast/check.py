@@ -30,17 +30,17 @@ Splice = PrecastDraftSplice | PrecastSplice
 
 def check(order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> Verdict:
     """Every rule that the plan breaks, and its objective."""
-    floor, rack = _Floor(order, plan), _Rack(order, plan)
-    if unknown := [*floor.unknown_lines(), *rack.unknown_lines()]:
+    molds, bars = _CastingRules(order, plan), _BarRules(order, plan)
+    if unknown := [*molds.unknown_lines(), *bars.unknown_lines()]:
         return Verdict(valid=False, violations=unknown, objective=None)
     violations = [
-        *floor.fillings(), *floor.sequences(), *floor.ends(), *floor.demand(),
-        *rack.cuts(), *rack.remnants(), *rack.joints(), *rack.stock_limits(), *rack.bar_counts(floor.bars_needed()),
+        *molds.fillings(), *molds.sequences(), *molds.ends(), *molds.demand(),
+        *bars.cuts(), *bars.remnants(), *bars.joints(), *bars.stock_limits(), *bars.bar_counts(molds.bars_needed()),
     ]  # fmt: skip
     weights = {name: as_written(weight) for name, weight in order.weights}
     metres = as_written(MILLIMETRES[order.unit]) / 1000 / MILLION
-    waste = sum(weights[term] * length * metres for term, length in rack.waste().items())
-    objective = round(float(weights["makespan"] * floor.makespan() + waste), 9)
+    waste = sum(weights[term] * length * metres for term, length in bars.waste().items())
+    objective = round(float(weights["makespan"] * molds.makespan() + waste), 9)
     return Verdict(valid=not violations, violations=violations, objective=objective)
 
 
@@ -48,7 +48,7 @@ def _beams(casting: Casting) -> Sequence[PrecastDraftBeams | PrecastBeams]:
     return casting.beams
 
 
-class _Floor:
+class _CastingRules:
     """The rules on molds and beams."""
 
     def __init__(self, order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> None:
@@ -56,8 +56,8 @@ class _Floor:
         self.castings: Sequence[Casting] = plan.castings
         self.unmet: Sequence[PrecastDraftUnmet | PrecastUnmet] = plan.unmet or []
         self.molds = by_id(order.molds)
-        self.types = {kind.id: kind for kind in sorted(order.beam_types, key=lambda kind: kind.pieces != 0)}
-        self.beams = {(name, beam.id): beam for name, kind in self.types.items() for beam in by_id(kind.beams).values()}
+        self.types = {line.id: line for line in sorted(order.beam_types, key=lambda line: line.pieces != 0)}
+        self.beams = {(name, beam.id): beam for name, line in self.types.items() for beam in by_id(line.beams).values()}
         self.lengths = {key: exact(beam.length) for key, beam in self.beams.items()}
 
     @cached_property
@@ -69,21 +69,21 @@ class _Floor:
 
     def bars_needed(self) -> Counter[int]:
         needed = Counter[int]()
-        for (mold, kind), count in Counter((casting.mold, casting.beam_type) for casting in self.castings).items():
-            needed[exact(self.molds[mold].length)] += count * self.types[kind].bars
+        for (mold, name), count in Counter((casting.mold, casting.beam_type) for casting in self.castings).items():
+            needed[exact(self.molds[mold].length)] += count * self.types[name].bars
         return needed
 
     def unknown_lines(self) -> Iterator[Violation]:
         for index, casting in enumerate(self.castings):
-            at, kind = f"/castings/{index}", casting.beam_type
+            at, name = f"/castings/{index}", casting.beam_type
             if casting.mold not in self.molds:
                 yield broken("unknown_mold", f"{at}/mold", f"the order has no mold {casting.mold}")
-            if kind not in self.types:
-                yield broken("unknown_beam_type", f"{at}/beam_type", f"the order has no beam type {kind}")
+            if name not in self.types:
+                yield broken("unknown_beam_type", f"{at}/beam_type", f"the order has no beam type {name}")
                 continue
             for line, beams in enumerate(_beams(casting)):
-                if (kind, beams.beam) not in self.beams:
-                    yield broken("unknown_beam", f"{at}/beams/{line}/beam", f"type {kind} has no beam {beams.beam}")
+                if (name, beams.beam) not in self.beams:
+                    yield broken("unknown_beam", f"{at}/beams/{line}/beam", f"type {name} has no beam {beams.beam}")
         for index, unmet in enumerate(self.unmet):
             if (unmet.beam_type, unmet.beam) not in self.beams:
                 yield broken("unknown_beam", f"/unmet/{index}", f"type {unmet.beam_type} has no beam {unmet.beam}")
@@ -148,7 +148,7 @@ class _Floor:
                 yield broken("unmet", "/unmet", f"{name}: {short} are unmet, {listed[key]} are listed")
 
 
-class _Rack:
+class _BarRules:
     """The rules on bars."""
 
     def __init__(self, order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> None:
@@ -170,7 +170,7 @@ class _Rack:
         return sum(exact(self.stock[name].length) for name in splice.stock) - exact(splice.length)
 
     def waste(self) -> Counter[str]:
-        """By the name of its weight."""
+        """The lengths wasted, each under the name of its weight."""
         waste = Counter(remnant_waste=sum(s.count * max(0, self.excess(s)) for s in self.splices.values()))
         for pattern in self.patterns.values():
             term = "remnant_making_waste" if pattern.remnants else "new_bar_waste"

@@ -91,14 +91,14 @@ class PrecastOrder(Order):
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
         """Lines with quantity 0, and types with no other lines, are passed over."""
-        if not any(kind.beams for kind in self.beam_types):
+        if not any(beam_type.beams for beam_type in self.beam_types):
             yield Fault("/beam_types", "the order lists no beams")
         yield from _line_faults("mold", "molds", self.molds)
         yield from _line_faults("stock", "stock", self.stock)
-        types = [(index, kind) for index, kind in enumerate(self.beam_types) if kind.pieces]
+        types = [(index, beam_type) for index, beam_type in enumerate(self.beam_types) if beam_type.pieces]
         yield from repeated_ids("beam type", "beam_types", types)
-        for index, kind in types:
-            yield from _line_faults("beam", f"beam_types/{index}/beams", kind.beams)
+        for index, beam_type in types:
+            yield from _line_faults("beam", f"beam_types/{index}/beams", beam_type.beams)
         yield from self._remnant_faults()
         yield from self._size_faults(limits)
         if not self.allow_unmet:
@@ -108,10 +108,10 @@ class PrecastOrder(Order):
         """The beams that no mold holds."""
         longest = self._longest_mold()
         room = f"the longest mold is {spell(longest, self.unit)}" if longest else "the order has no mold"
-        for index, kind in enumerate(self.beam_types):
-            for line, beam in enumerate(kind.beams):
+        for index, beam_type in enumerate(self.beam_types):
+            for line, beam in enumerate(beam_type.beams):
                 if beam.quantity and exact(beam.length) > longest:
-                    size = f"beam {beam.id} of type {kind.id} is {spell(exact(beam.length), self.unit)} long"
+                    size = f"beam {beam.id} of type {beam_type.id} is {spell(exact(beam.length), self.unit)} long"
                     yield Fault(f"/beam_types/{index}/beams/{line}/length", f"{size}; {room}")
 
     def _longest_mold(self) -> int:
@@ -127,8 +127,8 @@ class PrecastOrder(Order):
                 yield Fault(f"/remnant_lengths/{index}", f"{message} of {spell(exact(length), self.unit)}")
 
     def _size_faults(self, limits: Limits) -> Iterator[Fault]:
-        pieces, longest = sum(kind.pieces for kind in self.beam_types), self._longest_mold()
-        castings = sum(_fewest_castings(kind, longest) for kind in self.beam_types) if longest else 0
+        pieces, longest = sum(beam_type.pieces for beam_type in self.beam_types), self._longest_mold()
+        castings = sum(_fewest_castings(beam_type, longest) for beam_type in self.beam_types) if longest else 0
         if pieces > limits.pieces:
             yield Fault("/beam_types", f"the order has {pieces:,} beams; the limit is {limits.pieces:,}")
         elif castings > limits.placed_pieces:
@@ -136,8 +136,8 @@ class PrecastOrder(Order):
             yield Fault("/beam_types", message)
 
 
-def _fewest_castings(kind: PrecastBeamType, mold: int) -> int:
-    beams = [(exact(beam.length), beam.quantity) for beam in kind.beams if exact(beam.length) <= mold]
+def _fewest_castings(beam_type: PrecastBeamType, mold: int) -> int:
+    beams = [(exact(beam.length), beam.quantity) for beam in beam_type.beams if exact(beam.length) <= mold]
     by_length = -(-sum(length * quantity for length, quantity in beams) // mold)
     return max(by_length, sum(quantity for length, quantity in beams if 2 * length > mold))
 

@@ -4,7 +4,7 @@ import math
 
 from solvers.core.scip import Outcome
 from solvers.core.tracker import TOLERANCE
-from solvers.precast.plant import Plant
+from solvers.precast.instance import Instance
 
 # SCIP copes with whole coefficients up to this size.
 _LARGEST = 1e7
@@ -37,13 +37,13 @@ class Scale:
         return best if close else min(bound * self.unit, best)
 
 
-def cost_scale(plant: Plant) -> Scale:
+def cost_scale(instance: Instance) -> Scale:
     """For the objective of equation 3.1."""
-    period, *waste = plant.costs
-    bars = (2 * max(waste) * bar.length + bar.price for bar in plant.stock)
-    return Scale(plant.grid, max([period * plant.beat, *bars]))
+    period, *waste = instance.costs
+    bars = (2 * max(waste) * bar.length + bar.price for bar in instance.stock)
+    return Scale(instance.grid, max([period * instance.time_step, *bars]))
 
 
-def length_scale(plant: Plant) -> Scale:
+def length_scale(instance: Instance) -> Scale:
     """For lengths of beams."""
-    return Scale(plant.beam_grid, plant.total_length)
+    return Scale(instance.beam_grid, instance.total_length)

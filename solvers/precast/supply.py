@@ -1,52 +1,108 @@
-"""The ways to make bars for molds: lists of all of them, and a greedy choice."""
+"""Cutting and overlapping patterns, which make the bars: lists of all of them, and a greedy choice among them."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations_with_replacement, islice
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.instance import Cuts, Pattern
+from solvers.algorithms.bars.instance import Cuts, Cutting, Pattern
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Working
-from solvers.precast.plant import Plant
-from solvers.precast.solution import Splice, Supply, splice_waste, stock_left
+from solvers.precast.instance import Instance
 
-NO_BARS = Supply({}, {})
 # A greedy step tries so many new stocks and remnants, mold lengths in one pattern, and loads of one bar.
 _STOCKS, _LENGTHS, _LOADS = 8, 8, 150
 
 
-def molds_with_bars(plant: Plant) -> list[int]:
+class Splice(NamedTuple):
+    """One bar for a mold length, spliced from a remnant of the stock `first` and one of the stock `second`."""
+
+    mold: int
+    first: int
+    second: int
+
+
+class Supply(NamedTuple):
+    """How the bars are made. In `cutting`, the items are the mold lengths."""
+
+    cutting: Cutting
+    splices: Mapping[Splice, int]
+
+
+NO_BARS = Supply({}, {})
+
+
+def bars_made(supply: Supply) -> Counter[int]:
+    """Counts the bars that a supply makes, by mold length."""
+    made = Counter[int]()
+    for (_, cuts), count in supply.cutting.items():
+        for mold, quantity in cuts:
+            made[mold] += count * quantity
+    for splice, count in supply.splices.items():
+        made[splice.mold] += count
+    return made
+
+
+def stock_left(instance: Instance, supply: Supply) -> list[int]:
+    """The number of bars of each stock that the supply leaves."""
+    left = [bar.available for bar in instance.stock]
+    for pattern, count in supply.cutting.items():
+        left[pattern.stock] -= count
+    for (_, first, second), count in supply.splices.items():
+        left[first] -= count
+        left[second] -= count
+    return left
+
+
+def splice_waste(instance: Instance, splice: Splice) -> int:
+    """The waste of a splice, which is all that its two remnants have beyond the bar."""
+    return (
+        instance.stock[splice.first].length + instance.stock[splice.second].length - instance.molds[splice.mold].length
+    )
+
+
+def supply_cost(instance: Instance, supply: Supply) -> float:
+    """The weighted waste of a supply, which is the last three terms of the objective."""
+    cut = (count * instance.rest(stock, instance.load(cuts)).cost for (stock, cuts), count in supply.cutting.items())
+    spliced = sum(count * splice_waste(instance, splice) for splice, count in supply.splices.items())
+    return math.fsum([*cut, instance.costs.remnant * spliced])
+
+
+def molds_with_bars(instance: Instance) -> list[int]:
     """The mold lengths for which a bar may be needed and can be made."""
-    shortest = min((kind.beams[-1].length for kind in plant.types if kind.bars), default=plant.longest_bar + 1)
-    return [index for index, molds in enumerate(plant.molds) if shortest <= molds.length <= plant.longest_bar]
+    shortest = min(
+        (beam_type.beams[-1].length for beam_type in instance.types if beam_type.bars), default=instance.longest_bar + 1
+    )
+    return [index for index, molds in enumerate(instance.molds) if shortest <= molds.length <= instance.longest_bar]
 
 
-def cutting_patterns(plant: Plant, most_each: int, most: int) -> list[list[Pattern] | None]:
-    """For each stock all its patterns (section 4.2), or None if they are over `most_each` or bring the sum over `most`.
+def cutting_patterns(instance: Instance, most_each: int, most: int) -> list[list[Pattern] | None]:
+    """Lists each stock's patterns (section 4.2), or None where they are over `most_each` or bring the sum over `most`.
 
     The remnants that a pattern yields follow from its cuts, so they make no further patterns.
     """
-    molds, lists = molds_with_bars(plant), []
-    for stock in range(len(plant.stock)):
-        patterns = _patterns_of(plant, stock, molds, min(most_each, most))
+    molds, lists = molds_with_bars(instance), []
+    for stock in range(len(instance.stock)):
+        patterns = _patterns_of(instance, stock, molds, min(most_each, most))
         # A list that was given up has taken time too.
         most -= min(most, most_each) // 4 if patterns is None else len(patterns)
         lists.append(patterns)
     return lists
 
 
-def _patterns_of(plant: Plant, stock: int, molds: list[int], most: int) -> list[Pattern] | None:
-    """Short bars go first, so a pattern that has no room for one length is done with."""
-    rooms: list[tuple[int, Cuts]] = [(plant.stock[stock].length, ())]
+def _patterns_of(instance: Instance, stock: int, molds: list[int], most: int) -> list[Pattern] | None:
+    """Adds the mold lengths shortest first, so a pattern that has no room for one length has none for the rest."""
+    rooms: list[tuple[int, Cuts]] = [(instance.stock[stock].length, ())]
     patterns: list[Pattern] = []
     for mold in reversed(molds):
-        length = plant.molds[mold].length
+        length = instance.molds[mold].length
         rooms = [(room, cuts) for room, cuts in rooms if room >= length]
         if not rooms:
             break
-        fitting = [min(room // length, plant.most_bars) for room, _ in rooms]
+        fitting = [min(room // length, instance.most_bars) for room, _ in rooms]
         if len(patterns) + sum(fitting) > most:
             return None
         pairs = zip(rooms, fitting, strict=True)
@@ -56,30 +112,30 @@ def _patterns_of(plant: Plant, stock: int, molds: list[int], most: int) -> list[
     return patterns
 
 
-def splicing_patterns(plant: Plant, most: int) -> list[Splice] | None:
+def splicing_patterns(instance: Instance, most: int) -> list[Splice] | None:
     """All splices (section 4.3), or None if there are over `most`."""
-    overlap, molds = plant.overlap, molds_with_bars(plant)
+    overlap, molds = instance.overlap, molds_with_bars(instance)
     if overlap is None or not molds:
         return []
-    remnants = [stock for stock, bar in enumerate(plant.stock) if bar.remnant]
+    remnants = [stock for stock, bar in enumerate(instance.stock) if bar.remnant]
     if len(remnants) ** 2 * len(molds) > 20 * most:
         return None
     pairs = (Splice(mold, *pair) for mold in molds for pair in combinations_with_replacement(remnants, 2))
-    splices = [splice for splice in pairs if splice_waste(plant, splice) >= overlap]
+    splices = [splice for splice in pairs if splice_waste(instance, splice) >= overlap]
     return splices if len(splices) <= most else None
 
 
-class Rack:
-    """The stock that is left."""
+class StockLeft:
+    """The stock that is left while a supply is being built."""
 
-    def __init__(self, plant: Plant, taken: Supply = NO_BARS) -> None:
-        self._plant = plant
-        self._left = integers(stock_left(plant, taken))
-        self._lengths = integers(bar.length for bar in plant.stock)
-        self._remnant = np.array([bar.remnant for bar in plant.stock], bool)
+    def __init__(self, instance: Instance, taken: Supply = NO_BARS) -> None:
+        self._instance = instance
+        self._left = integers(stock_left(instance, taken))
+        self._lengths = integers(bar.length for bar in instance.stock)
+        self._remnant = np.array([bar.remnant for bar in instance.stock], bool)
 
     def take(self, way: Pattern | Splice, needed: Counter[int], most: int) -> int:
-        """Uses a way up to `most` times, as far as its stock and the need for its bars go, and lowers both."""
+        """Uses a pattern or splice up to `most` times, as far as stock and `needed` go, and returns how often."""
         taken, made = (Counter(way[1:]), [(way.mold, 1)]) if isinstance(way, Splice) else ({way.stock: 1}, way.cuts)
         count = min(most, *(int(self._left[s]) // n for s, n in taken.items()), *(needed[m] // n for m, n in made))
         for stock, number in taken.items():
@@ -88,17 +144,17 @@ class Rack:
         return count
 
     def shortest(self, length: int) -> Iterator[int]:
-        """Some of the stocks that hold this length: the shortest new ones and the shortest remnants."""
+        """Yields the few shortest remnants and the few shortest new stocks that hold this length."""
         usable = (self._left > 0) & (self._lengths >= length)
         for sort in (self._remnant, ~self._remnant):
             yield from np.flatnonzero(usable & sort)[:_STOCKS].tolist()
 
     def best_splice(self, mold: int) -> Splice | None:
-        """The one with the least waste."""
-        if self._plant.overlap is None:
+        """The splice with the least waste for this mold length, or None if no two remnants are long enough."""
+        if self._instance.overlap is None:
             return None
         stocks: Integers = np.repeat(np.arange(len(self._left)), np.clip(self._left, 0, 2) * self._remnant)
-        lengths, needed = self._lengths[stocks], self._plant.molds[mold].length + self._plant.overlap
+        lengths, needed = self._lengths[stocks], self._instance.molds[mold].length + self._instance.overlap
         partners = np.maximum(np.searchsorted(lengths, needed - lengths), np.arange(len(stocks)) + 1)
         firsts = np.flatnonzero(partners < len(stocks))
         if not len(firsts):
@@ -107,33 +163,33 @@ class Rack:
         return Splice(mold, int(stocks[first]), int(stocks[partners[first]]))
 
 
-def usable_part(plant: Plant, supply: Supply, needed: Mapping[int, int]) -> Supply:
-    """As much of a supply as makes bars that are needed, from stock that there is."""
-    rack, left = Rack(plant), Counter(needed)
-    cutting = Counter({way: rack.take(way, left, count) for way, count in supply.cutting.items()})
-    sound = (pair for pair in supply.splices.items() if splice_waste(plant, pair[0]) >= (plant.overlap or 0))
-    return Supply(+cutting, +Counter({way: rack.take(way, left, count) for way, count in sound}))
+def usable_part(instance: Instance, supply: Supply, needed: Mapping[int, int]) -> Supply:
+    """The part of a supply that makes bars that are needed and stays within the stock."""
+    available, left = StockLeft(instance), Counter(needed)
+    cutting = Counter({way: available.take(way, left, count) for way, count in supply.cutting.items()})
+    sound = (pair for pair in supply.splices.items() if splice_waste(instance, pair[0]) >= (instance.overlap or 0))
+    return Supply(+cutting, +Counter({way: available.take(way, left, count) for way, count in sound}))
 
 
 def make_bars(
-    plant: Plant, needed: Mapping[int, int], start: Supply = NO_BARS, frugal: bool = False,
+    instance: Instance, needed: Mapping[int, int], start: Supply = NO_BARS, frugal: bool = False,
     rng: np.random.Generator | None = None,
 ) -> Working[Supply]:  # fmt: skip
     """Adds the bars needed to `start` as far as the stock goes, longest first, each in the cheapest way per length.
 
     With `frugal` a way costs the stock that it takes, not its waste. With `rng` the choices vary.
     """
-    rack, left = Rack(plant, start), Counter(dict(sorted(needed.items())))
+    available, left = StockLeft(instance, start), Counter(dict(sorted(needed.items())))
     cutting, splices = Counter(start.cutting), Counter(start.splices)
     while left := +left:
         mold = next(iter(left))
-        ways = list(_ways(plant, rack, left, frugal, rng))
-        yield 100.0 + 2 * len(ways) + len(plant.stock) / 20 + len(left) / 10
+        ways = list(_ways(instance, available, left, frugal, rng))
+        yield 100.0 + 2 * len(ways) + len(instance.stock) / 20 + len(left) / 10
         if not ways:
             del left[mold]
             continue
         *_, way = min(ways, key=lambda way: way[:2])
-        count = rack.take(way, left, int(rng.integers(left[mold])) + 1 if rng else left[mold])
+        count = available.take(way, left, int(rng.integers(left[mold])) + 1 if rng else left[mold])
         if isinstance(way, Splice):
             splices[way] += count
         else:
@@ -142,28 +198,30 @@ def make_bars(
 
 
 def _ways(
-    plant: Plant, rack: Rack, left: Mapping[int, int], frugal: bool, rng: np.random.Generator | None
+    instance: Instance, available: StockLeft, left: Mapping[int, int], frugal: bool, rng: np.random.Generator | None
 ) -> Iterator[tuple[float, int, Pattern | Splice]]:
-    """Ways to make the first of the bars left, each with its cost per length and, to break ties, minus its length."""
+    """Yields (cost per length, minus the length made, pattern or splice) for ways to make the first bar in `left`."""
     mold = next(iter(left))
-    length = plant.molds[mold].length
-    for stock in rack.shortest(length):
-        for load, cuts in _loads(plant, plant.stock[stock].length, left, rng).items():
-            cost = plant.stock[stock].length if frugal else plant.rest(stock, load).cost
+    length = instance.molds[mold].length
+    for stock in available.shortest(length):
+        for load, cuts in _loads(instance, instance.stock[stock].length, left, rng).items():
+            cost = instance.stock[stock].length if frugal else instance.rest(stock, load).cost
             yield cost / load, -load, Pattern(stock, cuts)
-    if splice := rack.best_splice(mold):
-        waste = splice_waste(plant, splice)
-        yield (length + waste if frugal else plant.costs.remnant * waste) / length, -length, splice
+    if splice := available.best_splice(mold):
+        waste = splice_waste(instance, splice)
+        yield (length + waste if frugal else instance.costs.remnant * waste) / length, -length, splice
 
 
-def _loads(plant: Plant, capacity: int, left: Mapping[int, int], rng: np.random.Generator | None) -> dict[int, Cuts]:
-    """One way to reach each of some loads, with at least one of the first bars left."""
+def _loads(
+    instance: Instance, capacity: int, left: Mapping[int, int], rng: np.random.Generator | None
+) -> dict[int, Cuts]:
+    """Maps some total lengths within `capacity` to cuts that reach them. Each holds the first bar in `left`."""
     first = next(iter(left))
-    spare = capacity - plant.molds[first].length
-    others = (mold for mold in left if mold != first and plant.molds[mold].length <= spare)
+    spare = capacity - instance.molds[first].length
+    others = (mold for mold in left if mold != first and instance.molds[mold].length <= spare)
     loads: dict[int, Cuts] = {0: ()}
     for mold in [first, *islice(others, _LENGTHS)]:
-        length, grown = plant.molds[mold].length, {} if mold == first else loads.copy()
+        length, grown = instance.molds[mold].length, {} if mold == first else loads.copy()
         for load, cuts in loads.items():
             most = min(left[mold], (capacity - load) // length)
             for quantity in range(most, 0, -1 - most * len(loads) // (10 * _LOADS)):

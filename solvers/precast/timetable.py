@@ -1,4 +1,4 @@
-"""Shares the curing times of castings among the molds of one length."""
+"""List scheduling (Graham): shares the curing times of castings among the molds of one length."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -11,17 +11,17 @@ Timetable = Mapping[Cuts, int]
 
 
 def busy(jobs: Cuts) -> int:
-    """The periods for which one mold is held."""
+    """The number of periods for which these (curing time, castings) pairs hold one mold."""
     return sum(curing * castings for curing, castings in jobs)
 
 
 def last_period(timetable: Timetable) -> int:
-    """In which a mold is held."""
+    """The last period in which any mold of the timetable is held."""
     return max(map(busy, timetable))
 
 
 def overrun(timetable: Timetable, periods: int) -> int:
-    """For how long the molds are held after `periods`, in sum."""
+    """The sum over all molds of the time for which they are held after `periods`."""
     return sum(molds * max(0, busy(jobs) - periods) for jobs, molds in timetable.items())
 
 
@@ -31,7 +31,7 @@ def room(timetable: Timetable, curing: int, periods: int) -> int:
 
 
 def with_castings(timetable: Timetable, curing: int, castings: int) -> Timetable:
-    """As if each casting in turn went to the mold that is free first."""
+    """Adds castings of one curing time, with the result of giving each in turn to the mold that is free first."""
     if not castings:
         return timetable
     loads, rounds = list(map(busy, timetable)), curing * -(-castings // sum(timetable.values()))
@@ -40,15 +40,15 @@ def with_castings(timetable: Timetable, curing: int, castings: int) -> Timetable
     left, result = castings - room(timetable, curing, end - 1), Counter[Cuts]()
     for jobs, molds in timetable.items():
         each = max(0, (end - 1 - busy(jobs)) // curing)
-        fuller = min(left, molds) if (end - busy(jobs)) // curing > each else 0
-        left -= fuller
-        result[as_cuts([*jobs, (curing, each + 1)])] += fuller
-        result[as_cuts([*jobs, (curing, each)])] += molds - fuller
+        for_unmet = min(left, molds) if (end - busy(jobs)) // curing > each else 0
+        left -= for_unmet
+        result[as_cuts([*jobs, (curing, each + 1)])] += for_unmet
+        result[as_cuts([*jobs, (curing, each)])] += molds - for_unmet
     return +result
 
 
 def longest_first(molds: int, castings: Mapping[int, int]) -> Timetable:
-    """Graham's rule, for the number of castings of each curing time."""
+    """The longest processing time rule. `castings` gives the number of castings of each curing time."""
     timetable: Timetable = {(): molds}
     for curing in sorted(castings, reverse=True):
         timetable = with_castings(timetable, curing, castings[curing])
@@ -56,7 +56,7 @@ def longest_first(molds: int, castings: Mapping[int, int]) -> Timetable:
 
 
 def thinned(timetable: Timetable, castings: Mapping[int, int]) -> Timetable:
-    """The timetable cut down to so many castings of each curing time; Graham's rule anew if that ends no later."""
+    """Cuts the timetable down to `castings` of each curing time, or schedules those anew if that ends no later."""
     anew = longest_first(sum(timetable.values()), castings)
     if last_period(anew) <= last_period(timetable):
         return anew

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.service.client import faults
-from tests.solvers.precast_orders import CWP000, beam_type
+from tests.solvers.precast.orders import CWP000, beam_type
 
 
 def ended(erp, order):

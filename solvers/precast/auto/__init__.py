@@ -1,28 +1,24 @@
-"""The method `auto`: a logic-based Benders decomposition.
-
-A small model proposes how many castings each type gets in each mold length. The bar engine then fills them with
-beams and fits them into the molds. Where that fails the model learns why, so it stays a relaxation and gives the bound.
-"""
+"""The method `auto`: a greedy start, then logic-based Benders decomposition and large neighbourhood search in turns."""
 
 from itertools import count
 
 from solvers.core.steps import Steps, interleave, until
-from solvers.precast.auto.fitting import Depth
-from solvers.precast.auto.lessons import Assumptions
-from solvers.precast.auto.neighbourhood import neighbourhoods, plentiful_stocks
-from solvers.precast.auto.rounds import Rounds
+from solvers.precast.auto.benders_decomposition.benders_cuts import Restrictions
+from solvers.precast.auto.benders_decomposition.bin_packing import Depth
+from solvers.precast.auto.benders_decomposition.iterations import BendersDecomposition
+from solvers.precast.auto.large_neighbourhood_search import large_neighbourhood_search, plentiful_stocks
 from solvers.precast.greedy import greedy
-from solvers.precast.search import Search
+from solvers.precast.solution import Search
 
-# Numbers of variables, past which LPs go first, they leave out most stocks, and only parts of the plant are modelled.
-_LARGE, _LARGE_RACK, _TOO_LARGE = 100, 4000, 60_000
+# Past these numbers of variables: LPs go first; those LPs leave out most stocks; only neighbourhoods are modelled.
+_LARGE, _MANY_STOCKS, _TOO_LARGE = 100, 4000, 60_000
 _WORK_FOR_A_VARIABLE = 400
 _MOST_EFFORT = 2**16
 
 
 def steps(search: Search) -> Steps:
-    """Casts the most, at the least objective."""
-    search.offer((yield from greedy(search.plant)))
+    """Seeks the solution that casts the most, and among those the one with the least objective."""
+    search.offer((yield from greedy(search.problem)))
     yield from improve(search)
 
 
@@ -33,50 +29,53 @@ def improve(search: Search) -> Steps:
 
 def _improve(search: Search) -> Steps:
     yield 1000.0
-    rounds = Rounds(search)
-    if rounds.size() > _LARGE:
-        yield from _in_fractions(search, rounds)
-    searches = [neighbourhoods(search, rounds)]
-    if rounds.size() <= _TOO_LARGE or search.score is None:
-        searches.insert(0, _whole(search, rounds))
+    benders = BendersDecomposition(search)
+    if benders.size() > _LARGE:
+        yield from _on_the_lp(search, benders)
+    searches = [large_neighbourhood_search(search, benders)]
+    if benders.size() <= _TOO_LARGE or search.score is None:
+        searches.insert(0, _whole(search, benders))
     yield from interleave(searches)
 
 
-def _in_fractions(search: Search, rounds: Rounds) -> Steps:
-    """LPs give a good solution and the first lessons much sooner. A large rack is left out until the last one."""
-    plant, large_rack = search.plant, rounds.size() > _LARGE_RACK
-    if len(plant.types) * len(plant.molds) > _TOO_LARGE:
+def _on_the_lp(search: Search, benders: BendersDecomposition) -> Steps:
+    """Iterates on the master's LP, which gives a good solution and the first cuts much sooner.
+
+    Where there are many stocks, only the last iteration has them all.
+    """
+    instance, many_stocks = search.problem, benders.size() > _MANY_STOCKS
+    if len(instance.types) * len(instance.molds) > _TOO_LARGE:
         return
-    assumed = Assumptions(stocks=plentiful_stocks(plant) if large_rack else None)
-    for fuller in [True, False] if search.score and not search.fullest() else [False]:
+    restrictions = Restrictions(stocks=plentiful_stocks(instance) if many_stocks else None)
+    for for_unmet in [True, False] if search.score and not search.casts_the_most() else [False]:
         for depth in (Depth.CONSTRUCT, Depth.RELAX, Depth.DIVE):
-            yield from rounds.in_fractions(fuller, assumed, depth)
-        if large_rack and rounds.size() <= _TOO_LARGE:
-            yield from rounds.in_fractions(fuller, Assumptions(), Depth.CONSTRUCT)
+            yield from benders.iterate_on_lp(for_unmet, restrictions, depth)
+        if many_stocks and benders.size() <= _TOO_LARGE:
+            yield from benders.iterate_on_lp(for_unmet, Restrictions(), Depth.CONSTRUCT)
 
 
-def _whole(search: Search, rounds: Rounds) -> Steps:
-    """While the unmet length falls, cost gets only every third turn."""
-    fuller, cheaper = _Goal(search, rounds, fuller=True), _Goal(search, rounds, fuller=False)
+def _whole(search: Search, benders: BendersDecomposition) -> Steps:
+    """Iterates on the whole instance. While the unmet length keeps falling, the cost gets only every third turn."""
+    for_unmet, cheaper = _Objective(search, benders, for_unmet=True), _Objective(search, benders, for_unmet=False)
     for turn in count():
-        yield _WORK_FOR_A_VARIABLE * rounds.size()  # in advance, so that on a large plant the parts go first
+        yield _WORK_FOR_A_VARIABLE * benders.size()  # in advance, so that on a large plant the parts go first
         unmet = search.allowance
-        if search.score and not search.fullest():
-            yield from fuller.pursue()
-        if not search.cheapest() and (search.allowance == unmet or turn % 3 == 1):
-            yield from cheaper.pursue()
+        if search.score and not search.casts_the_most():
+            yield from for_unmet.iterate()
+        if not search.proved() and (search.allowance == unmet or turn % 3 == 1):
+            yield from cheaper.iterate()
 
 
-class _Goal:
-    """The rounds on the whole plant for one objective."""
+class _Objective:
+    """The Benders iterations on the whole instance for one objective: the unmet length, or the cost."""
 
-    def __init__(self, search: Search, rounds: Rounds, fuller: bool) -> None:
-        self._search, self._rounds, self._fuller = search, rounds, fuller
-        self._assumed, self._effort = Assumptions(), 1
+    def __init__(self, search: Search, benders: BendersDecomposition, for_unmet: bool) -> None:
+        self._search, self._benders, self._for_unmet = search, benders, for_unmet
+        self._restrictions, self._effort = Restrictions(), 1
 
-    def pursue(self) -> Steps:
-        """One round. If it gets nowhere, the assumptions are dropped and the effort doubles."""
+    def iterate(self) -> Steps:
+        """Runs one iteration. If it achieves nothing, the restrictions are dropped and the effort doubles."""
         before = self._search.score
-        learnt = yield from self._rounds.one(self._fuller, self._assumed, self._effort)
-        if not learnt and self._search.score == before:
-            self._assumed, self._effort = Assumptions(), min(2 * self._effort, _MOST_EFFORT)
+        tightened = yield from self._benders.iterate(self._for_unmet, self._restrictions, self._effort)
+        if not tightened and self._search.score == before:
+            self._restrictions, self._effort = Restrictions(), min(2 * self._effort, _MOST_EFFORT)

@@ -11,12 +11,12 @@ from solvers.core.order import Limits
 from solvers.core.run import Run
 from solvers.core.scip import Outcome
 from solvers.precast import PrecastOrder, solve
-from solvers.precast.bound import least_value
-from solvers.precast.catalogue import catalogue_of
-from solvers.precast.plant import plant_of
+from solvers.precast.bounds import least_value
+from solvers.precast.instance import instance_of
+from solvers.precast.published.patterns import patterns_of
 from solvers.precast.scale import Scale
 from solvers.registry import KINDS
-from tests.solvers.precast_orders import CWP000, beam_type
+from tests.solvers.precast.orders import CWP000, beam_type
 
 PRECAST = KINDS["precast"]
 METHODS = ("auto", "exact", "genetic", "relax_and_fix")
@@ -50,7 +50,7 @@ def faults(order, limits=None):
 
 
 def plant(order):
-    return plant_of(PrecastOrder.model_validate(order))
+    return instance_of(PrecastOrder.model_validate(order))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -62,7 +62,7 @@ def test_the_papers_example_takes_two_periods_and_six_bars(method):
 
 
 def test_the_patterns_of_the_papers_example_are_those_of_its_tables():
-    fillings, cuts, splices = catalogue_of(plant(CWP000))
+    fillings, cuts, splices = patterns_of(plant(CWP000))
     # Of Table 2's six, two hold more than the 5 short beams ordered; one pattern with 5 of them takes their place.
     assert {(mold, beams) for _, (mold, beams) in fillings} == {
         (1, ((1, 5),)), (1, ((0, 1), (1, 2))), (0, ((0, 1), (1, 5))), (0, ((0, 2), (1, 4))), (0, ((0, 3), (1, 1))),
@@ -86,7 +86,7 @@ def test_noise_on_a_whole_bound_is_not_rounded_up_to_the_next_step():
 
 
 def test_the_examples_are_sound():
-    assert solve(json.loads((Path(__file__).parents[2] / "examples/precast.json").read_text())).optimal
+    assert solve(json.loads((Path(__file__).parents[3] / "examples/precast.json").read_text())).optimal
     order = PRECAST.read_order(PRECAST.example)
     assert PRECAST.check(order, PRECAST.read_draft(PRECAST.example_draft)).objective == solve(order).objective == 2.15
 

@@ -1,4 +1,4 @@
-"""Asks the bar engine whether items fit into bins: beams into castings, or curing times into molds."""
+"""Bin packing by the bar engine: beams into castings, or curing times into molds."""
 
 from collections.abc import Mapping
 from enum import IntEnum, auto
@@ -13,12 +13,12 @@ from solvers.core.arrays import Floats
 from solvers.core.lengths import MILLION
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.precast.castings import packing_problem
-from solvers.precast.search import Search
+from solvers.precast.solution import Search
 from solvers.precast.timetable import Timetable
 
 
 class Depth(IntEnum):
-    """How far the engine goes."""
+    """The last stage that the bar engine runs: construction, column generation, diving, or its whole search."""
 
     CONSTRUCT = auto()
     RELAX = auto()
@@ -26,18 +26,20 @@ class Depth(IntEnum):
     SEARCH = auto()
 
 
-class Fit(NamedTuple):
+class Packing(NamedTuple):
     """The fullest packing found."""
 
     cutting: Cutting
     unmet: int
     least_unmet: int
-    """No packing leaves less."""
+    """A lower bound on the length that any packing leaves out."""
     prices: Floats | None
-    """Of the items in the LP, if that was solved. An item that is left out costs its length in the order's unit."""
+    """The items' dual prices, if the LP was solved. An item that is left out costs its length in the order's unit."""
 
 
-def fit(search: Search, problem: Instance, allowed: int, budget: float, depth: Depth = Depth.SEARCH) -> Working[Fit]:
+def pack(
+    search: Search, problem: Instance, allowed: int, budget: float, depth: Depth = Depth.SEARCH
+) -> Working[Packing]:
     """Packs until at most the length `allowed` is left out, that is proved impossible, or the budget is spent."""
     packing = bars.Search(problem, search.tracker, search.rng)
     packing.offer((yield from construct(problem, effort=1000)))
@@ -59,15 +61,15 @@ def fit(search: Search, problem: Instance, allowed: int, budget: float, depth: D
     if packing.best and depth >= Depth.RELAX:
         yield from limited(budget, until(lambda: unmet() <= allowed, improve()))
     least = unmet() if packing.proved() or not packing.best else int(packing.bound * MILLION + 1e-3)
-    return Fit(packing.best, unmet(), least, prices)
+    return Packing(packing.best, unmet(), least, prices)
 
 
-def fit_timetable(
+def pack_timetable(
     search: Search, molds: int, castings: Mapping[int, int], periods: int, budget: float
 ) -> Working[Timetable | None]:
-    """A timetable that ends within `periods`, for the number of castings of each curing time."""
+    """Seeks a timetable that ends within `periods`. `castings` gives their number for each curing time."""
     items = [Item(curing, castings[curing]) for curing in sorted(castings, reverse=True)]
-    found = yield from fit(search, packing_problem(items, [(periods, molds)]), 0, budget)
+    found = yield from pack(search, packing_problem(items, [(periods, molds)]), 0, budget)
     if found.unmet:
         return None
     timetable: dict[Cuts, int] = {

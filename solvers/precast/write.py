@@ -10,6 +10,7 @@ from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
 from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.precast.instance import UNLIMITED, BeamType, Instance
 from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
 from solvers.precast.plan import (
     PrecastBeams,
@@ -23,8 +24,8 @@ from solvers.precast.plan import (
     PrecastSummary,
     PrecastUnmet,
 )
-from solvers.precast.plant import UNLIMITED, BeamType, Plant
-from solvers.precast.solution import Solution, Supply, placements, splice_waste
+from solvers.precast.solution import Solution, placements
+from solvers.precast.supply import Supply, splice_waste
 
 _MOST_CASTINGS = 500_000
 _MOST_WARNINGS = 20
@@ -33,9 +34,9 @@ _MOST_WARNINGS = 20
 class PlanWriter:
     """Writes plans for one order."""
 
-    def __init__(self, order: PrecastOrder, plant: Plant) -> None:
-        self._order, self._plant = order, plant
-        self._types = {kind.id: kind for kind in order.beam_types if kind.pieces}
+    def __init__(self, order: PrecastOrder, instance: Instance) -> None:
+        self._order, self._instance = order, instance
+        self._types = {beam_type.id: beam_type for beam_type in order.beam_types if beam_type.pieces}
         self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
         self._warnings = _warnings(order)
 
@@ -46,14 +47,13 @@ class PlanWriter:
             message = f"the plan would list more than {_MOST_CASTINGS:,} castings; split the order"
             raise SolveError("too_large_for_method", message)
         castings = sorted(self._castings(solution), key=lambda casting: casting.start)
-        racks = self._racks()
-        patterns, splices = list(self._patterns(solution.supply, racks)), list(self._splices(solution.supply, racks))
+        queues = self._stock_queues()
+        patterns, splices = list(self._patterns(solution.supply, queues)), list(self._splices(solution.supply, queues))
         remnants, cast = self._remnants(patterns), Counter[tuple[str, str]]()
         for casting in castings:
             for beams in casting.beams:
                 cast[casting.beam_type, beams.beam] += beams.quantity
         summary = self._summary(castings, cast, patterns, splices, remnants)
-        stand_in = [f"This is the starting plan: the method {order.options.method} has found no better one."]
         return PrecastPlan(
             unit=order.unit,
             method=order.options.method,
@@ -64,46 +64,49 @@ class PlanWriter:
             splices=splices,
             remnants=remnants,
             unmet=list(self._unmet(cast)),
-            warnings=self._warnings + stand_in * solution.stand_in,
+            warnings=self._warnings,
         )
 
     def _castings(self, solution: Solution) -> Iterator[PrecastCasting]:
-        plant, lines = self._plant, grouped(self._order.molds, lambda line: exact(line.length))
-        pairs = zip(plant.types, solution.castings, strict=True)
-        named = [_named_beams(self._types[kind.name], kind, castings) for kind, castings in pairs]
-        names = [_mold_names(lines[molds.length]) for molds in plant.molds]
+        instance, lines = self._instance, grouped(self._order.molds, lambda line: exact(line.length))
+        pairs = zip(instance.types, solution.castings, strict=True)
+        named = [_named_beams(self._types[beam_type.name], beam_type, castings) for beam_type, castings in pairs]
+        names = [_mold_names(lines[molds.length]) for molds in instance.molds]
         mold, number = "", 0
-        for index, pattern, _, start in placements(plant, solution):
-            kind, beams = plant.types[index], named[index][pattern].pop()
+        for index, pattern, _, start in placements(instance, solution):
+            beam_type, beams = instance.types[index], named[index][pattern].pop()
             mold, number = (mold, number) if start else next(names[pattern.stock])
             yield PrecastCasting(
                 mold=mold,
                 mold_number=number,
                 start=start + 1,
-                end=start + kind.curing,
-                beam_type=kind.name,
+                end=start + beam_type.curing,
+                beam_type=beam_type.name,
                 beams=beams,
             )
 
-    def _racks(self) -> list[Queue[str]]:
+    def _stock_queues(self) -> list[Queue[str]]:
         lines = grouped(self._stock.values(), lambda bar: (exact(bar.length), bar.remnant))
-        racks = (lines[stock.length, stock.remnant] for stock in self._plant.stock)
-        return [Queue((bar.id, bar.quantity or UNLIMITED) for bar in rack) for rack in racks]
+        queues = (lines[stock.length, stock.remnant] for stock in self._instance.stock)
+        return [Queue((bar.id, bar.quantity or UNLIMITED) for bar in own) for own in queues]
 
-    def _patterns(self, supply: Supply, racks: list[Queue[str]]) -> Iterator[PrecastPattern]:
-        plant = self._plant
+    def _patterns(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastPattern]:
+        instance = self._instance
         for (stock, cuts), count in sorted(supply.cutting.items(), key=lambda bars: (-bars[1], bars[0])):
-            rest = plant.rest(stock, plant.load(cuts))
-            bars = [PrecastCut(length=in_units(plant.molds[mold].length), quantity=n) for mold, n in cuts]
+            rest = instance.rest(stock, instance.load(cuts))
+            bars = [PrecastCut(length=in_units(instance.molds[mold].length), quantity=n) for mold, n in cuts]
             remnants = [in_units(rest.length)] * rest.remnants
-            for name, taken in racks[stock].take(count):
+            for name, taken in queues[stock].take(count):
                 yield PrecastPattern(stock=name, count=taken, cuts=bars, remnants=remnants, waste=in_units(rest.waste))
 
-    def _splices(self, supply: Supply, racks: list[Queue[str]]) -> Iterator[PrecastSplice]:
+    def _splices(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastSplice]:
         for splice, count in sorted(supply.splices.items()):
-            length, waste = in_units(self._plant.molds[splice.mold].length), in_units(splice_waste(self._plant, splice))
-            for first, taken in list(racks[splice.first].take(count)):
-                for second, paired in racks[splice.second].take(taken):
+            length, waste = (
+                in_units(self._instance.molds[splice.mold].length),
+                in_units(splice_waste(self._instance, splice)),
+            )
+            for first, taken in list(queues[splice.first].take(count)):
+                for second, paired in queues[splice.second].take(taken):
                     yield PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)
 
     def _remnants(self, patterns: list[PrecastPattern]) -> list[PrecastRemnant]:
@@ -115,8 +118,8 @@ class PlanWriter:
         return [PrecastRemnant(id=next(names), length=length, quantity=quantity) for length, quantity in lots]
 
     def _unmet(self, cast: Counter[tuple[str, str]]) -> Iterator[PrecastUnmet]:
-        for name, kind in self._types.items():
-            for beam in kind.beams:
+        for name, beam_type in self._types.items():
+            for beam in beam_type.beams:
                 if (short := beam.quantity - cast[name, beam.id]) > 0:
                     yield PrecastUnmet(beam_type=name, beam=beam.id, length=beam.length, quantity=short)
 
@@ -125,10 +128,10 @@ class PlanWriter:
         splices: list[PrecastSplice], remnants: list[PrecastRemnant],
     ) -> PrecastSummary:  # fmt: skip
         molds = {mold.id: exact(mold.length) for mold in self._order.molds if mold.quantity}
-        lines = ((name, beam) for name, kind in self._types.items() for beam in kind.beams if beam.quantity)
+        lines = ((name, beam) for name, beam_type in self._types.items() for beam in beam_type.beams if beam.quantity)
         beam_length = sum(exact(beam.length) * cast[name, beam.id] for name, beam in lines)
         lots = Counter((casting.mold, casting.beam_type) for casting in castings)
-        sizes = [(molds[mold], self._types[kind].bars, count) for (mold, kind), count in lots.items()]
+        sizes = [(molds[mold], self._types[beam_type].bars, count) for (mold, beam_type), count in lots.items()]
         used, waste = self._stock_and_waste(patterns, splices)
         stock_length = sum(exact(bar.length) * used[name] for name, bar in self._stock.items())
         bar_length = sum(length * bars * count for length, bars, count in sizes)
@@ -175,17 +178,19 @@ def _mold_names(lines: list[PrecastMold]) -> Iterator[tuple[str, int]]:
     return ((line.id, number) for line in lines for number in range(1, line.quantity + 1))
 
 
-def _named_beams(line: PrecastBeamType, kind: BeamType, castings: Cutting) -> dict[Pattern, list[list[PrecastBeams]]]:
+def _named_beams(
+    line: PrecastBeamType, beam_type: BeamType, castings: Cutting
+) -> dict[Pattern, list[list[PrecastBeams]]]:
     """For each pattern the beams of each of its castings, with the beams of one length dealt out to their lines."""
     lines = grouped(line.beams, lambda beam: exact(beam.length))
     named: dict[Pattern, list[list[PrecastBeams]]] = {}
-    queues = [Queue((beam.id, beam.quantity) for beam in lines[size.length]) for size in kind.beams]
+    queues = [Queue((beam.id, beam.quantity) for beam in lines[size.length]) for size in beam_type.beams]
     for pattern, total in sorted(castings.items()):
         cuts, own = pattern.cuts, named.setdefault(pattern, [])
         while left := total - len(own):
             count = min(left, *(queues[beam].alike(quantity) for beam, quantity in cuts))
             beams = [
-                PrecastBeams(beam=name, length=in_units(kind.beams[beam].length), quantity=taken // count)
+                PrecastBeams(beam=name, length=in_units(beam_type.beams[beam].length), quantity=taken // count)
                 for beam, quantity in cuts
                 for name, taken in queues[beam].take(quantity * count)
             ]
@@ -194,7 +199,7 @@ def _named_beams(line: PrecastBeamType, kind: BeamType, castings: Cutting) -> di
 
 
 def _warnings(order: PrecastOrder) -> list[str]:
-    """What in the order is probably not what its author meant."""
+    """Warnings about what in the order is probably not what its author meant."""
     warnings = list(endless_remnants(order.stock))
     if order.options.method != "relax_and_fix" and order.options.strategy != PrecastOptions().strategy:
         warnings.append(f"strategy has no effect with the method {order.options.method}")

@@ -7,12 +7,12 @@ import pytest
 
 from solvers import SolveError
 from solvers.precast import solve
-from solvers.precast.auto import lessons, time_rules
-from solvers.precast.bound import least_value
+from solvers.precast.auto.benders_decomposition import benders_cuts, master_makespan
+from solvers.precast.bounds import least_value
+from solvers.precast.instance import instance_of
 from solvers.precast.order import PrecastOrder
-from solvers.precast.plant import plant_of
-from tests.solvers.precast_brute_force import best_rank, least_makespan
-from tests.solvers.precast_orders import WEIGHTS, beam_type, random_order
+from tests.solvers.precast.brute_force import best_rank, least_makespan
+from tests.solvers.precast.orders import WEIGHTS, beam_type, random_order
 
 HEURISTICS = [{"method": "genetic"}, *({"method": "relax_and_fix", "strategy": f"rf{n}"} for n in (1, 2, 3))]
 
@@ -57,7 +57,7 @@ def test_heuristics_give_checked_plans_with_true_bounds(options, seed):
 
 @pytest.mark.parametrize("seed", range(200, 230))
 def test_auto_stays_exact_when_it_starts_with_pooled_stock(seed, monkeypatch):
-    monkeypatch.setattr(lessons, "_FIRST_PATTERNS_OF_A_STOCK", 1)
+    monkeypatch.setattr(benders_cuts, "_FIRST_PATTERNS_OF_A_STOCK", 1)
     order = random_order(seed)
     assert_proves(outcome(order), best_rank(order))
 
@@ -73,7 +73,7 @@ def test_auto_and_exact_agree_beyond_the_reach_of_brute_force(seed):
 @pytest.mark.parametrize("symmetry", [0, 10**6], ids=["mold by mold", "flow"])
 @pytest.mark.parametrize("seed", range(40))
 def test_either_exact_model_of_curing_times_gives_the_least_makespan(seed, symmetry, monkeypatch):
-    monkeypatch.setattr(time_rules, "_SYMMETRY", symmetry)
+    monkeypatch.setattr(master_makespan, "_SYMMETRY", symmetry)
     rng = random.Random(seed)
     molds, (few, many) = rng.randint(2, 4), rng.sample(rng.choice([(2, 3), (3, 4, 5), (4, 6, 7, 10)]), 2)
     times = (few,) * rng.randint(1, 3) + (many,) * rng.randint(3, 30)
@@ -85,8 +85,8 @@ def test_either_exact_model_of_curing_times_gives_the_least_makespan(seed, symme
 def test_the_papers_bound_as_corrected_excludes_no_plan():
     for order in map(random_order, range(300, 500)):
         if best := best_rank(order):
-            plant = plant_of(PrecastOrder.model_validate(order))
-            assert least_value(plant, best[0] * 10**6) <= best[1] + 1e-9
+            instance = instance_of(PrecastOrder.model_validate(order))
+            assert least_value(instance, best[0] * 10**6) <= best[1] + 1e-9
 
 
 def test_the_periods_that_a_refusal_asks_for_are_the_fewest_that_do():

@@ -1,4 +1,4 @@
-"""A precast order in whole numbers, with equal lines taken together."""
+"""The frozen problem: a precast order in whole numbers, with equal lines taken together."""
 
 import math
 from collections import Counter
@@ -6,11 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from solvers.algorithms.bars.instance import Item, common_grid
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact
 from solvers.precast.order import PrecastBeamType, PrecastOrder
+
+if TYPE_CHECKING:
+    from solvers.core.search import Score
+    from solvers.precast.solution import Solution
 
 UNLIMITED = 10**15
 NumberT = TypeVar("NumberT", Fraction, float)
@@ -30,7 +34,7 @@ class Stock(NamedTuple):
     available: int
     remnant: bool
     price: int = 0
-    """Of each bar used. An order has none; it serves to count the bars that are lacking."""
+    """The price of one bar. It is 0 for an order's stock, and 1 for bars that a shortage message counts."""
 
 
 class BeamType(NamedTuple):
@@ -40,10 +44,10 @@ class BeamType(NamedTuple):
     curing: int
     bars: int
     beams: tuple[Item, ...]
-    """Longest first."""
+    """The beam lengths and their demands, longest first."""
 
     def length(self, longer_than: int = 0) -> int:
-        """Of all beams that are longer than this."""
+        """The total length of the beams that are longer than `longer_than`."""
         return sum(beam.length * beam.demand for beam in self.beams if beam.length > longer_than)
 
     def pieces(self, up_to: float = math.inf) -> int:
@@ -52,7 +56,7 @@ class BeamType(NamedTuple):
 
 
 class Rates(NamedTuple, Generic[NumberT]):
-    """What a period costs, and a millionth of the order's unit of each kind of waste."""
+    """The cost of one period, and of a millionth of the order's unit for each of the three sorts of waste."""
 
     period: NumberT
     new_bar: NumberT
@@ -64,7 +68,7 @@ FREE = Rates(Fraction(0), Fraction(0), Fraction(0), Fraction(0))
 
 
 class Rest(NamedTuple):
-    """What becomes of a bar beyond its cuts: `remnants` of `length` are kept, and the waste has a cost."""
+    """What is left of a bar after its cuts: `remnants` pieces of `length` are kept, and `waste` costs `cost`."""
 
     cost: float
     waste: int
@@ -73,16 +77,16 @@ class Rest(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plant:
-    """Cast all beams, or with `allow_unmet` the greatest length, at the least cost of periods and waste."""
+class Instance:
+    """The task is to cast all beams, or with `allow_unmet` the greatest length, at the least cost."""
 
     molds: tuple[Molds, ...]
-    """Longest first."""
+    """The molds by length, longest first. An index into them is called a mold length."""
     types: tuple[BeamType, ...]
     stock: tuple[Stock, ...]
-    """Shortest first."""
+    """The new bars and remnants by length, shortest first."""
     remnant_lengths: tuple[int, ...]
-    """Longest first."""
+    """The lengths in which new remnants may be kept, longest first."""
     overlap: int | None
     periods: int | None
     rates: Rates[Fraction]
@@ -96,29 +100,29 @@ class Plant:
 
     @cached_property
     def total_length(self) -> int:
-        """Of all beams."""
-        return sum(kind.length() for kind in self.types)
+        """The total length of all beams."""
+        return sum(beam_type.length() for beam_type in self.types)
 
     @cached_property
     def curing_times(self) -> tuple[int, ...]:
-        """The distinct ones, longest first."""
-        return tuple(sorted({kind.curing for kind in self.types}, reverse=True))
+        """The distinct curing times, longest first."""
+        return tuple(sorted({beam_type.curing for beam_type in self.types}, reverse=True))
 
     @cached_property
-    def beat(self) -> int:
-        """Every makespan is a multiple of this many periods."""
+    def time_step(self) -> int:
+        """The greatest common divisor of the curing times. Every start and makespan is a multiple of it."""
         return math.gcd(*self.curing_times)
 
     @cached_property
     def horizon(self) -> int:
-        """No makespan is longer: that of one mold that casts each beam alone, unless the order allows less."""
-        longest = sum(kind.curing * kind.pieces() for kind in self.types)
+        """The longest possible makespan: the order's `periods`, or the time to cast the beams one by one if less."""
+        longest = sum(beam_type.curing * beam_type.pieces() for beam_type in self.types)
         return min(self.periods or longest, longest)
 
     @cached_property
     def most_bars(self) -> int:
-        """No plan makes more."""
-        return sum(kind.bars * kind.pieces() for kind in self.types)
+        """An upper bound on the number of bars that a plan makes."""
+        return sum(beam_type.bars * beam_type.pieces() for beam_type in self.types)
 
     @cached_property
     def grid(self) -> float:
@@ -126,29 +130,33 @@ class Plant:
         lengths = [*(molds.length for molds in self.molds), *(bar.length for bar in self.stock), *self.remnant_lengths]
         (period, *wastes), step = self.rates, math.gcd(*lengths) if self.most_bars else 0
         prices = (Fraction(bar.price) for bar in self.stock)
-        return common_grid([period * self.beat, *(rate * step for rate in wastes), *prices])
+        return common_grid([period * self.time_step, *(rate * step for rate in wastes), *prices])
 
     @cached_property
     def beam_grid(self) -> int:
         """Every unmet length is a multiple of this."""
-        return math.gcd(*(beam.length for kind in self.types for beam in kind.beams))
+        return math.gcd(*(beam.length for beam_type in self.types for beam in beam_type.beams))
 
     @cached_property
     def longest_bar(self) -> int:
-        """That can be cut or spliced."""
+        """The length of the longest bar that can be cut or spliced from the stock."""
         remnants = [bar.length for bar in self.stock if bar.remnant for _ in range(min(2, bar.available))]
         spliced = sum(remnants[-2:]) - self.overlap if self.overlap is not None and len(remnants) > 1 else 0
         return max(spliced, self.stock[-1].length) if self.stock else 0
 
-    def molds_for(self, kind: BeamType) -> list[int]:
+    def score(self, solution: "Solution") -> "Score | None":
+        """Judges a solution for the search state. None means that it breaks a rule."""
+        return solution.score(self)
+
+    def molds_for(self, beam_type: BeamType) -> list[int]:
         """The mold lengths in which the type can be cast."""
-        if kind.curing > self.horizon:
+        if beam_type.curing > self.horizon:
             return []
-        shortest, longest = kind.beams[-1].length, self.longest_bar if kind.bars else math.inf
+        shortest, longest = beam_type.beams[-1].length, self.longest_bar if beam_type.bars else math.inf
         return [index for index, molds in enumerate(self.molds) if shortest <= molds.length <= longest]
 
     def load(self, cuts: Sequence[tuple[int, int]]) -> int:
-        """The length of these (mold length, quantity) bars."""
+        """The total length of the bars, which are given as (mold length, quantity) pairs."""
         return sum(self.molds[mold].length * quantity for mold, quantity in cuts)
 
     def rest(self, stock: int, load: int) -> Rest:
@@ -167,19 +175,21 @@ class Plant:
         return rest._replace(cost=rest.cost + bar.price) if bar.price else rest
 
 
-def plant_of(order: PrecastOrder) -> Plant:
-    """Beams that no mold holds are left out."""
+def instance_of(order: PrecastOrder) -> Instance:
+    """Builds the instance of a validated order. Beams that no mold holds are left out."""
     molds, held = Counter[int](), Counter[tuple[int, bool]]()
     for mold in order.molds:
         molds[exact(mold.length)] += mold.quantity
     for bar in order.stock:
         held[exact(bar.length), bar.remnant] += UNLIMITED if bar.quantity is None else bar.quantity
     longest = max(+molds, default=0)
-    types = tuple(kind for kind in (_beam_type(line, longest) for line in order.beam_types) if kind.beams)
-    pieces = sum(kind.pieces() for kind in types)
+    types = tuple(
+        beam_type for beam_type in (_beam_type(line, longest) for line in order.beam_types) if beam_type.beams
+    )
+    pieces = sum(beam_type.pieces() for beam_type in types)
     metres, weights = as_written(MILLIMETRES[order.unit]) / 1000 / MILLION, order.weights
     wastes = (weights.new_bar_waste, weights.remnant_making_waste, weights.remnant_waste)
-    return Plant(
+    return Instance(
         molds=tuple(Molds(length, min(molds[length], pieces)) for length in sorted(+molds, reverse=True)),
         types=types,
         stock=tuple(Stock(length, min(n, UNLIMITED), remnant) for (length, remnant), n in sorted((+held).items())),

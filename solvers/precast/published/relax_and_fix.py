@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from solvers.core.scip import new_model
 from solvers.core.steps import Steps
-from solvers.precast.catalogue import catalogue_of
-from solvers.precast.icp import IcpModel, Window, periods_to_model, with_patterns_of
-from solvers.precast.search import Search
-from solvers.precast.starting import starting_solution
+from solvers.precast.published.icp_model import IcpModel, Window, periods_to_model, with_patterns_of
+from solvers.precast.published.patterns import patterns_of
+from solvers.precast.published.start import starting_solution
+from solvers.precast.solution import Search
 
 # A window's search ends after this many nodes without a better solution.
 _STALL_NODES = 10
@@ -27,20 +27,21 @@ _STRATEGIES = {"rf1": _Strategy(1, True), "rf2": _Strategy(1, False), "rf3": _St
 
 def steps(search: Search, strategy: str) -> Steps:
     """As in the paper, a window without a solution ends the method."""
-    catalogue = catalogue_of(search.plant)
+    patterns = patterns_of(search.problem)
     if not (start := (yield from starting_solution(search))):
         return
     search.offer(start)
+    search.mark_start()
     if search.done():
         return
-    periods, (width, fixes_zeros) = periods_to_model(search, catalogue), _STRATEGIES[strategy]
-    catalogue, window = with_patterns_of(catalogue, start), Window(frozenset(), 0, 0)
+    periods, (width, fixes_zeros) = periods_to_model(search, patterns), _STRATEGIES[strategy]
+    patterns, window = with_patterns_of(patterns, start), Window(frozenset(), 0, 0)
     for first in range(0, periods, width):
         yield 1000.0
         window = window._replace(first=first * fixes_zeros, relaxed=first + width)
         with new_model(int(search.rng.integers(2**30))) as model:
             model.setParam("limits/stallnodes", _STALL_NODES)
-            icp = IcpModel(model, search, catalogue, periods, window)
+            icp = IcpModel(model, search, patterns, periods, window)
             icp.start_from(start)
             # Nothing is fixed in the first window, so that model is a relaxation and its bound is valid.
             outcome, chosen = icp.solve(None if first else search.raise_bound)

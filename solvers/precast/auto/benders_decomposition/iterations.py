@@ -1,0 +1,72 @@
+"""The Benders iteration: solve the master problem once, then the subproblems of its solution."""
+
+from pyscipopt import SCIP_PARAMSETTING, Model  # type: ignore[attr-defined]
+
+from solvers.core.scip import minimise, new_model
+from solvers.core.steps import Steps, Working
+from solvers.precast.auto.benders_decomposition.benders_cuts import BendersCuts, Restrictions
+from solvers.precast.auto.benders_decomposition.bin_packing import Depth
+from solvers.precast.auto.benders_decomposition.master import Master, MasterSolution
+from solvers.precast.auto.benders_decomposition.subproblems import BendersSubproblems
+from solvers.precast.solution import Search
+
+_NODES, _NODES_FOR_A_PART, _WORK_TO_FIT = 200, 20, 200_000
+# While the gap is wider than this, a master stops with a share of it left, as its solution may be cut off anyway.
+_WIDE_GAP, _SHARE_LEFT = 0.01, 1 / 8
+
+
+class BendersDecomposition:
+    """The iterations of one search, which share their cuts. They minimise the unmet length or else the cost."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._cuts = BendersCuts(search.problem)
+        self._subproblems = BendersSubproblems(search, self._cuts)
+
+    def size(self) -> int:
+        """Estimates the number of variables in the master problem of the whole instance."""
+        instance = self._search.problem
+        halves = 0 if instance.overlap is None else 2 * sum(bar.remnant for bar in instance.stock)
+        patterns = sum(len(instance.molds if own is None else own) for own in self._cuts.cutting_patterns)
+        return (len(instance.types) + halves) * len(instance.molds) + patterns
+
+    def iterate(self, for_unmet: bool, restrictions: Restrictions, effort: int) -> Working[bool]:
+        """Runs one iteration, and returns whether it added a cut or a restriction."""
+        nodes = _NODES_FOR_A_PART if restrictions.fixed else _NODES
+        proposal = yield from self._propose(for_unmet, restrictions, nodes * effort)
+        return bool(proposal and (yield from self._subproblems.solve(proposal, restrictions, _WORK_TO_FIT * effort)))
+
+    def iterate_on_lp(self, for_unmet: bool, restrictions: Restrictions, depth: Depth) -> Steps:
+        """Runs a quick iteration on the master's LP relaxation, and rounds its solution."""
+        if proposal := (yield from self._propose(for_unmet, restrictions, 0)):
+            yield from self._subproblems.round_off(proposal, _WORK_TO_FIT, depth)
+
+    def _propose(self, for_unmet: bool, restrictions: Restrictions, nodes: int) -> Working[MasterSolution | None]:
+        search, found = self._search, []
+        best, least = (search.allowance, search.unmet_bound) if for_unmet else (search.value, search.bound)
+        with new_model(int(search.rng.integers(2**30))) as model:
+            master = Master(model, search, self._cuts, restrictions, for_unmet)
+            _configure(model, nodes)
+            if search.score:
+                model.setObjlimit(master.scale.below(best))
+            if search.score and nodes and best - least > _WIDE_GAP * best and not restrictions.fixed:
+                model.setParam("limits/absgap", _SHARE_LEFT * master.scale(best - least))
+            outcome = minimise(model, search.tracker, lambda values: found.append(master.proposal(values)))
+        bound = master.scale.bound(outcome, best)
+        if not restrictions and for_unmet:
+            search.raise_unmet_bound(search.allowance if bound >= best else int(max(0, bound) * (1 - 1e-7)))
+        elif not restrictions:
+            search.raise_bound(bound)
+        yield outcome.work
+        return found[-1] if found and bound < best else None
+
+
+def _configure(model: Model, nodes: int) -> None:
+    """Limits SCIP to so many nodes. With 0 nodes it solves only the LP relaxation."""
+    model.setHeuristics(SCIP_PARAMSETTING.FAST if nodes else SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.FAST)
+    model.setPresolve(SCIP_PARAMSETTING.FAST if nodes else SCIP_PARAMSETTING.OFF)
+    if nodes:
+        model.setParam("limits/totalnodes", nodes)
+    else:
+        model.relax()

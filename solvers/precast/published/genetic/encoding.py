@@ -1,0 +1,126 @@
+"""The genetic algorithm's encoding (section 5.1): from patterns to the kernels' arrays, and back to a solution."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from solvers.algorithms.bars.instance import Pattern
+from solvers.core.arrays import Integers, floats, integers
+from solvers.core.records import row_of
+from solvers.precast.castings import as_ordered, casting_limits
+from solvers.precast.instance import Instance
+from solvers.precast.published.genetic.chromosome import GENE_COUNT, PACKING_GENE, Chromosome, Genes
+from solvers.precast.published.genetic.evolution import Population
+from solvers.precast.published.patterns import Patterns, too_large
+from solvers.precast.solution import Solution, uncast
+from solvers.precast.supply import Splice, Supply, splice_waste, supply_cost
+from solvers.precast.timetable import Timetable, with_castings
+
+_MOST_CELLS = 5_000_000
+_MOST_DECODING = 5_000_000
+
+
+class Encoding:
+    """Holds the genes for casting at least the beams that `start` casts."""
+
+    def __init__(self, instance: Instance, patterns: Patterns, start: Solution) -> None:
+        self._instance, self._lists = instance, patterns
+        packings, cuts, splices = patterns
+        self._limits = [
+            (i, *limit) for i, beam_type in enumerate(instance.types) for limit in casting_limits(instance, beam_type)
+        ]
+        target = [
+            beam.demand - left
+            for beam_type, castings in zip(instance.types, start.castings, strict=True)
+            for beam, left in zip(beam_type.beams, uncast(beam_type, castings), strict=True)
+        ]
+        self._rows = list(accumulate([len(target), len(instance.molds), len(instance.stock)]))
+        target += (
+            [0] * len(instance.molds) + [bar.available for bar in instance.stock] + [most for *_, most in self._limits]
+        )
+        self._beams = list(accumulate((len(beam_type.beams) for beam_type in instance.types), initial=0))
+        self._molds = list(accumulate((molds.quantity for molds in instance.molds), initial=0))
+        self.decoding = self._molds[-1] * sum(sum(own.values()) for own in start.castings)
+        """An estimate of the inner-loop steps that it takes to compute one makespan."""
+        if len(target) * (len(packings) + len(cuts) + len(splices)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
+            raise too_large("the order has too many lengths, molds or castings for the genetic method")
+        costs = [0.0] * len(packings) + [instance.rest(stock, instance.load(bars)).cost for stock, bars in cuts]
+        costs += [instance.costs.remnant * splice_waste(instance, splice) for splice in splices]
+        packing = [
+            (instance.types[index].curing, *self._molds[mold : mold + 2], *self._beams[index : index + 2])
+            for index, (mold, _) in packings
+        ]
+        beams_end, molds_end, stocks_end = self._rows
+        self.genes = Genes(
+            effect=self._effects(len(costs), len(target)),
+            target=integers(target),
+            cost=floats(costs),
+            packing=np.array(packing, PACKING_GENE),
+            cutting_end=len(packing) + len(cuts),
+            beams_end=beams_end,
+            molds_end=molds_end,
+            stocks_end=stocks_end,
+            horizon=instance.horizon,
+            period_cost=instance.costs.period,
+            late_cost=1 + supply_cost(instance, start.supply),
+        )
+
+    def _effects(self, genes: int, rows: int) -> Integers:
+        instance, (packings, cuts, splices), (bars, stock, limits) = self._instance, self._lists, self._rows
+        effect = np.zeros((genes, rows), np.int64)
+        for gene, (beam_type, (mold, beams)) in enumerate(packings):
+            for beam, quantity in beams:
+                effect[gene, self._beams[beam_type] + beam] = quantity
+            effect[gene, bars + mold] = -instance.types[beam_type].bars
+        beam_types, molds = (
+            integers(beam_type for beam_type, _ in packings),
+            integers(pattern.stock for _, pattern in packings),
+        )
+        for row, (beam_type, limited, _) in enumerate(self._limits, limits):
+            effect[: len(packings), row] = (beam_types == beam_type) & (molds >= limited[0])
+        for gene, pattern in enumerate(cuts, len(packings)):
+            effect[gene, stock + pattern.stock] = 1
+            for mold, quantity in pattern.cuts:
+                effect[gene, bars + mold] = quantity
+        for gene, (mold, first, second) in enumerate(splices, len(packings) + len(cuts)):
+            effect[gene, bars + mold] = 1
+            effect[gene, stock + first] += 1
+            effect[gene, stock + second] += 1
+        return effect
+
+    def new_chromosome(self) -> Chromosome:
+        """Makes an empty chromosome."""
+        genes, rows = self.genes.effect.shape
+        order, total, busy = (np.zeros(size, np.int64) for size in (genes, rows, self._molds[-1]))
+        return Chromosome(
+            order, row_of(GENE_COUNT), np.full(genes, -1, np.int64), total, np.arange(genes, dtype=np.int64), busy
+        )
+
+    def new_population(self, size: int) -> Population:
+        """Makes a population in which every place is empty."""
+        order, count = np.zeros((2, size, len(self.genes.cost)), np.int64)
+        return Population(order, count, np.zeros(size, np.int64), np.full(size, np.inf))
+
+    def solution(self, chromosome: Sequence[tuple[int, int]]) -> Solution:
+        """Decodes a chromosome, given as (gene, count) pairs in their order."""
+        instance, (packings, cuts, splices) = self._instance, self._lists
+        castings = [Counter[Pattern]() for _ in instance.types]
+        timetables: list[Timetable] = [{(): molds.quantity} for molds in instance.molds]
+        cutting, spliced = Counter[Pattern](), Counter[Splice]()
+        for gene, count in chromosome:
+            if gene < len(packings):
+                beam_type, pattern = packings[gene]
+                castings[beam_type][pattern] = count
+                timetables[pattern.stock] = with_castings(
+                    timetables[pattern.stock], instance.types[beam_type].curing, count
+                )
+            elif gene < len(packings) + len(cuts):
+                cutting[cuts[gene - len(packings)]] = count
+            else:
+                spliced[splices[gene - len(packings) - len(cuts)]] = count
+        ordered = [
+            as_ordered(instance, beam_type, own) for beam_type, own in zip(instance.types, castings, strict=True)
+        ]
+        return Solution(ordered, timetables, Supply(cutting, spliced))

@@ -1,0 +1,39 @@
+"""Pattern enumeration (Araújo, Bonates and Prata, section 4): all packing, cutting and overlapping patterns."""
+
+from typing import NamedTuple
+
+from solvers.algorithms.bars.instance import Pattern
+from solvers.core.errors import SolveError
+from solvers.precast.castings import maximal_patterns
+from solvers.precast.instance import Instance
+from solvers.precast.supply import Splice, cutting_patterns, splicing_patterns
+
+MOST_PATTERNS = 20_000
+
+
+class Patterns(NamedTuple):
+    """The packing, cutting and overlapping patterns, of which the paper has r, H and O."""
+
+    packing: list[tuple[int, Pattern]]
+    """The (beam type, pattern) pairs. Each pattern is maximal in its mold length."""
+    cutting: list[Pattern]
+    overlapping: list[Splice]
+
+
+def too_large(reason: str) -> SolveError:
+    """The refusal of an order that a method of the paper cannot hold."""
+    return SolveError("too_large_for_method", f"{reason}; use the method auto")
+
+
+def patterns_of(instance: Instance) -> Patterns:
+    """Lists all patterns, and refuses an instance that has too many."""
+    packing: list[tuple[int, Pattern]] = []
+    for index, beam_type in enumerate(instance.types):
+        maximal = maximal_patterns(instance, beam_type, MOST_PATTERNS - len(packing))
+        if maximal is None:
+            raise too_large(f"this method lists all ways to fill a mold, and there are over {MOST_PATTERNS:,}")
+        packing += [(index, pattern) for pattern in maximal]
+    cuts, splices = cutting_patterns(instance, MOST_PATTERNS, MOST_PATTERNS), splicing_patterns(instance, MOST_PATTERNS)
+    if splices is None or None in cuts:
+        raise too_large(f"this method lists all ways to cut or splice a bar, and there are over {MOST_PATTERNS:,}")
+    return Patterns(packing, [pattern for own in cuts for pattern in own or ()], splices)
