@@ -44,7 +44,14 @@ class SolverProcess:
 
     @property
     def alive(self) -> bool:
-        return not self._writer.is_closing() and self._child.process.poll() is None
+        """A killed process cannot be reaped until its last thread is gone, so `poll` alone would notice too late."""
+        process = self._child.process
+        if self._writer.is_closing() or process.poll() is not None:
+            return False
+        try:
+            return psutil.Process(process.pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
 
     def memory_mb(self) -> float:
         try:
