@@ -10,10 +10,10 @@ Floats = NDArray[np.float64]
 
 
 def integers(values: Iterable[int]) -> Integers:
-    """The values as a kernel takes them."""
+    """Makes an array of 64-bit integers."""
     return np.fromiter(values, np.int64)
 
 
 def floats(values: Iterable[float]) -> Floats:
-    """The values as a kernel takes them."""
+    """Makes an array of 64-bit floats."""
     return np.fromiter(values, np.float64)

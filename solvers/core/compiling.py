@@ -37,23 +37,23 @@ lean_kernel = compiled(**_LEAN)
 
 
 def inner(function: FunctionT) -> FunctionT:
-    """For a function that allocates nothing and that only kernels call. It is cached as a part of them."""
+    """Compiles a function that allocates nothing and that only kernels call. It is cached as a part of them."""
     return cast(FunctionT, njit(nogil=True, **_INNER)(function))
 
 
 def inlined(function: FunctionT) -> FunctionT:
-    """As `inner`, for a function above a large tree of calls, which Numba would otherwise optimise once more."""
+    """Like `inner`, but inlined. Above a large tree of calls, that saves Numba from optimising the tree once more."""
     return cast(FunctionT, njit(inline="always", nogil=True, **_LEAN)(function))
 
 
 def plain(value: int) -> int:
-    """A constant for kernels to pass on. For each Python integer among its arguments a function is compiled anew."""
+    """Makes a constant that kernels can pass on. Given a Python integer, Numba compiles the callee anew for it."""
     return cast(int, np.int64(value))
 
 
 @cache
 def _digest(module: str) -> str:
-    """Of a module's source and, if it holds kernels, of the modules that it imports from."""
+    """Hashes a module's source and, if it holds kernels, the modules that it imports from."""
     path = _ROOT.joinpath(*module.split("."))
     source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_text(encoding="utf-8")
     imported = re.findall(r"^from (solvers[\w.]+) import", source, re.MULTILINE)

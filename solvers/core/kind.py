@@ -24,11 +24,11 @@ class Kind:
     example: dict[str, Any]
     example_draft: dict[str, Any]
     check: Callable[[Any, Any], Verdict]
-    """(order, draft)"""
+    """Takes an order and a draft of a plan, and holds the draft against the order's rules."""
     solve: Callable[[Any, Run], Plan]
-    """(order, run); raises `SolveError`."""
+    """Takes an order and a run, and returns the checked plan or raises `SolveError`."""
     rank: Callable[[Any, Any], tuple[float, ...]]
-    """(order, plan); the better of two plans has the lower rank."""
+    """Takes an order and a plan. The better of two plans has the lower rank."""
     warm_up: Callable[[], None]
     """Compiles the kernels, or loads them from their cache."""
     engine: str | None = None

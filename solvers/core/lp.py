@@ -20,7 +20,7 @@ _OPTIONS: dict[str, bool | float | str] = {
     "primal_simplex_bound_perturbation_multiplier": 0.0,
 }
 Column = Sequence[tuple[int, float]]
-"""(row, coefficient) pairs, no row twice."""
+"""A column as (row, coefficient) pairs, in which no row stands twice."""
 
 
 class Optimum(NamedTuple):
@@ -64,7 +64,7 @@ class LinearProgram:
         self._bounds_changed = True
 
     def solve(self, seconds: float) -> Optimum | None:
-        """None if the time ran out or the arithmetic failed."""
+        """Solves the LP from its last basis. Returns None if the time ran out or the arithmetic failed."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX if self._bounds_changed else _PRIMAL_SIMPLEX)

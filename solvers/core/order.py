@@ -22,7 +22,7 @@ class Limits:
 
     @property
     def plan_lines(self) -> int:
-        """Of a plan that is sent to be checked. A placement may bring two cuts and a remnant."""
+        """The most lines in a plan that is sent to be checked. Each placement may bring two cuts and a remnant."""
         return self.lines + 4 * self.placed_pieces
 
 
@@ -113,5 +113,5 @@ def repeated_ids(noun: str, field: str, lines: Sequence[tuple[int, Line]]) -> It
 
 
 def by_id(lines: Sequence[LineT]) -> dict[str, LineT]:
-    """A line with quantity 0 gives way to a live line of the same id."""
+    """Indexes the lines by id. Where two share an id, one with quantity 0 gives way to the other."""
     return {line.id: line for line in sorted(lines, key=lambda line: getattr(line, "quantity", None) != 0)}

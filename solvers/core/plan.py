@@ -57,7 +57,7 @@ class Violation(Result):
 
 
 def broken(rule: str, pointer: str, message: str) -> Violation:
-    """A violation, in short."""
+    """Makes a violation."""
     return Violation(rule=rule, pointer=pointer, message=message)
 
 

@@ -32,7 +32,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        """Since the start."""
+        """The seconds since the run started."""
         return time.monotonic() - self._start
 
     @property

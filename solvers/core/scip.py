@@ -26,11 +26,11 @@ class Values:
         self._model, self._solution = model, model.getBestSol()
 
     def __call__(self, variable: Variable) -> int:
-        """Rounded to the nearest whole number."""
+        """The variable's value, rounded to the nearest whole number."""
         return round(self.unrounded(variable))
 
     def unrounded(self, variable: Variable) -> float:
-        """For a continuous variable."""
+        """The value of a continuous variable."""
         return float(self._model.getSolVal(self._solution, variable))
 
 

@@ -10,7 +10,7 @@ from solvers.core.tracker import Tracker, meets, resolution
 
 
 class Score(NamedTuple):
-    """Solutions compare by these, in this order."""
+    """How good a solution is. Scores compare field by field, and less is better."""
 
     unmet: int
     value: float
@@ -22,7 +22,7 @@ class Score(NamedTuple):
 
 
 def total(scores: Sequence[Score]) -> Score:
-    """Of independent problems together."""
+    """Adds up the scores of independent problems."""
     unmet, values, *others = list(zip(*scores, strict=True)) or [()] * len(Score._fields)
     return Score(sum(unmet), math.fsum(values), *map(sum, others))
 
@@ -35,7 +35,7 @@ class Scored(Protocol):
         """Every solution's value is a multiple of this; 0 if no such number is known."""
 
     def score(self, solution: Any) -> Score | None:
-        """None if the solution breaks a rule."""
+        """Scores a solution, or returns None if it breaks a rule."""
 
 
 ProblemT = TypeVar("ProblemT", bound=Scored)
@@ -46,7 +46,7 @@ class SearchState(Generic[ProblemT, SolutionT]):
     """Takes solutions and bounds from any method, and tells its listener when either gets better."""
 
     best: SolutionT
-    """There once `score` is. Nobody may change it."""
+    """The best solution found. It is unset until `score` is set, and must not be changed in place."""
 
     def __init__(
         self, problem: ProblemT, tracker: Tracker[Any, Any], rng: np.random.Generator,
@@ -57,20 +57,20 @@ class SearchState(Generic[ProblemT, SolutionT]):
         self.rng = rng
         self.score: Score | None = None
         self.bound = 0.0
-        """Holds for every solution that leaves no more unmet than the best one does."""
+        """A lower bound on the value of every solution that leaves no more unmet than the best one does."""
         self.value = math.inf
         """The least value of any solution that has been the best."""
         self.unmet_bound = 0
-        """No solution leaves less. Above the allowance, it proves that there is none."""
+        """A lower bound on the unmet demand. If it is above the problem's allowance, the problem has no solution."""
         self.fullest: SolutionT | None = None
         """Where the stock is short, the solution that leaves least unmet."""
         self.share = 1.0
-        """Of the run's time, for a method that cannot pause."""
+        """The share of the run's time that this search may give to a step that cannot pause, such as a SCIP solve."""
         self._listener = listener
         self._past_start = False
 
     def on(self, problem: ProblemT, listener: Callable[[Self], object] | None = None) -> Self:
-        """A search on another problem in the same run."""
+        """Starts a search on another problem, in the same run and with the same random generator."""
         search = type(self)(problem, self.tracker, self.rng, listener)
         search.share = self.share
         return search
@@ -130,7 +130,7 @@ class SearchState(Generic[ProblemT, SolutionT]):
 
 
 def rounded_up(bound: float, grid: float) -> float:
-    """The least multiple of `grid`, if there is a grid, that is not below `bound` by more than rounding errors."""
+    """Rounds a bound up to a multiple of `grid`, allowing for the errors of floats. A grid of 0 changes nothing."""
     if not grid or math.isinf(bound):
         return bound
     return without_noise(grid * math.ceil(bound / grid - 1e-6 - 1e-12 * abs(bound) / grid))

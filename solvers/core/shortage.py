@@ -1,4 +1,4 @@
-"""When the stock may not be enough: first make the most, then make that much at the least cost."""
+"""Lexicographic search for short stock: first leave the least unmet, then make that much at the least cost."""
 
 from collections.abc import Callable
 from typing import Any

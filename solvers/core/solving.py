@@ -1,4 +1,4 @@
-"""A solve from Python, with no service around it."""
+"""Solves an order for a Python caller, with no service around it."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

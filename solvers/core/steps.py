@@ -29,18 +29,18 @@ def interleave(searches: Iterable[Steps]) -> Steps:
 
 
 def favoured(share: float, steps: Steps) -> Steps:
-    """The steps, made to get `share` times the work of the searches that they are interleaved with."""
+    """Gives the steps `share` times as much work as each search that they are interleaved with."""
     return (work / share for work in steps)
 
 
 def until(done: Callable[[], bool], steps: Steps) -> Steps:
-    """The steps up to the first pause at which `done` holds."""
+    """Takes the steps up to the first pause at which `done` is true."""
     while not done() and (work := next(steps, None)) is not None:
         yield work
 
 
 def limited(budget: float, steps: Steps) -> Steps:
-    """The steps until `budget` is spent. They can be taken up again afterwards."""
+    """Takes the steps until `budget` is spent. The rest can be taken afterwards."""
     while budget > 0 and (work := next(steps, None)) is not None:
         budget -= work
         yield work

@@ -1,4 +1,4 @@
-"""Searches the independent problems of one order side by side, and sums them up for its tracker."""
+"""Searches an order's independent subproblems, such as its profiles, in turns, and adds them up for the tracker."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from solvers.core.tracker import Tracker
 
 SearchT = TypeVar("SearchT", bound=SearchState[Any, Any])
 
-# Up to this many problems, the tracker hears of each change at once.
+# With up to this many problems, the tracker is told of each change at once. With more, it is told in batches.
 _FEW = 50
 
 

@@ -76,13 +76,16 @@ class Tracker(Generic[SolutionT, PlanT]):
             self._best = score, solution
 
     def raise_bound(self, bound: float, unmet: int = 0) -> None:
-        """No plan leaves less than `unmet`, and none that leaves as little as the best one beats `bound`."""
+        """Takes two proved bounds.
+
+        No plan leaves less than `unmet` unmet. No plan that makes as much as the best one costs less than `bound`.
+        """
         self.bound = max(self.bound, bound)
         self.unmet_bound = max(self.unmet_bound, unmet)
 
     @property
     def content(self) -> bool:
-        """Whether the best solution is as near to the bound as the order asks."""
+        """Whether the search may stop, because the best solution is as near to the bound as the order asks."""
         if self._best is None:
             return False
         unmet, objective, *_ = self._best[0]
@@ -104,7 +107,10 @@ class Tracker(Generic[SolutionT, PlanT]):
                 run.on_progress(self._progress(best[0][1] if best else None))
 
     def follow(self, steps: Steps) -> None:
-        """Takes the steps until they or the run end. A stall of the machine does not cost a small order its plan."""
+        """Takes the steps until they or the run end.
+
+        A search that has no plan yet gets a little work past the deadline, in case the machine had stalled.
+        """
         worked = 0.0
         for work in steps:
             self.report()
