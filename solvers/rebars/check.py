@@ -1,4 +1,4 @@
-"""Recomputes a rebar plan's rules and objective from order and plan alone. Shares no code with the search."""
+"""The checker: it tests a rebar plan against its order and recomputes the objective, with no code of the search."""
 
 import math
 from collections import Counter, defaultdict
@@ -24,11 +24,11 @@ class Size(NamedTuple):
 
 
 Owner = tuple[str | None, str | None, str | None]
-"""(mark, product, mode)"""
+"""Whom pieces are for, as the ids of a mark, a product and a mode."""
 
 
 def check(order: RebarOrder, plan: RebarDraft | RebarPlan) -> Verdict:
-    """Every rule that the plan breaks, and its objective."""
+    """Returns every rule that the plan breaks, and its objective."""
     checker = _Checker(order, plan)
     if unknown := list(checker.unknown_lines()):
         return Verdict(valid=False, violations=unknown, objective=None)

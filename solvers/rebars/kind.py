@@ -1,8 +1,8 @@
-"""Rebars as the service sees them."""
+"""Registers rebars with the service: their schemas, example, checker and solver."""
 
 from solvers.core.kind import Kind
 from solvers.rebars.check import check
-from solvers.rebars.groups import unit_length
+from solvers.rebars.components import unit_length
 from solvers.rebars.order import RebarOrder
 from solvers.rebars.plan import RebarDraft, RebarPlan
 from solvers.rebars.solve import search, warm_up

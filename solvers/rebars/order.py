@@ -17,7 +17,7 @@ from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
 Diameter = Annotated[float, Field(ge=1, le=200), NUMERIC, AfterValidator(lambda size: in_units(exact(size)))]
 Period = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
 Steel = tuple[str | None, int]
-"""A grade, and a diameter in millionths of a millimetre: what never mixes on a bar."""
+"""A grade, and a diameter in millionths of a millimetre. Pieces of different steels never share a bar."""
 
 # At 7850 kg/m³: the mass of a bar in kg, over its squared diameter and its length in millimetres.
 MASS_FACTOR = math.pi / 4 * 7850e-9
@@ -96,7 +96,7 @@ class RebarOrder(SawOrder):
     """Per period held, a piece costs this times its length times the cost per length of its longest stock."""
 
     def mass(self, diameter: float, length: float) -> float:
-        """In kg."""
+        """The mass of a bar in kg."""
         return MASS_FACTOR * diameter**2 * length * MILLIMETRES[self.unit]
 
     def price(self, bar: RebarStock) -> float:
@@ -130,7 +130,7 @@ class RebarOrder(SawOrder):
         return [(mark.grade, size) for size in sizes if (mark.grade, size) in self.longest]
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
-        """Lines with quantity 0 are passed over."""
+        """Lists the rules that the order breaks. Lines with quantity 0 are passed over."""
         stock = [(index, bar) for index, bar in enumerate(self.stock) if bar.quantity != 0]
         marks = [(index, mark) for index, mark in enumerate(self.marks) if mark.quantity]
         products = [(index, product) for index, product in enumerate(self.products) if product.quantity]
@@ -174,7 +174,7 @@ class RebarOrder(SawOrder):
                 )
 
     def why_unusable(self, mode: RebarMode) -> str | None:
-        """None if stock holds every bar of the mode."""
+        """Says why the mode cannot be cut, or returns None if stock holds each of its bars."""
         for bar in mode.bars:
             steels = [steel_of(bar)] if steel_of(bar) in self.longest else []
             if bar.quantity and (found := self._unfit(f"bar {bar.id} of mode {mode.id}", bar, steels)):
@@ -182,7 +182,7 @@ class RebarOrder(SawOrder):
         return None
 
     def _unfit(self, what: str, pieces: RebarPieces, steels: list[Steel]) -> tuple[str, str] | None:
-        """The field at fault and the sentence."""
+        """If none of the steels can supply the pieces, returns the field at fault and a sentence."""
         if not steels:
             return "diameter", f"{what} is {steel_name(steel_of(pieces))}, and {self._what_is_stocked(pieces)}"
         usable = max(self.longest[steel] for steel in steels)
@@ -204,7 +204,7 @@ def steel_of(line: RebarStock | RebarPieces) -> Steel:
 
 
 def steel_name(steel: Steel) -> str:
-    """Such as `Ø12 B500B`."""
+    """Writes a steel as a shop does, such as `Ø12 B500B`."""
     return f"Ø{decimal(in_units(steel[1]))} {steel[0] or ''}".rstrip()
 
 

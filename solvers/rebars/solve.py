@@ -1,27 +1,61 @@
-"""Wires a rebar order to a method, one group of steels at a time, and the groups' schedules to one plan."""
+"""Chooses the method for a rebar order, runs it on each independent set of steels, and returns one plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from solvers.core.errors import SolveError
+from solvers.core.lengths import MILLIMETRES, UnitName, exact
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
+from solvers.core.steps import Steps
 from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
-from solvers.rebars import groups
+from solvers.rebars.bounds import material_bound, material_shortage
 from solvers.rebars.check import check
+from solvers.rebars.components import components_of
 from solvers.rebars.order import RebarOrder
 from solvers.rebars.plan import RebarPlan
-from solvers.rebars.problem import Schedule, Search
-from solvers.rebars.shortage import shortage_message, steel_shortage
+from solvers.rebars.shortage import shortage_message
+from solvers.rebars.solution import Search, Solution
 from solvers.rebars.summary import with_saving
-from solvers.rebars.writing import PlanWriter
+from solvers.rebars.write import PlanWriter
+
+# `reflect_rounded` rounds lengths up to multiples of this (Altinpulluk, section 5.3).
+_ROUNDING_MILLIMETRES = 50
+
+
+class _Method(NamedTuple):
+    run: Callable[[Search, Steps], Steps]
+    """Takes the search and the steps that compute the baseline, which it runs once it has a first solution."""
+    uses_baseline: bool = False
+    """Whether the baseline's solution counts as one of the method's own."""
+
+
+def _methods(unit: UnitName) -> dict[str, _Method]:
+    """The methods by name. They are imported here because the API process must not load Numba or SCIP."""
+    from solvers.rebars.auto.portfolio import portfolio
+    from solvers.rebars.models.flow_graphs import arc_flow, reflect
+    from solvers.rebars.published.arc_flow_and_reflect import solve_flow_model
+    from solvers.rebars.published.column_generation import column_generation
+    from solvers.rebars.published.genetic_algorithm.evolution import genetic_algorithm
+    from solvers.rebars.published.sequential import sequential
+
+    rounding = exact(_ROUNDING_MILLIMETRES / MILLIMETRES[unit])
+    return {
+        "auto": _Method(portfolio, uses_baseline=True),
+        "exact": _Method(partial(solve_flow_model, graphs=reflect), uses_baseline=True),
+        "arc_flow": _Method(partial(solve_flow_model, graphs=arc_flow), uses_baseline=True),
+        "reflect_rounded": _Method(partial(solve_flow_model, graphs=reflect, rounding=rounding)),
+        "column_generation": _Method(partial(column_generation, whole_bars=True)),
+        "column_generation_rounded": _Method(partial(column_generation, whole_bars=False)),
+        "genetic": _Method(genetic_algorithm),
+        "sequential": _Method(sequential, uses_baseline=True),
+    }
 
 
 def solve(order: RebarOrder | Mapping[str, Any]) -> RebarPlan:
-    """The checked plan for an order, given as a `RebarOrder` or as the JSON that the service takes.
+    """Returns the checked plan for an order, given as a `RebarOrder` or as the JSON that the service takes.
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
@@ -29,27 +63,32 @@ def solve(order: RebarOrder | Mapping[str, Any]) -> RebarPlan:
 
 
 def search(order: RebarOrder, run: Run) -> RebarPlan:
-    """As `solve`, for a validated order and under the caller's clock."""
-    # Imported here because they load Numba and SCIP, which the API process must do without.
-    from solvers.rebars.methods import Methods
-    from solvers.rebars.prices import material_bound
+    """Does what `solve` does, for a validated order and under the caller's clock."""
+    from solvers.rebars.published.sequential import Baseline
 
-    linked = groups.split(order, apart=order.options.method == "sequential")
-    tracker: Tracker[Sequence[Schedule], RebarPlan] = Tracker(
-        run, order.options.gap, PlanWriter(order, linked), partial(check, order)
+    method = _methods(order.unit)[order.options.method]
+    components = components_of(order, periods_apart=order.options.method == "sequential")
+    tracker: Tracker[Sequence[Solution], RebarPlan] = Tracker(
+        run, order.options.gap, PlanWriter(order, components), partial(check, order)
     )
-    parts = Subproblems(
-        Search, [g.problem for g in linked], tracker, order.options.seed, material_bound, steel_shortage
-    )
-    methods = Methods(order, len(linked))
-    tracker.amend = lambda plan: with_saving(plan, methods.sequential_objective)
-    parts.run(methods.steps)
-    if short := parts.shortages():
-        raise SolveError("infeasible", shortage_message(order, [(linked[index], found) for index, found in short]))
+    baseline = Baseline(len(components))
+    tracker.amend = lambda plan: with_saving(plan, baseline.objective)
+    instances = [component.instance for component in components]
+    searches = Subproblems(Search, instances, tracker, order.options.seed, material_bound, material_shortage)
+    searches.run(lambda search: method.run(search, baseline.steps(search, offer=method.uses_baseline)))
+    if short := [(components[index], found) for index, found in searches.shortages()]:
+        raise SolveError("infeasible", shortage_message(order, short))
     return tracker.result()
 
 
 @cache
 def warm_up() -> None:
-    """Imports every method and compiles its kernels."""
-    import_module("solvers.rebars.methods").warm_up()
+    """Imports every method, and compiles the kernels or loads them from their cache."""
+    from solvers.algorithms.bars import auto as bar_engine
+    from solvers.rebars.auto.augmented_lagrangian import coordinate_descent
+    from solvers.rebars.auto.benders_decomposition import simulated_annealing
+    from solvers.rebars.published.genetic_algorithm import first_fit_decreasing
+
+    _methods("mm")
+    for module in (bar_engine, coordinate_descent, simulated_annealing, first_fit_decreasing):
+        module.warm_up()

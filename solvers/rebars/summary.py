@@ -1,4 +1,4 @@
-"""The totals of a rebar plan."""
+"""Computes the totals of a rebar plan."""
 
 import math
 from collections import Counter
@@ -10,7 +10,7 @@ from solvers.rebars.plan import RebarAllocation, RebarPattern, RebarPlan, RebarP
 def summary(
     order: RebarOrder, patterns: list[RebarPattern], allocations: list[RebarAllocation], converted: int
 ) -> RebarSummary:
-    """Without the comparison to `sequential`, which `with_saving` adds."""
+    """Adds up a plan. The comparison with `sequential` is left for `with_saving`."""
     stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
     used = Counter[tuple[int, str]]()
     for pattern in patterns:
@@ -41,7 +41,7 @@ def summary(
 
 
 def with_saving(plan: RebarPlan, sequential: float | None) -> RebarPlan:
-    """A plan that leaves something unmet is not compared."""
+    """Adds the saving over `sequential` to a plan, unless the plan leaves something unmet."""
     if sequential is None or plan.unmet:
         return plan
     figures = {"sequential_objective": round(sequential, 9), "saving": round(sequential - plan.objective, 6)}

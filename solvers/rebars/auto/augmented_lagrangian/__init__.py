@@ -1,0 +1,1 @@
+"""Column generation by the augmented Lagrangian method, which solves the LP of a whole instance."""

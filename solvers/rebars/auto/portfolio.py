@@ -1,0 +1,72 @@
+"""The method `auto`, an algorithm portfolio: it solves the LP, dives once, and then lets four searches take turns."""
+
+from solvers.algorithms.bars import solution as bar_engine
+from solvers.algorithms.bars.auto import optimise
+from solvers.core.shortage import most_first
+from solvers.core.steps import Steps, favoured, interleave, until
+from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
+from solvers.rebars.auto.benders_decomposition.search import BendersSearch
+from solvers.rebars.auto.diving import dive, has_conversions, large_neighbourhood_search
+from solvers.rebars.auto.fix_and_optimise import fix_and_optimise
+from solvers.rebars.auto.reduced_cost_fixing import reduced_cost_fixing
+from solvers.rebars.construction import greedy_solution, solution_near
+from solvers.rebars.solution import Search, Solution
+
+# The LP counts as solved when its estimated value is this near to the bound, for this many rounds in a row.
+_LP_GAP, _AGREEMENTS = 3e-4, 3
+_MOST_LP_ROUNDS = 80
+# The LP of a large instance takes a while, so it is rounded roughly after these rounds, in case the time ends first.
+_MANY_ROWS, _ROUGH_AFTER = 3000, (5, 15)
+# Up to this many rows in a steel, the simplex method is quick enough to use again and again.
+_MOST_SIMPLEX_ROWS = 400
+
+
+def portfolio(search: Search, baseline: Steps) -> Steps:
+    """Makes the most, at the least cost. The baseline shares the time once there is a first solution."""
+    improving = most_first(search, greedy_solution, lambda inner: until(inner.done, _improve(inner)))
+    yield from until(lambda: search.score is not None, improving)
+    yield from interleave([improving, baseline])
+
+
+def _improve(search: Search) -> Steps:
+    instance = search.problem
+    has_choice = len(instance.options) > 2 * len(instance.demands) or instance.allowance
+    small = max(len(steel.items) for steel in instance.steels) <= _MOST_SIMPLEX_ROWS
+    if len(instance.steels) == 1 and not has_choice and (small or not instance.steels[0].timed):
+        yield from _run_bar_engine(search)
+        return
+    relaxation = Relaxation(search)
+    yield from _solve_lp(search, relaxation)
+    yield from dive(search, relaxation)
+    searches = [reduced_cost_fixing(search, relaxation), favoured(1 / 4, fix_and_optimise(search))]
+    if has_choice and small:
+        searches.insert(0, BendersSearch(search, relaxation).steps())
+    if has_conversions(instance) or not small:
+        searches.append(large_neighbourhood_search(search, relaxation))
+    yield from interleave(searches)
+
+
+def _run_bar_engine(search: Search) -> Steps:
+    """Solves an instance with one steel and no choice, which is a plain cutting stock problem."""
+    lots = search.best.lots
+    part = search.problem.part(0, search.problem.needs(lots))
+
+    def pass_on(inner: bar_engine.Search) -> None:
+        search.offer(Solution(lots, (part.outward(inner.best),)))
+        search.raise_bound(inner.bound)
+
+    inner = bar_engine.Search(part.problem, search.tracker, search.rng, pass_on)
+    inner.offer(part.inward(search.best.cuttings[0]))
+    yield from optimise(inner)
+
+
+def _solve_lp(search: Search, relaxation: Relaxation) -> Steps:
+    """Advances the LP until its value and its bound agree several times in a row, since once can be chance."""
+    agreed = 0
+    for rounds in range(1, _MOST_LP_ROUNDS):
+        yield from relaxation.advance()
+        if rounds in _ROUGH_AFTER and search.problem.first_row[-1] > _MANY_ROWS:
+            search.offer((yield from solution_near(search.problem, relaxation.lots(), relaxation.cuttings())))
+        near = relaxation.dual and abs(relaxation.value() - relaxation.dual.bound) <= _LP_GAP * search.value
+        if (agreed := agreed + 1 if near else 0) == _AGREEMENTS:
+            return

@@ -1,0 +1,71 @@
+"""Reduced-cost fixing: SCIP solves the model of only those patterns that a better solution can still use.
+
+This proves small instances optimal. Where the reflect model is smaller than that model, SCIP solves it instead.
+"""
+
+from functools import partial
+
+from solvers.core.scip import Outcome, Values, new_model
+from solvers.core.search import Score
+from solvers.core.steps import Steps, Working
+from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
+from solvers.rebars.construction import solution_for, trimmed
+from solvers.rebars.models.flow_graphs import reflect
+from solvers.rebars.models.flow_model import FlowModel, Network, networks
+from solvers.rebars.models.pattern_model import PatternModel
+from solvers.rebars.solution import Column, Search
+
+_FIRST_SIZE, _LARGEST_SIZE = 2000, 50_000
+# Past this, the reflect model's first node takes more time than the other searches can spare.
+_MOST_ARCS = 6000
+_FIRST_NODES = 100
+_GROWTH = 3
+_MOST_OPTIONS = 3000
+_EFFORT = 100_000
+
+
+def reduced_cost_fixing(search: Search, relaxation: Relaxation) -> Steps:
+    """Makes ever larger attempts. Patterns may at first be cut in fractions, which is quicker and often enough."""
+    size, nodes, whole = _FIRST_SIZE, _FIRST_NODES, False
+    while relaxation.dual and len(search.problem.options) <= _MOST_OPTIONS:
+        yield 20.0 * size  # charged in advance, so that cheaper searches go first
+        columns = relaxation.pricing.within(relaxation.dual, search.cutoff - relaxation.dual.bound, size)
+        if graphs := networks(search.problem, reflect, min(_MOST_ARCS, size if columns is None else len(columns))):
+            yield from _solve_reflect_model(search, graphs, nodes)
+            nodes *= _GROWTH
+        elif columns is None:
+            yield 100.0 * size
+        else:
+            yield 2.0 * nodes * len(columns)
+            outcome = yield from _solve_pattern_model(search, columns, nodes, whole)
+            whole, nodes = whole or outcome.finished, nodes if outcome.finished and not whole else _GROWTH * nodes
+        size = min(_LARGEST_SIZE, _GROWTH * size)
+
+
+def _solve_reflect_model(search: Search, graphs: list[Network], nodes: int) -> Steps:
+    with new_model(int(search.rng.integers(2**30))) as model:
+        built = FlowModel(model, search, search.problem)
+        yield from built.build(graphs)
+        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
+        outcome = built.objective.minimise(lambda values: search.offer(built.solution(values)), search.cutoff)
+    search.raise_bound(outcome.bound)
+    yield outcome.work
+
+
+def _solve_pattern_model(search: Search, columns: list[Column], nodes: int, whole: bool) -> Working[Outcome]:
+    found = []
+
+    def note(built: PatternModel, values: Values) -> Score | None:
+        found.append((built.chosen(values), built.cuttings(values)))
+        return search.offer(trimmed(search.problem, *found[-1])) if whole else None
+
+    with new_model(int(search.rng.integers(2**30))) as model:
+        built = PatternModel(model, search, columns, whole, whole_counts=True)
+        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
+        outcome = built.objective.minimise(partial(note, built), search.cutoff)
+    search.raise_bound(outcome.bound)
+    yield outcome.work
+    if found and not whole:
+        lots, cuttings = found[-1]
+        search.offer((yield from solution_for(search, lots, cuttings.__getitem__, _EFFORT)))
+    return outcome

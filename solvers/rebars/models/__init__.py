@@ -1,0 +1,1 @@
+"""The integer programs that `auto` and the published methods solve with SCIP."""

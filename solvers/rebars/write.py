@@ -1,0 +1,183 @@
+"""Writes the solutions of an order's components as one plan, in the order's own lines."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from solvers.algorithms.bars.instance import Cutting, as_cuts
+from solvers.algorithms.bars.queues import Queue
+from solvers.core.grouping import grouped
+from solvers.core.lengths import exact, in_units
+from solvers.core.phrasing import some
+from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.rebars import plan as out
+from solvers.rebars.components import Component
+from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, Steel, steel_of
+from solvers.rebars.solution import Solution
+from solvers.rebars.summary import summary
+
+_MOST_WARNINGS = 20
+
+
+class _Need(NamedTuple):
+    """The pieces of one size that one mark or mode takes."""
+
+    steel: Steel
+    length: int
+    due: int
+    pieces: int
+    mark: str | None
+    product: str | None
+    mode: str | None
+
+
+class PlanWriter:
+    """Writes plans for one order."""
+
+    def __init__(self, order: RebarOrder, components: Sequence[Component]) -> None:
+        self._order, self._components = order, components
+        self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
+        self._marks = [mark for mark in order.marks if mark.quantity]
+        self._warnings = _warnings(order)
+
+    def __call__(self, solutions: Sequence[Solution]) -> out.RebarPlan:
+        """Returns the plan for one solution of each component."""
+        needs, products, patterns = list[_Need](), list[out.RebarModeChoice](), list[out.RebarPattern]()
+        for component, solution in zip(self._components, solutions, strict=True):
+            own = list(self._needs(component, solution, products))
+            needs += own
+            by_steel = grouped(own, lambda need: need.steel)
+            for index, (steel, cutting) in enumerate(zip(component.steels, solution.cuttings, strict=True)):
+                patterns += self._patterns(component, index, cutting, by_steel.get(steel, []))
+        patterns.sort(key=lambda p: (p.period, self._stock[p.stock].diameter, p.stock, -p.count))
+        taken = {need.mark: (in_units(need.steel[1]), need.pieces) for need in needs}
+        marks = [(mark, *taken.get(mark.id, (mark.diameter, 0))) for mark in self._marks]
+        conversions = [_conversion(*choice) for choice in marks if choice[1] != choice[0].diameter]
+        allocations = list(self._allocations(needs, patterns))
+        return out.RebarPlan(
+            unit=self._order.unit,
+            method=self._order.options.method,
+            summary=summary(self._order, patterns, allocations, len(conversions)),
+            marks=[out.RebarMarkChoice(id=mark.id, diameter=size, quantity=count) for mark, size, count in marks],
+            conversions=conversions,
+            products=products,
+            patterns=patterns,
+            allocations=allocations,
+            remnants=self._remnants(patterns),
+            unmet=list(self._unmet(marks, products)),
+            warnings=self._warnings + ([_approval(len(conversions))] if conversions else []),
+        )
+
+    def _needs(self, component: Component, solution: Solution, products: list[out.RebarModeChoice]) -> Iterator[_Need]:
+        """Lists the pieces that the chosen options need, and adds the chosen modes to `products`."""
+        lots, firsts = solution.lots.tolist(), component.instance.usual_options.tolist()
+        for (line, alternatives), first in zip(component.ordered, firsts, strict=True):
+            for alternative, count in zip(alternatives, lots[first : first + len(alternatives)], strict=True):
+                if not count:
+                    continue
+                owner: tuple[str | None, str | None, str | None] = (line.id, None, None)
+                if isinstance(mode := alternative.choice, RebarMode):
+                    owner = (None, line.id, mode.id)
+                    products.append(out.RebarModeChoice(id=line.id, mode=mode.id, quantity=count))
+                for (steel, length), pieces in alternative.pieces.items():
+                    yield _Need(steel, length, line.period, count * pieces, *owner)
+
+    def _patterns(
+        self, component: Component, steel: int, cutting: Cutting, needs: list[_Need]
+    ) -> Iterator[out.RebarPattern]:
+        """Gives each bar its stock line and its period, which is when the first of its pieces is due."""
+        instance, due = component.instance.steels[steel], defaultdict[int, Counter[int]](Counter)
+        for need in needs:
+            due[need.length][need.due] += need.pieces
+        periods = [
+            Queue([(item.due, item.demand)] if item.due else sorted(due[item.length].items()))
+            for item in instance.items
+        ]
+        bars = [Queue((bar.id, bar.quantity or instance.pieces) for bar in lines) for lines in component.stock[steel]]
+        rows = Counter[tuple[str, int, tuple[tuple[int, int], ...], int, bool]]()
+        for (stock, cuts), total in sorted(cutting.items(), key=lambda bars: (-bars[1], bars[0])):
+            lengths, load, left = as_cuts((-instance.items[i].length, n) for i, n in cuts), instance.load(cuts), total
+            while left:
+                count = min(left, bars[stock].alike(1), *(periods[item].alike(n) for item, n in cuts))
+                [(name, _)] = bars[stock].take(count)
+                period = min(period for item, n in cuts for period, _ in periods[item].take(n * count))
+                rows[name, period, lengths, instance.leftover(stock, load), instance.remnant(stock, load) > 0] += count
+                left -= count
+        for (name, period, lengths, leftover, kept), count in rows.items():
+            listed = [out.RebarCut(length=in_units(-length), quantity=quantity) for length, quantity in lengths]
+            yield out.RebarPattern(
+                stock=name, period=period, count=count, cuts=listed, leftover=in_units(leftover), remnant=kept
+            )
+
+    def _allocations(self, needs: list[_Need], patterns: list[out.RebarPattern]) -> Iterator[out.RebarAllocation]:
+        """Gives the pieces that are cut first to the needs that are due first."""
+        cut = defaultdict[tuple[Steel, int], Counter[int]](Counter)
+        for pattern in patterns:
+            steel = steel_of(self._stock[pattern.stock])
+            for pieces in pattern.cuts:
+                cut[steel, exact(pieces.length)][pattern.period] += pattern.count * pieces.quantity
+        supply = {size: Queue(periods.items()) for size, periods in cut.items()}
+        for need in sorted(needs, key=lambda need: (need.steel[1], -need.length, need.due)):
+            for period, quantity in supply[need.steel, need.length].take(need.pieces):
+                yield out.RebarAllocation(
+                    diameter=in_units(need.steel[1]), grade=need.steel[0], length=in_units(need.length),
+                    quantity=quantity, cut_period=period, due_period=need.due,
+                    mark=need.mark, product=need.product, mode=need.mode,
+                )  # fmt: skip
+
+    def _remnants(self, patterns: list[out.RebarPattern]) -> list[out.RebarRemnant]:
+        kept = Counter[tuple[float, str | None, float, float | None]]()
+        for pattern in filter(lambda pattern: pattern.remnant, patterns):
+            bar = self._stock[pattern.stock]
+            cost = None if bar.cost is None else round(bar.cost * pattern.leftover / bar.length, 6)
+            kept[bar.diameter, bar.grade, pattern.leftover, cost] += pattern.count
+        if not kept:
+            return []
+        ids = remnant_ids(self._order, kept)
+        return [
+            out.RebarRemnant(
+                id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3]
+            )
+            for lot in sorted(kept, key=lambda lot: (lot[0], -lot[2]))
+        ]
+
+    def _unmet(
+        self, marks: list[tuple[RebarMark, float, int]], products: list[out.RebarModeChoice]
+    ) -> Iterator[out.RebarUnmet]:
+        for mark, diameter, count in marks:
+            if diameter == mark.diameter and count < mark.quantity:
+                yield out.RebarUnmet(mark=mark.id, product=None, quantity=mark.quantity - count)
+        made = Counter[str]()
+        for choice in products:
+            made[choice.id] += choice.quantity
+        for product in self._order.products:
+            if product.quantity > made[product.id]:
+                yield out.RebarUnmet(mark=None, product=product.id, quantity=product.quantity - made[product.id])
+
+
+def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarConversion:
+    ratio = quantity * exact(diameter) ** 2 / (mark.quantity * exact(mark.diameter) ** 2)
+    return out.RebarConversion(
+        mark=mark.id, design_diameter=mark.diameter, design_quantity=mark.quantity,
+        diameter=diameter, quantity=quantity, area_ratio=math.floor(ratio * 10**6) / 10**6,
+    )  # fmt: skip
+
+
+def _approval(marks: int) -> str:
+    return f"{marks} of the marks change diameter; the plan lists these conversions for the engineer's approval"
+
+
+def _warnings(order: RebarOrder) -> list[str]:
+    """Names what in the order is probably not what its author meant."""
+    warnings, stock = list(endless_remnants(order.stock)), [bar for bar in order.stock if bar.quantity != 0]
+    if 0 < len(unpriced := [bar.id for bar in stock if bar.cost is None]) < len(stock):
+        warnings.append(f"stock {some(unpriced)} has no cost while other stock has; its mass is taken as its cost")
+    unusable = (
+        f"product {product.id} cannot be made in every mode: {reason}"
+        for product in order.products
+        if product.quantity and (reason := next(filter(None, map(order.why_unusable, product.modes)), None))
+    )
+    unfit = (fault.message for fault in order.unfit_demands() if fault.pointer.startswith("/marks"))
+    return [*warnings, *islice(unusable, _MOST_WARNINGS), *islice(unfit, _MOST_WARNINGS if order.allow_unmet else 0)]

@@ -1,0 +1,99 @@
+"""The rebar methods on the papers' examples and on generated orders, and their parts one by one."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.rebar_orders import factory, project
+from solvers import SolveError
+from solvers.core.scip import Values, new_model
+from solvers.core.steps import finish
+from solvers.rebars import RebarOrder, solve
+from solvers.rebars.auto.augmented_lagrangian.coordinate_descent import descend
+from solvers.rebars.auto.benders_decomposition.simulated_annealing import anneal
+from solvers.rebars.components import components_of
+from solvers.rebars.models.flow_graphs import arc_flow, reflect
+from solvers.rebars.models.flow_model import FlowModel, networks
+from solvers.rebars.published.genetic_algorithm.evolution import _aggregations
+from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
+from solvers.rebars.published.sequential import sequential
+from solvers.registry import KINDS
+from tests.solvers.rebars.brute_force import random_order
+from tests.solvers.rebars.orders import bars, mark, order_of, search_on, with_method
+
+REBARS = KINDS["rebars"]
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("two-products", 28275), ("pole-factory", 54270.51)])
+def test_the_examples_of_lemos_et_al_are_proved(name, optimum):
+    order = json.loads((Path(__file__).parent / f"lemos-{name}.json").read_text())
+    plan = solve(with_method(order, "auto", time_limit=120))
+    assert (plan.objective, plan.optimal) == (optimum, True)
+    assert solve(with_method(order, "column_generation_rounded", gap=0.01)).objective >= optimum
+
+
+@pytest.mark.parametrize(
+    ("order", "gap"),
+    [(project(1, 120, 1, 0), 0.025), (project(3, 60, 4, 0), 0.025), (factory(20, 3, 5, "varied", 1), 0.008)],
+    ids=range(3),
+)
+def test_auto_comes_near_its_bound_beats_sequential_and_repeats(order, gap):
+    first, second = (solve(with_method(order, "auto", gap=gap, seed=3, time_limit=120)) for _ in range(2))
+    assert first.gap <= gap
+    assert first.summary.sequential_objective == solve(with_method(order, "sequential")).objective > first.objective
+    assert first.patterns == second.patterns
+
+
+@pytest.mark.parametrize("method", ["exact", "column_generation"])
+def test_a_model_refuses_what_is_too_large_for_it(method):
+    with pytest.raises(SolveError, match="use the method auto") as failure:
+        solve(with_method(project(4, 2000, 10, 0), method))
+    assert failure.value.code == "too_large_for_method"
+
+
+@pytest.mark.parametrize("make", [reflect, arc_flow])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_flow_model_accepts_its_start_and_reads_it_back(make, seed):
+    order = random_order(seed, marks=6, most=9) | {"allow_unmet": True}
+    for component in components_of(RebarOrder.model_validate(order)):
+        search = search_on(component.instance)
+        finish(sequential(search, iter(())))
+        with new_model(0) as model:
+            built = FlowModel(model, search, component.instance)
+            finish(built.build(networks(component.instance, make, 10**6)))
+            built.start_from(search.best, built.values(search.best))
+            assert model.checkSol(model.getSols()[0], original=True)
+            assert component.instance.score(built.solution(Values(model)))[:2] <= search.score[:2]
+
+
+def test_the_genetic_elite_gathers_thirteen_diameters_in_three():
+    sizes = range(8, 34, 2)
+    order = RebarOrder.model_validate(
+        order_of(list(map(bars, sizes)), [mark(d, 2) for d in sizes], max_diameter_change=4)
+    )
+    [component] = components_of(order)
+    design, *gathered = _aggregations(component.instance)
+    steels = [
+        set(component.instance.steel_of_row[component.instance.table.row[component.instance.table.start[o]]])
+        for o in gathered
+    ]
+    assert np.array_equal(design, component.instance.table.first[:-1])
+    assert {len(own) for own in steels} == {3}
+    assert {2, 7, 10} in steels  # Ø12, Ø22 and Ø28, as in figure 4.3
+
+
+def test_the_fitness_is_first_fit_decreasing_plus_holding():
+    order = RebarOrder.model_validate(order_of([bars(12)], [mark(12, 7), mark(12, 5, period=4)], holding_rate=0.01))
+    flat, options = FlatInstance.of(components_of(order)[0].instance), np.array([0, 2])
+    assert [fitness(flat, options, np.array([0, late])) for late in (0, 1)] == pytest.approx([145.8, 288])
+
+
+def test_the_examples_pass_the_check_and_compile_no_kernel():
+    for example in (REBARS.example, json.loads((Path(__file__).parents[3] / "examples/rebars.json").read_text())):
+        for method in ("auto", "genetic"):
+            plan = solve(with_method(example, method, gap=0.02))
+            verdict = REBARS.check(REBARS.read_order(example), REBARS.read_draft(json.loads(plan.model_dump_json())))
+            assert (verdict.valid, verdict.objective) == (True, pytest.approx(plan.objective))
+    assert [len(kernel.signatures) for kernel in (descend, anneal, fitness)] == [1, 1, 1]
