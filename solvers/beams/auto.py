@@ -1,4 +1,4 @@
-"""The method `auto`."""
+"""The method `auto`: the whole search of the bar engine, whose core is column generation."""
 
 from solvers.algorithms.bars.auto import optimise
 from solvers.algorithms.bars.construction.sequential_heuristic import construct
@@ -8,5 +8,5 @@ from solvers.core.steps import Steps
 
 
 def steps(search: Search) -> Steps:
-    """Cuts the most, at the least objective."""
+    """Cuts as much as the stock allows, at the least objective."""
     return most_first(search, construct, optimise)

@@ -20,7 +20,7 @@ class BeamStock(StockLine):
 
     profile: OptionalName = None
     cost: Money | None = None
-    """Of one bar. Left out, it is the bar's length."""
+    """The cost of one bar. Left out, it is the bar's length."""
 
     @property
     def price(self) -> float:
@@ -35,7 +35,7 @@ class BeamPiece(Line):
     length: Length
     quantity: Count = 1
     on_hand: Count = 0
-    """Already cut; lowers the demand."""
+    """The number that are already cut, which lowers the demand."""
     max_extra: Count = 0
     """Spare pieces allowed, cut only from what would be scrap."""
 
@@ -78,7 +78,7 @@ class BeamOrder(SawOrder):
         return exact(default if self.negligible_scrap is None else self.negligible_scrap)
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
-        """Lines with quantity 0 are passed over."""
+        """Yields the reasons to refuse the order. Lines with quantity 0 are passed over."""
         stock = [(index, bar) for index, bar in enumerate(self.stock) if bar.quantity != 0]
         pieces = [(index, piece) for index, piece in enumerate(self.pieces) if piece.quantity]
         if not self.pieces:
@@ -93,7 +93,7 @@ class BeamOrder(SawOrder):
             yield from self.unfit_pieces()
 
     def unfit_pieces(self) -> Iterator[Fault]:
-        """The pieces to cut that no bar can hold."""
+        """Yields a fault for each piece to cut that no bar can hold."""
         longest: dict[str | None, int] = {}
         for bar in self.stock:
             if bar.quantity != 0:

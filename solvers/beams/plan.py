@@ -30,7 +30,7 @@ class BeamPattern(Result):
     count: int
     cuts: list[BeamCut]
     leftover: float
-    """Of each bar, after the trims and the leftover's own kerf."""
+    """What is left of each bar, after the trims and the leftover's own kerf."""
     remnant: bool
     """Whether the leftover is kept."""
     spares: list[BeamSpares]
@@ -65,11 +65,11 @@ class BeamSummary(Result):
 
     bars: int
     cost: float
-    """Of the bars used, before credits and set-ups."""
+    """The cost of the bars used, before credits and set-ups."""
     remnant_credit: float
     setup_cost: float
     pieces: int
-    """All that are cut, spare pieces included."""
+    """All pieces that are cut, spare pieces included."""
     spare_pieces: int
     stock_length: float
     piece_length: float
@@ -91,9 +91,9 @@ class BeamPlan(Plan):
     kind: Literal["beams"] = "beams"
     summary: BeamSummary
     patterns: list[BeamPattern]
-    """In cutting sequence."""
+    """The patterns, in cutting sequence."""
     remnants: list[BeamRemnant]
-    """The new ones, ready to send back as `stock`."""
+    """The new remnants, ready to send back as `stock`."""
     unmet: list[BeamCut]
 
 

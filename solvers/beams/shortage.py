@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from solvers.algorithms.bars.solution import Search
+from solvers.beams.instance import Profile
 from solvers.beams.order import BeamOrder
-from solvers.beams.profiles import Profile
 from solvers.core.lengths import spell
 from solvers.core.phrasing import listed, short_stock
 

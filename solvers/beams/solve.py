@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
-from importlib import import_module
 from typing import Any
 
 from solvers.algorithms.bars.bounds import material_bound, material_shortage
 from solvers.algorithms.bars.instance import Cutting
-from solvers.algorithms.bars.solution import Search
-from solvers.beams import profiles
+from solvers.algorithms.bars.solution import Method, Search
 from solvers.beams.check import check
+from solvers.beams.instance import split
 from solvers.beams.order import BeamOrder
 from solvers.beams.plan import BeamPlan
 from solvers.beams.shortage import shortage_message
-from solvers.beams.writing import PlanWriter
+from solvers.beams.write import PlanWriter
 from solvers.core.errors import SolveError
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
@@ -22,7 +21,7 @@ from solvers.core.tracker import Tracker
 
 
 def solve(order: BeamOrder | Mapping[str, Any]) -> BeamPlan:
-    """The checked plan for an order, given as a `BeamOrder` or as the JSON that the service takes.
+    """Returns the checked plan for an order, given as a `BeamOrder` or as the JSON that the service takes.
 
     Raises `OrderError` for an order that cannot be accepted, and `SolveError` when there is no plan.
     """
@@ -30,24 +29,33 @@ def solve(order: BeamOrder | Mapping[str, Any]) -> BeamPlan:
 
 
 def search(order: BeamOrder, run: Run) -> BeamPlan:
-    """As `solve`, for a validated order and under the caller's clock."""
-    parts = profiles.split(order)
+    """Solves a validated order under the caller's clock."""
+    parts = split(order)
     tracker: Tracker[Sequence[Cutting], BeamPlan] = Tracker(
         run, order.options.gap, PlanWriter(order, parts), partial(check, order)
     )
     problems = [part.problem for part in parts]
     materials = Subproblems(Search, problems, tracker, order.options.seed, material_bound, material_shortage)
-    # Imported here because the methods load Numba and SCIP, which the API process must do without.
-    materials.run(import_module(f"solvers.beams.{order.options.method}").steps)
+    materials.run(_methods()[order.options.method])
     if short := materials.shortages():
         raise SolveError("infeasible", shortage_message(order, [(parts[index], found) for index, found in short]))
     return tracker.result()
 
 
+def _methods() -> dict[str, Method]:
+    """Imports the methods. They load Numba and SCIP, which the API process must do without."""
+    from solvers.beams import auto
+    from solvers.beams.published import exact, genetic, greedy
+
+    return {"auto": auto.steps, "exact": exact.steps, "greedy": greedy.steps, "genetic": genetic.steps}
+
+
 @cache
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
-    for kernels in ("solvers.algorithms.bars.auto", "solvers.beams.genetic.evolution"):
-        import_module(kernels).warm_up()
-    for method in ("auto", "exact", "greedy", "genetic"):
-        import_module(f"solvers.beams.{method}")
+    from solvers.algorithms.bars import auto
+    from solvers.beams.published.genetic import evolution
+
+    _methods()
+    auto.warm_up()
+    evolution.warm_up()

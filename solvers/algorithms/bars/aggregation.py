@@ -1,4 +1,4 @@
-"""Problems with too many lengths for one LP are solved on classes of near lengths.
+"""Item aggregation: a problem with too many lengths for one LP is solved on classes of similar lengths.
 
 With each length rounded up to its class, a cutting of the classes holds the real pieces too. With each rounded
 down, a bound on the classes is a bound on the real problem, provided that shorter pieces never cost more.
@@ -26,7 +26,7 @@ class Aggregation:
         self.problem = replace(problem, items=items, setup_cost=0.0, grid=problem.grid if problem.flat else 0.0)
 
     def refined(self, cutting: Cutting) -> Cutting:
-        """A cutting of the classes with the real pieces in their places."""
+        """Puts the real pieces into a cutting of the classes."""
         queues = [Queue((item, self._items[item].demand) for item in own) for own in self._members]
         refined = Counter[Pattern]()
         for (stock, cuts), bars in cutting.items():
@@ -40,7 +40,7 @@ class Aggregation:
 
 
 def _partition(items: tuple[Item, ...], count: int, round_up: bool) -> list[list[int]]:
-    """Runs of neighbouring items, each run changing the total length by no more than a common limit."""
+    """Groups neighbouring items so that rounding each group changes the total length by at most a common limit."""
     order = range(len(items)) if round_up else range(len(items) - 1, -1, -1)
 
     def runs(limit: float) -> list[list[int]]:

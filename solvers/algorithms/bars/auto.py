@@ -1,4 +1,4 @@
-"""The engine's best effort: constructions, column generation and a dive, then searches that share the time."""
+"""The engine's whole search: constructions, column generation and a dive, then searches that share the time."""
 
 from dataclasses import replace
 from itertools import chain
@@ -42,7 +42,7 @@ def _improve(search: Search) -> Steps:
     root = RootNode(search)
     neighbourhoods = LargeNeighbourhoodSearch(search, _solve_part, lambda: root.relaxation.duals).steps()
     if problem.required > _MANY_ITEMS and not problem.timed:
-        yield from interleave([chain(_by_classes(search), _from_root(root)), neighbourhoods])
+        yield from interleave([chain(_by_aggregation(search), _from_root(root)), neighbourhoods])
     else:
         yield from _from_root(root, neighbourhoods)
 
@@ -51,7 +51,7 @@ def _from_root(root: RootNode, *others: Steps) -> Steps:
     search = root.search
     yield from root.relax()
     yield from root.dive()
-    searches = [root.diver.wander(), root.close(), *others]
+    searches = [root.diver.dive_repeatedly(), root.fix_by_reduced_costs(), *others]
     if 1 < len(search.problem.stock) <= _MOST_STOCK_TO_BRANCH_ON and not search.problem.unmet_cost:
         share = _TREE_SHARE if len(search.problem.stock) <= _FEW_STOCK else 1
         searches.insert(0, favoured(share, BranchAndPrice(search, root.pricer, root.relaxation).steps()))
@@ -66,7 +66,7 @@ def _solve_part(search: Search) -> Steps:
     yield from root.dive()
     if search.problem.setup_cost:
         yield from regroup(search, _REGROUPING_A_PART)
-    yield from root.close()
+    yield from root.fix_by_reduced_costs()
 
 
 def _construct(search: Search) -> Steps:
@@ -78,8 +78,8 @@ def _construct(search: Search) -> Steps:
         search.offer((yield from construct(problem, effort=200, setup_cost=weight * problem.setup_cost)))
 
 
-def _by_classes(search: Search) -> Steps:
-    """Cuttings from lengths rounded up, and bounds from lengths rounded down, on ever finer classes."""
+def _by_aggregation(search: Search) -> Steps:
+    """Gets cuttings from lengths rounded up, and bounds from lengths rounded down, on ever finer classes."""
     problem = search.problem
     for count in (count for count in _CLASSES if 2 * count <= problem.required):
         if problem.monotone:
@@ -99,7 +99,10 @@ def _by_classes(search: Search) -> Steps:
 
 
 def _at_flat_costs(search: Search) -> Search | None:
-    """Where every bar's cost falls at one rate with its load, the total load is a constant and flat costs will do."""
+    """Returns an equivalent search with a fixed cost for each bar, or None if there is none.
+
+    There is one if every bar's cost falls at the same rate with its load, because the total load is a constant.
+    """
     problem = search.problem
     rate = problem.stock[0].bands[0].rate
     same_rate = all([(band.low, band.rate) for band in bar.bands] == [(0, rate)] for bar in problem.stock)

@@ -1,4 +1,4 @@
-"""Lower bounds that need no linear program."""
+"""Lower bounds that need no linear program: the Lagrangian bound of any item prices, and the material bound."""
 
 import math
 from typing import NamedTuple
@@ -18,8 +18,8 @@ _MOST_BIT_OPERATIONS = 2 * 10**8
 class Duals(NamedTuple):
     """Item prices and what they prove.
 
-    A cutting costs at least `bound`, plus for each of its bars the pattern's cost less its pieces' prices less `least`.
-    Set-ups are not counted.
+    `least` bounds each stock's reduced costs from below. A pattern's excess is its cost, less its pieces' prices, less
+    `least`. A cutting costs at least `bound` plus the excess of each of its bars. Set-ups are not counted.
     """
 
     bound: float
@@ -36,7 +36,7 @@ class Lagrangian:
         self._cheapest = floats(bar.least_cost for bar in problem.stock)
 
     def duals(self, prices: Floats, least: Floats, scope: Scope) -> Duals:
-        """The best bound from the prices scaled by some t in (0, 1], given each stock's least reduced cost.
+        """Returns the best bound from the prices scaled by some t in (0, 1], given the least reduced costs.
 
         Scaled by t, a reduced cost is at least (1 - t) * the stock's least cost + t * `least`. The scales at
         which that is 0 generalise Farley's bound.
@@ -58,7 +58,7 @@ class Lagrangian:
         return Duals(float(bounds[best]), scales[best, 0] * prices, reduced[best])
 
     def _saved_by_unmet(self, prices: Floats, scope: Scope) -> float:
-        """A fractional knapsack: the allowance goes to the pieces that are dearest for their length."""
+        """Bounds what unmet pieces save by a fractional knapsack, filled with those dearest for their length."""
         saving = prices[: len(self._lengths)] / self._lengths - self._problem.unmet_cost
         order = np.argsort(-saving)
         lengths = (self._lengths * scope.demand[: len(self._lengths)])[order]
@@ -66,7 +66,7 @@ class Lagrangian:
         return float(np.maximum(saving[order], 0) @ taken) * (1 + _MARGIN)
 
     def by_material(self, scope: Scope) -> Duals:
-        """The bound from prices in proportion to weight: the cheapest bars, filled with no waste."""
+        """Returns the bound from prices in proportion to weight: that of the cheapest bars, filled with no waste."""
         problem = self._problem
         weights, capacities = floats(problem.weights), floats(bar.capacity for bar in problem.stock)
         order = np.argsort(self._cheapest / capacities)
@@ -80,7 +80,7 @@ class Lagrangian:
 
 
 def least_setups(problem: Instance) -> float:
-    """The cost of the fewest patterns that can hold one piece of each item."""
+    """Returns a bound on the cost of set-ups, from the fewest patterns that can hold one piece of each item."""
     if not problem.setup_cost or problem.allowance >= problem.total_length:
         return 0.0
     sure = [item.length + problem.kerf for item in problem.items[: problem.required]
@@ -114,7 +114,7 @@ def whole_bars(problem: Instance, scope: Scope, bound: float) -> float:
 
 
 def material_bound(problem: Instance) -> float:
-    """A bound on the value from the total weight of the pieces alone."""
+    """Returns a bound on the value from the total weight of the pieces alone."""
     if not problem.stock:
         return 0.0
     scope = Scope.whole(problem)
@@ -122,7 +122,7 @@ def material_bound(problem: Instance) -> float:
 
 
 def material_shortage(problem: Instance) -> int:
-    """A length that stays unmet because the pieces from some length up outweigh the bars that hold them."""
+    """Returns a length that must stay unmet because the longest pieces outweigh the bars that can hold them."""
     bars = sorted(zip((bar.capacity for bar in problem.stock), problem.most_bars, strict=True))
     shortage = excess = 0
     for item, weight in zip(problem.items[: problem.required], problem.weights, strict=False):

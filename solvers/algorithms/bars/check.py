@@ -23,7 +23,7 @@ class SawnBars(Protocol):
 
 
 class SawRules:
-    """`taken` is always the pieces' lengths, each with the kerf behind it."""
+    """Checks bars against the saw. `taken` is always the sum of a bar's pieces, each with the kerf behind it."""
 
     def __init__(self, order: SawOrder, stock: Mapping[str, StockLine]) -> None:
         self._order, self._stock = order, stock
@@ -39,7 +39,7 @@ class SawRules:
         return leftover > 0 and self._order.min_remnant is not None and leftover >= exact(self._order.min_remnant)
 
     def bar(self, at: str, pattern: SawnBars, taken: int) -> Iterator[Violation]:
-        """The pieces fit, and the leftover is as claimed."""
+        """Checks that the pieces fit, and that the leftover is as claimed."""
         usable, unit = self.usable(pattern), self._order.unit
         leftover = max(0, usable - taken)
         if not taken:
@@ -54,7 +54,7 @@ class SawRules:
             yield broken("leftover", f"{at}/remnant", f"a leftover of {spell(leftover, unit)} is {fate}")
 
     def stock_limits(self, patterns: Iterable[SawnBars]) -> Iterator[Violation]:
-        """No more bars are cut than are in stock."""
+        """Checks that no more bars are cut than are in stock."""
         used = Counter[str]()
         for pattern in patterns:
             used[pattern.stock] += pattern.count

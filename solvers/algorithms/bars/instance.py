@@ -32,7 +32,7 @@ Cutting = Mapping[Pattern, int]
 
 
 class Band(NamedTuple):
-    """A bar with a load from `low` to `high` may be had for `cost` + `rate` * (`high` - load)."""
+    """A bar with a load from `low` to `high` costs `cost` + `rate` * (`high` - load)."""
 
     low: int
     high: int
@@ -48,23 +48,28 @@ class Stock:
     capacity: int
     available: int | None
     price: float
-    """What constructions take a bar to cost, whatever is cut from it."""
+    """The cost of a bar as the constructions estimate it, whatever is cut from it."""
     bands: tuple[Band, ...]
-    """They cover every load up to the capacity. Where they overlap, the cheapest holds."""
+    """The cost of a bar for every load up to the capacity. Where bands overlap, the cheapest holds."""
     kept_up_to: int = 0
     """The leftover is kept as a remnant if the load is at most this."""
 
     def cost(self, load: int) -> float:
-        """Of one bar with this load."""
+        """Returns the cost of one bar with this load."""
         return min(cost + rate * (high - load) for low, high, cost, rate in self.bands if low <= load <= high)
 
     @cached_property
     def least_cost(self) -> float:
-        """Whatever the load."""
+        """No bar costs less than this, whatever its load."""
         return min(cost + min(0.0, rate * (high - low)) for low, high, cost, rate in self.bands)
 
+    @cached_property
+    def greatest_cost(self) -> float:
+        """No bar costs more than this, whatever its load."""
+        return max(cost + abs(rate) * (high - low) for low, high, cost, rate in self.bands)
+
     def at_flat_cost(self, cost: float) -> "Stock":
-        """The same bars at a cost that does not depend on the load."""
+        """Returns the same bars at a cost that does not depend on the load."""
         return replace(self, bands=(Band(0, self.capacity, cost),))
 
 
@@ -73,23 +78,23 @@ class Item(NamedTuple):
 
     length: int
     demand: int
-    """For a spare item, the most that may be cut."""
+    """The number of pieces to cut, or for a spare item the most that may be cut."""
     spare: bool = False
     """Spare pieces may come only from a leftover that would be scrap."""
     name: int = -1
-    """A spare item shares it with the item that it is a spare of. Needed only where there are spares."""
+    """A number that a spare item shares with the item that it is a spare of. Only orders with spares need it."""
     due: int = 0
-    """A bar is cut in the period in which the first of its pieces is due."""
+    """The period in which the pieces are needed. A bar is cut when the first of its pieces is due."""
     holding: float = 0.0
     """The cost of one piece for each period that it is cut early."""
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Cut the items' demands exactly, at the least cost of bars, set-ups, holding and unmet length."""
+    """The task is to cut the items' demands exactly, at the least cost of bars, set-ups, holding and unmet length."""
 
     items: tuple[Item, ...]
-    """Longest first; after all the others come the spare items, again longest first."""
+    """The ordered items, longest first, followed by the spare items, again longest first."""
     stock: tuple[Stock, ...]
     kerf: int = 0
     grid: float = 0.0
@@ -98,11 +103,11 @@ class Instance:
     allowance: int = 0
     """The total length of pieces that may stay uncut."""
     unmet_cost: float = 0.0
-    """Per unit of length that stays uncut."""
+    """The cost of each unit of length that stays uncut."""
 
     @cached_property
     def weights(self) -> tuple[int, ...]:
-        """Of the items."""
+        """The weight of each item."""
         return tuple(item.length + self.kerf for item in self.items)
 
     @cached_property
@@ -117,7 +122,7 @@ class Instance:
 
     @cached_property
     def total_length(self) -> int:
-        """Of the pieces to cut."""
+        """The total length of the pieces to cut."""
         return sum(item.length * item.demand for item in self.items[: self.required])
 
     @cached_property
@@ -143,11 +148,11 @@ class Instance:
         return any(item.holding for item in self.items) and len({item.due for item in self.items}) > 1
 
     def allowing(self, unmet: int) -> Self:
-        """The same problem with another allowance."""
+        """Returns the same problem with another allowance."""
         return replace(self, allowance=unmet)
 
     def for_the_most(self) -> Self:
-        """Bars are free, and the value is the unmet length."""
+        """Returns the problem of cutting the most: its bars are free, and its value is the unmet length."""
         items = tuple(item._replace(holding=0.0) for item in self.items[: self.required])
         return replace(
             self,
@@ -160,17 +165,17 @@ class Instance:
         )
 
     def load(self, cuts: Cuts) -> int:
-        """The sum of the pieces' weights."""
+        """Returns the sum of the pieces' weights."""
         weights = self.weights
         return sum(weights[item] * quantity for item, quantity in cuts)
 
     def cost(self, pattern: Pattern) -> float:
-        """Of one bar, without the set-up."""
+        """Returns the cost of one bar, without the set-up."""
         bar = self.stock[pattern.stock]
         return bar.bands[0].cost if self.flat else bar.cost(self.load(pattern.cuts)) + self.held(pattern.cuts)
 
     def held(self, cuts: Cuts) -> float:
-        """The cost of holding a bar's pieces until they are due."""
+        """Returns the cost of holding a bar's pieces until they are due."""
         if not self.timed:
             return 0.0
         items = self.items
@@ -178,21 +183,21 @@ class Instance:
         return sum(items[item].holding * (items[item].due - first) * quantity for item, quantity in cuts)
 
     def leftover(self, stock: int, load: int) -> int:
-        """After its own kerf."""
+        """Returns the length that is left of a bar, after the kerf that parts it from the last piece."""
         return max(0, self.stock[stock].capacity - self.kerf - load)
 
     def remnant(self, stock: int, load: int) -> int:
-        """The length of the leftover if it is kept, else 0."""
+        """Returns the length of the leftover if it is kept, and 0 if it is scrap."""
         return self.leftover(stock, load) if load <= self.stock[stock].kept_up_to else 0
 
     def setup(self, pattern: Pattern) -> Pattern:
-        """What the saw is set to: patterns that differ only in which pieces are spare share it."""
+        """Returns the pattern's set-up. Patterns that differ only in which pieces are spare share one."""
         if self.required == len(self.items):
             return pattern
         return Pattern(pattern.stock, as_cuts((self.items[item].name, quantity) for item, quantity in pattern.cuts))
 
     def uncut(self, cutting: Cutting, demand: Sequence[int] | None = None) -> list[int]:
-        """For each item, its demand, or the one given, less what the cutting makes."""
+        """Returns each item's demand, or the one given, less what the cutting makes."""
         left = [item.demand for item in self.items] if demand is None else list(demand)
         for (_, cuts), count in cutting.items():
             for item, quantity in cuts:
@@ -200,14 +205,14 @@ class Instance:
         return left
 
     def bars_used(self, cutting: Cutting) -> list[int]:
-        """For each stock."""
+        """Returns the number of bars that the cutting takes from each stock."""
         used = [0] * len(self.stock)
         for pattern, count in cutting.items():
             used[pattern.stock] += count
         return used
 
     def score(self, cutting: Cutting, demand: Sequence[int] | None = None) -> Score | None:
-        """None if the cutting breaks a rule. A `demand` replaces the items' own, which it may not exceed."""
+        """Scores a cutting, or returns None if it breaks a rule. A lower `demand` may replace the items' own."""
         if any(cuts[-1][0] >= len(self.items) for _, cuts in cutting):
             return None
         left = self.uncut(cutting, demand)
@@ -238,7 +243,7 @@ class Instance:
         return self.load(ordered) > self.stock[pattern.stock].kept_up_to
 
     def _spares_hold(self, cutting: Cutting, left: Sequence[int]) -> bool:
-        """No piece is both spare and unmet, and spare pieces come from scrap."""
+        """Tells whether all spare pieces come from scrap, and no item is both cut as a spare and left unmet."""
         if self.required == len(self.items):
             return True
         rests = list(zip(self.items, left, strict=True))
@@ -248,7 +253,7 @@ class Instance:
 
 
 def as_cuts(quantities: Iterable[tuple[int, int]]) -> Cuts:
-    """(item, quantity) pairs in any order, with repeats and zeros, as a pattern holds them."""
+    """Sums and sorts (item, quantity) pairs, and drops the zeros, as a pattern needs them."""
     total: dict[int, int] = {}
     for item, quantity in quantities:
         total[item] = total.get(item, 0) + quantity
@@ -256,7 +261,7 @@ def as_cuts(quantities: Iterable[tuple[int, int]]) -> Cuts:
 
 
 def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:
-    """(pattern, count) pairs with repeats, zeros and empty patterns, as a cutting."""
+    """Sums (pattern, count) pairs into a cutting, and drops zeros and empty patterns."""
     cutting = Counter[Pattern]()
     for pattern, count in bars:
         if count and pattern.cuts:
@@ -265,7 +270,7 @@ def as_cutting(bars: Iterable[tuple[Pattern, int]]) -> Counter[Pattern]:
 
 
 def common_grid(values: Iterable[Fraction]) -> float:
-    """The greatest number of which all the values are multiples; 0 if it is too fine to be of use."""
+    """Returns the greatest number of which all the values are multiples, or 0 if it is too fine to be of use."""
     numerator, denominator, largest = 0, 1, 0.0
     for value in values:
         numerator, denominator = math.gcd(numerator, value.numerator), math.lcm(denominator, value.denominator)

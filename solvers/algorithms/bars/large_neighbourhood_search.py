@@ -1,4 +1,4 @@
-"""Large neighbourhood search: takes a few bars apart and solves their pieces as a problem of their own."""
+"""Large neighbourhood search (Shaw): takes a few bars apart and solves their pieces as a problem of their own."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -30,10 +30,10 @@ class LargeNeighbourhoodSearch:
         self._idle = Scope.whole(search.problem)
 
     def steps(self) -> Steps:
-        """Never ends."""
+        """Solves one part after another. The steps never end."""
         search = self._search
         while True:
-            yield self._take_stock()
+            yield self._rate_patterns()
             before, freed = self._cutting, self._choose()
             part = Part(search.problem, self._scope(freed))
             if not part.problem.required or not part.problem.stock:
@@ -46,8 +46,8 @@ class LargeNeighbourhoodSearch:
                 search.offer(Counter(before) - Counter(freed) + Counter(part.outward(inner.best)))
                 yield 10.0 * len(before)
 
-    def _take_stock(self) -> float:
-        """Notes what each bar of the best cutting adds to the bound: there lies what can be gained."""
+    def _rate_patterns(self) -> float:
+        """Notes each pattern's excess over the LP's prices, which is what it could save. Returns the work."""
         search, problem = self._search, self._search.problem
         duals = self._duals()
         if self._seen and self._seen[0] is search.score and self._seen[1] is duals:
@@ -62,7 +62,7 @@ class LargeNeighbourhoodSearch:
         return 500.0 + 12 * len(self._patterns)
 
     def _choose(self) -> Cutting:
-        """Half of the patterns by their excess, and half evenly."""
+        """Draws the bars to take apart. Half of a pattern's chance comes from its excess, and half is even."""
         search, count = self._search, len(self._patterns)
         if not count:
             return {}
@@ -73,7 +73,7 @@ class LargeNeighbourhoodSearch:
         return {self._patterns[index]: min(most, self._cutting[self._patterns[index]]) for index in chosen}
 
     def _scope(self, freed: Cutting) -> Scope:
-        """The freed pieces and bars, with what is unmet, and with some of the idle stock."""
+        """Returns the scope of the freed pieces and bars, the unmet pieces, and some of the idle stock."""
         problem, most = self._search.problem, self._idle.most.copy()
         spare = np.flatnonzero(most)
         if len(spare) > _MOST_STOCK:

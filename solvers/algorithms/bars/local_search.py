@@ -52,7 +52,7 @@ class _Regrouper:
                 yield 2.0
 
     def _groups(self) -> Iterator[tuple[Pattern, ...]]:
-        """Each pattern, then pairs with the emptiest first, then triples that are linked by their pieces."""
+        """Yields each pattern, then pairs with the emptiest first, then triples that are linked by their pieces."""
         problem, moves = self.problem, self.moves
         patterns = sorted(self.cutting, key=lambda p: problem.load(p.cuts) - problem.stock[p.stock].capacity)
         yield from combinations(patterns, 1)

@@ -1,4 +1,4 @@
-"""Orders patterns so that few stacks of pieces are open at the saw at one time.
+"""The minimisation of open stacks: orders patterns so that few stacks of pieces are open at the saw at one time.
 
 A stack is open from the first pattern that cuts its piece to the last. The search chooses the order in which
 stacks close (Chu and Stuckey's customer search): closing one cuts all its patterns, and opens their other stacks.
@@ -16,7 +16,7 @@ Patterns = Sequence[Collection[Hashable]]
 
 
 def most_open(patterns: Patterns) -> int:
-    """The most stacks open at one time when the patterns, each given as its pieces, are cut in this order."""
+    """Returns the most stacks open at one time when the patterns, given as their pieces, are cut in this order."""
     last = {piece: index for index, pieces in enumerate(patterns) for piece in pieces}
     stacks: set[Hashable] = set()
     most = 0
@@ -28,7 +28,7 @@ def most_open(patterns: Patterns) -> int:
 
 
 def cutting_sequence(patterns: Patterns) -> list[int]:
-    """The patterns' indices in the order to cut them. Each pattern is given as its pieces."""
+    """Returns the patterns' indices in the order to cut them. Each pattern is given as its pieces."""
     numbers: dict[Hashable, int] = {}
     stacks = [[numbers.setdefault(piece, len(numbers)) for piece in pieces] for pieces in patterns]
     cut_by: dict[int, list[int]] = defaultdict(list)
@@ -55,7 +55,7 @@ def cutting_sequence(patterns: Patterns) -> list[int]:
 
 
 def _greedy_closings(stacks: list[list[int]], cut_by: dict[int, list[int]]) -> Iterator[list[int]]:
-    """For each connected group of stacks, a closing order: next the open stack whose patterns open the fewest."""
+    """Yields a closing order for each connected group. The stack whose patterns open the fewest closes next."""
     unopened = {stack: sum(len(stacks[index]) - 1 for index in own) for stack, own in cut_by.items()}
     opened: set[int] = set()
     closed: set[int] = set()

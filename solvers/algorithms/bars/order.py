@@ -32,7 +32,7 @@ class SawOrder(Order):
 
     @cached_property
     def saw(self) -> Saw:
-        """The three fields above, exact."""
+        """The saw's settings, in millionths."""
         return Saw.of(self.kerf, self.trim, self.min_remnant)
 
     def too_long(self, what: str, length: float, stock: str, usable: int) -> str:
@@ -42,7 +42,7 @@ class SawOrder(Order):
 
 
 def zero_lengths(noun: str, field: str, lengths: Sequence[tuple[int, str, float]]) -> Iterator[Fault]:
-    """For (index, id, length) of the lines that count. A line with quantity 0 may have any length."""
+    """Gives a fault for each line of length 0. `lengths` has (index, id, length) of the lines with a quantity."""
     for index, name, length in lengths:
         if not length:
             yield Fault(f"/{field}/{index}/length", f"{noun} {name}: length must be more than 0")

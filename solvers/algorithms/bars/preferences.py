@@ -1,4 +1,4 @@
-"""Among cuttings of equal value: less scrap, longer and fewer remnants, then fewer patterns."""
+"""Chooses among cuttings of equal value: less scrap, then fewer and longer remnants, then fewer patterns."""
 
 from pyscipopt import Model
 
@@ -20,7 +20,7 @@ _SHARE = 8
 
 
 def polish(search: Search) -> Steps:
-    """Local search, and on a small problem SCIP."""
+    """Improves the preferences by local search, and on a small problem with SCIP too."""
     problem = search.problem
     yield from _regroup(search)
     if problem.pieces == 1 or not search.best or len(problem.items) * len(problem.stock) > _MOST_PATTERNS:

@@ -1,4 +1,4 @@
-"""Hands out the real lines behind something that the search treated as one."""
+"""Hands out the order's lines behind an item or a stock that the search treated as one."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -14,11 +14,11 @@ class Queue(Generic[NameT]):
         self._lines = deque((name, amount) for name, amount in lines if amount)
 
     def alike(self, each: int) -> int:
-        """How many lots of `each` come out alike from here on; at least one."""
+        """Returns how many lots of `each` the current line can still supply, or 1 if it cannot supply a whole lot."""
         return max(1, self._lines[0][1] // each)
 
     def take(self, amount: int) -> Iterator[tuple[NameT, int]]:
-        """The next `amount`, by name."""
+        """Takes the next `amount`, and yields it as (name, amount) pairs."""
         while amount:
             name, left = self._lines.popleft()
             taken = min(left, amount)

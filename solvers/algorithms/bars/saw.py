@@ -1,4 +1,4 @@
-"""From a shop's bars and saw to the engine's stock."""
+"""Turns a shop's bars and saw settings into the engine's stock."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
@@ -12,19 +12,19 @@ class Bars(Protocol):
 
     @property
     def length(self) -> float:
-        """In the order's unit."""
+        """The bar's length, in the order's unit."""
 
     @property
     def quantity(self) -> int | None:
-        """None is unlimited."""
+        """The number of bars, or None if there is no limit."""
 
     @property
     def remnant(self) -> bool:
-        """A remnant is not trimmed."""
+        """Whether the bar is a remnant, which is not trimmed."""
 
 
 class Saw(NamedTuple):
-    """In millionths of the order's unit."""
+    """The saw's settings, in millionths of the order's unit."""
 
     kerf: int
     trim: int
@@ -32,7 +32,7 @@ class Saw(NamedTuple):
 
     @classmethod
     def of(cls, kerf: float, trim: float, min_remnant: float | None) -> "Saw":
-        """From the order's fields."""
+        """Converts the order's fields."""
         return cls(exact(kerf), exact(trim), None if min_remnant is None else exact(min_remnant))
 
     def usable(self, bar: Bars) -> int:
@@ -44,7 +44,7 @@ class Saw(NamedTuple):
         return 0 if self.min_remnant is None else max(0, self.usable(bar) - max(1, self.min_remnant))
 
     def stock(self, lines: Sequence[Bars], price: float, bands: Iterable[Band] | None = None) -> Stock:
-        """Equal lines as one stock. With no `bands`, a bar costs its price whatever is cut from it."""
+        """Makes one stock of equal lines. With no `bands`, a bar costs its price whatever is cut from it."""
         bar, quantities = lines[0], [line.quantity for line in lines]
         capacity = self.usable(bar) + self.kerf
         return Stock(

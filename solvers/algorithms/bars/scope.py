@@ -1,4 +1,4 @@
-"""Parts of a problem: what is left once some bars are cut."""
+"""Residual problems: what is left of a problem once some bars are cut or some counts are restricted."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,12 +19,12 @@ class Scope(NamedTuple):
 
     @classmethod
     def whole(cls, problem: Instance) -> "Scope":
-        """All of the problem."""
+        """Returns the scope of the whole problem."""
         most = integers(problem.most_bars)
         return cls(integers(item.demand for item in problem.items), np.zeros_like(most), most)
 
     def after(self, cutting: Cutting) -> "Scope":
-        """What is left once these bars are cut."""
+        """Returns what is left once these bars are cut."""
         demand, used = self.demand.tolist(), np.zeros_like(self.most)
         for (stock, cuts), count in cutting.items():
             used[stock] += count
@@ -33,7 +33,7 @@ class Scope(NamedTuple):
         return Scope(integers(demand), np.maximum(self.fewest - used, 0), self.most - used)
 
     def room_for(self, pattern: Pattern) -> int:
-        """How many bars may be cut by the pattern."""
+        """Returns how many bars may be cut by the pattern."""
         return int(min(self.most[pattern.stock], *(self.demand[item] // quantity for item, quantity in pattern.cuts)))
 
 
@@ -50,19 +50,19 @@ class Part:
         )
 
     def inward(self, cutting: Cutting) -> Cutting:
-        """A cutting of the scope in the part's numbering."""
+        """Renumbers a cutting of the scope for the part."""
         items = {outer: inner for inner, outer in enumerate(self._items)}
         return _renumbered(cutting, items, {outer: inner for inner, outer in enumerate(self._stock)})
 
     def usable(self, patterns: Iterable[Pattern]) -> list[Pattern]:
-        """Patterns of the whole problem in the part's numbering, without the pieces that the part does not have."""
+        """Renumbers patterns of the whole problem for the part, and drops the pieces that the part does not have."""
         items = {outer: inner for inner, outer in enumerate(self._items)}
         stock = {outer: inner for inner, outer in enumerate(self._stock)}
         known = ((bar, tuple((items[item], n) for item, n in cuts if item in items)) for bar, cuts in patterns)
         return [Pattern(stock[bar], cuts) for bar, cuts in known if cuts and bar in stock]
 
     def outward(self, cutting: Cutting) -> Cutting:
-        """A cutting of the part in the whole problem's numbering."""
+        """Renumbers a cutting of the part for the whole problem."""
         return _renumbered(cutting, self._items, self._stock)
 
 

@@ -1,4 +1,4 @@
-"""The search on one cutting problem."""
+"""The state of the search on one cutting problem."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from solvers.core.steps import Steps
 
 
 class Search(SearchState[Instance, Cutting]):
-    """Until there is a cutting, `best` cuts nothing."""
+    """Holds the best cutting and the bound. Until a cutting is found, `best` is the empty one."""
 
     best: Cutting = {}  # noqa: RUF012
 

@@ -1,4 +1,4 @@
-"""The loads that a few pieces can make."""
+"""Subset sum by dynamic programming: the loads that a few pieces can make."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ MOST_LOADS = 400
 
 
 def reachable_loads(problem: Instance, choices: Sequence[tuple[int, Sequence[int]]]) -> dict[int, Cuts]:
-    """One way to reach each load, taking each item in one of its given quantities.
+    """Returns one way to reach each load, taking each item in one of its given quantities.
 
     Past `MOST_LOADS` only some are kept, the lightest always among them.
     """

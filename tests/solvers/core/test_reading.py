@@ -8,7 +8,7 @@ from solvers import OrderError
 from solvers.core.order import Limits
 from solvers.core.reading import MalformedJson, read_json
 from solvers.registry import KINDS
-from tests.solvers.beams_orders import order_of
+from tests.solvers.beams.orders import order_of
 
 read = KINDS["beams"].read_order
 

@@ -9,7 +9,7 @@ from solvers.core.report import describe
 from solvers.core.run import Run
 from solvers.core.tracker import Tracker
 from solvers.registry import KINDS
-from tests.solvers.beams_orders import order_of
+from tests.solvers.beams.orders import order_of
 
 BEAMS = KINDS["beams"]
 PLAN = Plan(kind="test", unit="mm", method="auto", summary=Result())

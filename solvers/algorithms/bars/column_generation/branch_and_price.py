@@ -1,4 +1,4 @@
-"""Branches on the number of bars of each stock, which the LP takes in fractions."""
+"""Branch and price on the number of bars of each stock, which the LP takes in fractions."""
 
 import heapq
 import math
@@ -25,7 +25,7 @@ _MOST_NODES = 200_000
 @dataclass(order=True)
 class _Node:
     bound: float
-    newness: int
+    serial: int
     scope: Scope = field(compare=False)
 
 
@@ -36,12 +36,12 @@ class _Leaf:
     bound: float
     scope: Scope
     ceiling: float
-    closer: ReducedCostFixing | None = None
+    fixing: ReducedCostFixing | None = None
     attempts: int = 0
 
 
 class BranchAndPrice:
-    """Best bound first. Where the LP's counts are whole, dives and SCIP look for a cutting with those counts."""
+    """Takes the node with the best bound first. At whole counts, dives and SCIP look for a cutting with them."""
 
     def __init__(self, search: Search, pricer: Pricer, root: Relaxation) -> None:
         self._search, self._pricer, self._problem = search, pricer, search.problem
@@ -52,12 +52,11 @@ class BranchAndPrice:
         self._leaves: list[_Leaf] = []
         self._tried: set[bytes] = set()
         self._branching = True
-        # With these, the counts fix the value.
-        self._counts_decide = self._problem.flat and not self._problem.setup_cost
+        self._counts_fix_value = self._problem.flat and not self._problem.setup_cost
 
     def steps(self) -> Steps:
-        """Ends when no node and no leaf is left."""
-        return interleave([self._branch_all(), self._settle_all()])
+        """Searches until no node and no leaf is left."""
+        return interleave([self._branch_all(), self._search_leaves()])
 
     def _branch_all(self) -> Steps:
         search, master = self._search, Master(self._search, self._pricer, self._start)
@@ -66,11 +65,11 @@ class BranchAndPrice:
             heapq.heappop(self._nodes)
             for child in children:
                 heapq.heappush(self._nodes, child)
-            self._publish()
+            self._report_bound()
         self._branching = False
 
     def _branch(self, node: _Node, master: Master) -> Working[list[_Node]]:
-        """The node's children."""
+        """Solves the node's LP and returns its children."""
         search, setups = self._search, self._setups
         # An LP that is down to the node's bound cannot raise it, so it needs no more columns.
         relaxation = yield from master.relax(
@@ -92,7 +91,7 @@ class BranchAndPrice:
 
     def _at_whole_counts(self, bound: float, scope: Scope, counts: Integers, master: Master) -> Working[list[_Node]]:
         """Dives, and splits the scope further until the counts stand alone in a leaf."""
-        if self._counts_decide:
+        if self._counts_fix_value:
             if counts.tobytes() not in self._tried:
                 self._tried.add(counts.tobytes())
                 leaf = self._leaf(bound, scope._replace(most=counts))
@@ -103,7 +102,7 @@ class BranchAndPrice:
         return []
 
     def _tightened(self, scope: Scope, duals: Duals) -> Scope:
-        """Each bar that a count moves from its cheaper end adds the stock's reduced cost to the bound."""
+        """Narrows the counts by reduced-cost fixing: each bar away from the cheaper end adds to the bound."""
         room = self._search.cutoff - self._setups - duals.bound
         if not math.isfinite(room):
             return scope
@@ -115,7 +114,7 @@ class BranchAndPrice:
         )
 
     def _fractional_split(self, counts: Floats) -> tuple[int, int]:
-        """The longest stock is split first, since its count moves the bound most."""
+        """Chooses the stock and count to branch on. Long stock goes first, since its count moves the bound most."""
         apart = np.abs(counts - np.rint(counts))
         stock = int(np.argmax((apart > _WHOLE) * (0.2 + apart) * [bar.capacity for bar in self._problem.stock]))
         return stock, int(counts[stock])
@@ -131,14 +130,14 @@ class BranchAndPrice:
         return self._search.rounded_up(whole_bars(self._problem, scope, bound) + self._setups)
 
     def _leaf(self, bound: float, scope: Scope) -> _Leaf:
-        """Where counts fix the value, their lower limits are dropped: the LP then keeps its slack, and guides dives."""
-        if not self._counts_decide:
+        """Makes a leaf. Where counts fix the value it drops their lower limits, so that the LP can guide dives."""
+        if not self._counts_fix_value:
             return _Leaf(bound, scope, math.inf)
         value = float(scope.most @ [bar.least_cost for bar in self._problem.stock])
         ceiling = value + max(1e-11 * value, 1e-3 * self._problem.grid)
         return _Leaf(max(bound, value), scope._replace(fewest=np.zeros_like(scope.fewest)), ceiling)
 
-    def _settle_all(self) -> Steps:
+    def _search_leaves(self) -> Steps:
         master = Master(self._search, self._pricer, self._start)
         while self._leaves or self._branching:
             if not self._leaves:
@@ -146,22 +145,23 @@ class BranchAndPrice:
                 continue
             leaf = min(self._leaves, key=lambda leaf: (leaf.attempts, leaf.bound))
             if leaf.bound <= self._search.cutoff:
-                yield from self._settle(leaf, master)
+                yield from self._search_leaf(leaf, master)
             self._leaves = [other for other in self._leaves if other.bound < min(self._search.cutoff, other.ceiling)]
-            self._publish()
+            self._report_bound()
 
-    def _settle(self, leaf: _Leaf, master: Master) -> Steps:
+    def _search_leaf(self, leaf: _Leaf, master: Master) -> Steps:
         search = self._search
         master.suggest(self._start)
-        if leaf.closer is None:
+        if leaf.fixing is None:
             relaxation = yield from master.relax(leaf.scope, math.inf)
-            leaf.closer = ReducedCostFixing(search, self._pricer, leaf.scope, relaxation.duals)
-        yield from limited(_FIRST_DIVE * 3**leaf.attempts, Diver(search, master, leaf.scope, leaf.ceiling).wander())
+            leaf.fixing = ReducedCostFixing(search, self._pricer, leaf.scope, relaxation.duals)
+        diver = Diver(search, master, leaf.scope, leaf.ceiling)
+        yield from limited(_FIRST_DIVE * 3**leaf.attempts, diver.dive_repeatedly())
         leaf.attempts += 1
         if leaf.bound <= search.cutoff:
-            leaf.bound = max(leaf.bound, search.rounded_up((yield from leaf.closer.attack(leaf.ceiling))))
+            leaf.bound = max(leaf.bound, search.rounded_up((yield from leaf.fixing.solve_next(leaf.ceiling))))
 
-    def _publish(self) -> None:
+    def _report_bound(self) -> None:
         bounds = [node.bound for node in self._nodes[:1]] + [leaf.bound for leaf in self._leaves]
         self._search.raise_bound(min(bounds, default=math.inf))
 

@@ -1,4 +1,4 @@
-"""Diving: fix the patterns that the LP favours and solve it again, until all is cut or the bound forbids."""
+"""A diving heuristic: it fixes the patterns that the LP favours and solves the LP again, until all is cut."""
 
 import math
 
@@ -12,10 +12,10 @@ from solvers.core.steps import Steps, Working
 
 _WHOLE = 1 - 1e-6
 # After this many dead ends in a row, a random part of the fixed patterns is freed.
-_PATIENCE = 3
+_MOST_DEAD_ENDS = 3
 _TABU_MOVES = 30
 # Column generation ends when the LP may improve by less than this share of the room under the cutoff.
-_SLOPPINESS = 0.02
+_TAILING_OFF = 0.02
 
 
 class Diver:
@@ -50,7 +50,7 @@ class Diver:
             self._search.offer((yield from construct(self._search.problem, as_cutting(self._fixed), effort=200)))
         return fixed
 
-    def wander(self) -> Steps:
+    def dive_repeatedly(self) -> Steps:
         """Dives until the LP shows that the scope holds nothing better."""
         dead_ends = 0
         while True:
@@ -59,7 +59,7 @@ class Diver:
                 return
             dead_ends += 1
             self._floor = -math.inf
-            if last and dead_ends < _PATIENCE:
+            if last and dead_ends < _MOST_DEAD_ENDS:
                 self._free(set(range(len(self._fixed) - last, len(self._fixed))))
             else:
                 dead_ends = 0
@@ -79,14 +79,14 @@ class Diver:
 
         def enough(bound: float, value: float) -> bool:
             known = max(bound, floor)
-            return known > -math.inf and value - known <= _SLOPPINESS * min(cutoff - known, bar / 10)
+            return known > -math.inf and value - known <= _TAILING_OFF * min(cutoff - known, bar / 10)
 
         relaxation = yield from self._master.relax(rest, cutoff, enough)
         self._floor = max(floor, relaxation.duals.bound) + spent
         return relaxation if relaxation.value <= cutoff else None
 
     def _fix(self, relaxation: Relaxation) -> None:
-        """Fixes the whole part of every pattern, or if there is none, one bar of those with the largest shares."""
+        """Fixes the whole part of every pattern, or if there is none, one bar of each of those used most."""
         self._moves += 1
         bars = {p: share for p, share in relaxation.bars.items() if self._tabu.get(p, 0) < self._moves}
         if all(share % 1 < 1e-6 or share % 1 > _WHOLE for share in relaxation.bars.values()):
@@ -94,7 +94,7 @@ class Diver:
         bars = bars or relaxation.bars
         chosen = [(pattern, int(share + 1e-6)) for pattern, share in bars.items() if share > _WHOLE]
         if bars and not chosen:
-            noise = 1 + 0.2 * self._search.rng.random(len(bars)) * bool(self._tabu)
+            noise = 1 + (0.2 if self._tabu else 0.0) * self._search.rng.random(len(bars))
             ranked = sorted(zip(noise * list(bars.values()), bars, strict=True), reverse=True)
             chosen = [(pattern, 1) for _, pattern in ranked[: max(1, int(self._haste * len(bars)))]]
         rest = self._scope.after(as_cutting(self._fixed))

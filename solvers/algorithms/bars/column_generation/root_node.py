@@ -1,4 +1,4 @@
-"""The LP of a whole problem, and the searches that start from it."""
+"""The root node of branch and price: the LP of a whole problem, and the searches that start from it."""
 
 import math
 from collections.abc import Iterable
@@ -13,12 +13,12 @@ from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps
 
-# From this many items on, a first pass with ordered prices saves more than it costs.
+# From this many items on, a first pass with dual cuts saves more than it costs.
 _MANY_ITEMS = 40
 
 
 class RootNode:
-    """Call `relax` first."""
+    """The LP of the whole problem. Call `relax` before any other method."""
 
     def __init__(self, search: Search, hints: Iterable[Pattern] = ()) -> None:
         self.search, self.scope = search, Scope.whole(search.problem)
@@ -37,7 +37,7 @@ class RootNode:
             search.raise_bound(bound + self._setups)
 
         if problem.monotone and not problem.timed and len(problem.items) >= _MANY_ITEMS:
-            duals = yield from self.master.settle_prices(self.scope, search.cutoff - self._setups, on_bound)
+            duals = yield from self.master.relax_with_dual_cuts(self.scope, search.cutoff - self._setups, on_bound)
             self.relaxation = self.relaxation._replace(duals=duals)
         self.relaxation = yield from self.master.relax(
             self.scope, search.cutoff - self._setups, lambda bound, value: value - bound <= tolerance * value, on_bound
@@ -46,11 +46,11 @@ class RootNode:
         yield 100.0
 
     def dive(self) -> Steps:
-        """One dive."""
+        """Dives once, down to a cutting or a dead end."""
         yield from self.diver.descend()
 
-    def close(self) -> Steps:
-        """Ever larger attempts with SCIP."""
-        closer = ReducedCostFixing(self.search, self.pricer, self.scope, self.relaxation.duals)
+    def fix_by_reduced_costs(self) -> Steps:
+        """Solves ever larger models of the patterns with low reduced costs. The steps never end."""
+        fixing = ReducedCostFixing(self.search, self.pricer, self.scope, self.relaxation.duals)
         while True:
-            self.search.raise_bound((yield from closer.attack(known=self.relaxation.bars)))
+            self.search.raise_bound((yield from fixing.solve_next(known=self.relaxation.bars)))

@@ -29,15 +29,16 @@ class Graph(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The number of variables that it makes."""
+        """The number of variables in the graph's model."""
         return len(self.arcs) + len(self.exits)
 
 
 def layers(
     weights: Sequence[int], counts: Sequence[int], capacity: int, horizon: int | None = None
 ) -> tuple[list[tuple[int, Integers]], Integers] | None:
-    """(item, loads that it may follow) for each copy of each item, and all loads reached; None if they are too many.
+    """Builds the graph in layers, one for each copy of each item. Returns None if it would be too large.
 
+    The result is the layers, each as (item, loads that it may follow), and all loads that are reached.
     Pieces come longest first. A load past `horizon` is not followed further, and not listed.
     """
     horizon = capacity if horizon is None else horizon
@@ -72,7 +73,9 @@ class Network:
         found = layers(problem.weights, scope.demand.tolist(), capacity) if by_load_alone else None
         self._layers, self._loads = found or ([], np.zeros(1, np.int64))
         self.complete = bool(self._layers) and len(self._loads) * len(self._stock) <= _MOST_ARCS
-        self.work = 1000.0 + (len(self._layers) * (100 + len(self._loads) / 20) if found else 50_000 * by_load_alone)
+        self.work = 1000.0 + len(self._layers) * (100 + len(self._loads) / 20)
+        if by_load_alone and not found:
+            self.work += 50_000
         if self.complete:
             self._measure()
 
@@ -100,7 +103,7 @@ class Network:
         return costs
 
     def within(self, excess: float = math.inf) -> Graph:
-        """The arcs of all patterns that add at most `excess` to the bound."""
+        """Returns the arcs of all patterns that add at most `excess` to the bound."""
         limit = min(excess + 1e-9 * (1 + float(np.abs(self._duals.prices).max())), 1e300)
         arcs = []
         for item, layers in self._through.items():
@@ -166,7 +169,7 @@ class ArcFlowModel(BarModel):
         return path
 
     def values(self, cutting: Cutting) -> Iterator[tuple[Variable, int]]:
-        """The cutting's arcs must be in the graph."""
+        """Gives the variables' values for a cutting, whose arcs must be in the graph."""
         arcs, exits = Counter[tuple[int, int]](), Counter[tuple[int, int]]()
         for (stock, cuts), count in cutting.items():
             load = 0

@@ -12,7 +12,6 @@ from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.objective import Objective
 from solvers.core.scip import Outcome, Values, linear
-from solvers.core.search import Score
 
 
 class BarModel(ABC):
@@ -22,11 +21,8 @@ class BarModel(ABC):
         """With `covering` more pieces than needed may be made; they are taken out afterwards."""
         self.model, self.search, self.scope, self.covering = model, search, scope, covering
         problem = self.problem = search.problem
-        dearest = max(
-            problem.setup_cost,
-            problem.unmet_cost * problem.items[0].length,
-            *(cost + abs(rate) * (high - low) for bar in problem.stock for low, high, cost, rate in bar.bands),
-        )
+        unmet = problem.unmet_cost * max(item.length for item in problem.items)
+        dearest = max(problem.setup_cost, unmet, *(bar.greatest_cost for bar in problem.stock))
         self.objective = Objective(model, search, dearest)
         self.makes: list[list[tuple[Variable, float]]] = [[] for _ in problem.items]
         self.uses: list[list[tuple[Variable, float]]] = [[] for _ in problem.stock]
@@ -35,14 +31,14 @@ class BarModel(ABC):
 
     @abstractmethod
     def cutting(self, values: Values) -> Cutting:
-        """The cutting of one solution."""
+        """Reads the cutting from one of SCIP's solutions."""
 
     @abstractmethod
     def values(self, cutting: Cutting) -> Iterable[tuple[Variable, int]]:
-        """The inverse of `cutting`."""
+        """Gives the values that the variables have in a cutting."""
 
     def add_rules(self) -> None:
-        """Call it once all variables are there."""
+        """Adds the constraints that all models share. Call it once all variables are there."""
         self._limit_unmet()
         self._meet_demand()
         self._count_bars()
@@ -65,7 +61,7 @@ class BarModel(ABC):
             self.model.addCons(made <= demand if item.spare else made >= demand if self.covering else made == demand)
 
     def _count_bars(self) -> None:
-        """The number of bars of each stock is a variable, and the first to branch on."""
+        """Makes the number of bars of each stock a variable, and the first to branch on."""
         for stock, terms in enumerate(self.uses):
             fewest, most = int(self.scope.fewest[stock]), int(self.scope.most[stock])
             if terms or fewest:
@@ -89,7 +85,7 @@ class BarModel(ABC):
     ) -> Outcome:
         """Offers the search each cutting of a value up to `cutoff`. The outcome's bound is in the problem's terms."""
 
-        def offer(values: Values) -> Score | None:
-            return self.search.offer(without_surplus(self.problem, self.cutting(values)))
+        def offer(values: Values) -> None:
+            self.search.offer(without_surplus(self.problem, self.cutting(values)))
 
         return self.objective.minimise(offer, cutoff, on_bound, seconds)

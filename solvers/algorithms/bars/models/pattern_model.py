@@ -1,4 +1,4 @@
-"""The integer model on a list of patterns (Gracia et al., equations 3 to 5), with set-ups."""
+"""The integer pattern model of Gilmore and Gomory (equations 3 to 5 of Gracia et al.), with set-ups."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from solvers.core.scip import Values, linear
 
 
 def maximal_suffice(problem: Instance) -> bool:
-    """Whether patterns to which no piece can be added are enough, surplus pieces being left out afterwards."""
+    """Tells whether a model needs only the patterns to which no piece can be added. Surplus is dropped afterwards."""
     return problem.flat and not problem.setup_cost
 
 
@@ -55,11 +55,11 @@ class PatternModel(BarModel):
                 self.model.addCons(linear((self.setups[setup], 1) for setup in setups) >= 1)
 
     def cutting(self, values: Values) -> Cutting:
-        """The cutting of one solution."""
+        """Reads the cutting from one of SCIP's solutions."""
         return as_cutting((pattern, values(variable)) for pattern, variable in self.bars.items())
 
     def values(self, cutting: Cutting) -> Iterator[tuple[Variable, int]]:
-        """The cutting's patterns must be among the model's."""
+        """Gives the variables' values for a cutting, whose patterns must be among the model's."""
         yield from ((self.bars[pattern], count) for pattern, count in cutting.items())
         if self.setups:
             yield from ((self.setups[setup], 1) for setup in Counter(map(self.problem.setup, cutting)))

@@ -1,4 +1,4 @@
-"""Closes the gap with SCIP, on the patterns or arcs that the reduced costs leave."""
+"""Reduced-cost fixing: SCIP solves the model of just those patterns or arcs that a better cutting can use."""
 
 import math
 from collections.abc import Iterable
@@ -20,18 +20,19 @@ _NARROWINGS = 6
 
 
 class ReducedCostFixing:
-    """Attacks one scope again and again, each time with a larger model and more nodes."""
+    """Solves one scope again and again, each time with a larger model and more nodes."""
 
     def __init__(self, search: Search, pricer: Pricer, scope: Scope, duals: Duals) -> None:
         self._search, self._pricer, self._scope, self._duals = search, pricer, scope, duals
         self._floor = duals.bound + least_setups(search.problem)
         self._round = 0
 
-    def attack(self, ceiling: float = math.inf, known: Iterable[Pattern] = ()) -> Working[float]:
+    def solve_next(self, ceiling: float = math.inf, known: Iterable[Pattern] = ()) -> Working[float]:
         """Seeks a better cutting of a value up to `ceiling`, and returns a bound for the scope.
 
-        A cutting that uses a pattern left out has a value above the floor plus the excess allowed. So the model
-        bounds the scope up to there. Where few patterns can be listed, those `known` to be good are added.
+        A pattern's excess is what it adds to the LP's bound. The model has all patterns up to some excess, so a
+        cutting that it lacks is dearer than the LP's bound plus that excess. If the excess had to be lowered to keep
+        the model small, the patterns `known` to be good are added.
         """
         size = min(_LARGEST_SIZE, _FIRST_SIZE * _GROWTH**self._round)
         nodes = _FIRST_NODES * _GROWTH ** min(self._round, 15)
@@ -65,7 +66,7 @@ class ReducedCostFixing:
         return max(value, (math.floor(value / grid - 1e-6) + 1) * grid) if grid and math.isfinite(value) else value
 
     def _columns(self, excess: float, size: int) -> Working[tuple[list[Pattern] | Graph, float]]:
-        """The model's columns, and the excess up to which they are complete."""
+        """Returns the model's columns, and the excess up to which they are complete."""
         problem, duals = self._search.problem, self._duals
         maximal = maximal_suffice(problem) and bool((duals.prices >= 0).all())
         for attempt in range(_NARROWINGS):

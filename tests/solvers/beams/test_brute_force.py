@@ -4,8 +4,8 @@ import pytest
 
 from solvers import SolveError
 from solvers.beams import solve
-from tests.solvers.beams_brute_force import best_rank
-from tests.solvers.beams_orders import random_order
+from tests.solvers.beams.brute_force import best_rank
+from tests.solvers.beams.orders import random_order
 
 
 def outcome(order, method):

@@ -1,4 +1,4 @@
-"""The method `genetic`: the hybrid of Gracia, Andrés and Gracia (2013), with the parameters of their section 4.
+"""The method `genetic`: the hybrid genetic algorithm of Gracia, Andrés and Gracia (2013), tuned as in section 4.
 
 Phase 1 breeds patterns, phase 2 breeds plans from them, and phase 3 repairs the best plans so that they cut
 exactly the demand.
@@ -11,7 +11,7 @@ from solvers.algorithms.bars.instance import Cutting, Instance
 from solvers.algorithms.bars.repair import with_spares
 from solvers.algorithms.bars.scope import Part, Scope
 from solvers.algorithms.bars.solution import Search
-from solvers.beams.genetic import patterns, plans, refinements
+from solvers.beams.published.genetic import patterns, plans, refinements
 from solvers.core.errors import SolveError
 from solvers.core.steps import Steps, Working, until
 
@@ -23,7 +23,7 @@ _MOST_GENES = 2000
 
 
 def steps(search: Search) -> Steps:
-    """A pass without evolution gives a first plan at once; then comes the full one."""
+    """Runs the three phases twice: without evolution, for a first plan at once, and then in full."""
     problem = replace(search.problem, items=search.problem.items[: search.problem.required])
     genes = min(problem.pieces, max(bar.capacity for bar in problem.stock) // problem.weights[-1])
     if len(problem.items) * len(problem.stock) > _MOST_PAIRS or genes > _MOST_GENES:
@@ -42,14 +42,14 @@ def _three_phases(search: Search, problem: Instance, evolve: bool) -> Steps:
     for residual in residuals:
         yield from _repair(search, problem, residual)
     distinct = {frozenset(residual.complete.items()): residual.complete for residual in residuals}
-    for complete in list(distinct.values())[: _BRED_AGAIN * evolve]:
+    for complete in list(distinct.values())[: _BRED_AGAIN if evolve else 0]:
         yield from _residual_genetic(search, problem, complete)
 
 
 def _breed(search: Search, problem: Instance, evolve: bool) -> Working[list[Cutting]]:
-    """Phases 1 and 2."""
-    basis = yield from patterns.basis(problem, search.rng, patterns.GENERATIONS * evolve)
-    return (yield from plans.best_plans(problem, basis, search.rng, plans.GENERATIONS * evolve))
+    """Runs phases 1 and 2, and returns the last generation of plans."""
+    basis = yield from patterns.basis(problem, search.rng, patterns.GENERATIONS if evolve else 0)
+    return (yield from plans.best_plans(problem, basis, search.rng, plans.GENERATIONS if evolve else 0))
 
 
 def _residual_genetic(search: Search, problem: Instance, complete: Cutting) -> Steps:

@@ -9,9 +9,9 @@ from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
 from solvers.algorithms.bars.queues import Queue
 from solvers.algorithms.bars.repair import with_spares
+from solvers.beams.instance import Profile
 from solvers.beams.order import BeamOrder, BeamStock
 from solvers.beams.plan import BeamCut, BeamPattern, BeamPlan, BeamRemnant, BeamSpares, BeamStockUse, BeamSummary
-from solvers.beams.profiles import Profile
 from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some
 from solvers.core.remnants import endless_remnants, remnant_ids

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cutting
-from solvers.beams.genetic.evolution import Limits, evolve, repaired
+from solvers.beams.published.genetic.evolution import GeneLimits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.steps import Working
 
@@ -20,7 +20,7 @@ _MOST_GENES = 400
 def best_plans(
     problem: Instance, basis: list[Pattern], rng: np.random.Generator, generations: int
 ) -> Working[list[Cutting]]:
-    """The last generation, best first."""
+    """Returns the last generation, best first."""
     if not basis:
         return [{}]
     species = _Plans(problem, basis, rng)
@@ -46,14 +46,14 @@ class _Plans:
         self._fewest, self._most = int(np.ceil(fewest / self.batch)), int(np.ceil(most / self.batch))
         self._demand = floats(item.demand for item in problem.items) / self.batch
         stock = integers([*(pattern.stock for pattern in basis), len(problem.stock)])
-        self._limits = Limits(stock, np.zeros_like(stock), integers([*problem.most_bars, 0]) // self.batch, 0)
+        self._limits = GeneLimits(stock, np.zeros_like(stock), integers([*problem.most_bars, 0]) // self.batch, 0)
         # What a bar costs beyond its pieces at the best rate. With the paper's costs that is equation 6.
         rate = min(bar.least_cost / bar.capacity for bar in problem.stock)
         waste = floats([*(problem.cost(pattern) - rate * problem.load(pattern.cuts) for pattern in basis), 0])
         self._costs = waste * _DEAREST_BAR / (max(bar.price for bar in problem.stock) or 1)
 
     def random(self, count: int) -> Integers:
-        """Patterns drawn evenly. Twice as many are drawn as needed, so that others stand in for stock that runs out."""
+        """Draws patterns evenly, and twice as many as needed, so that others stand in for stock that runs out."""
         genes = repaired(self._rng.integers(self._null, size=(count, 2 * self._most)), self._limits)[:, : self._most]
         sizes = self._rng.integers(self._fewest, self._most + 1, size=(count, 1))
         return np.where(np.arange(self._most) < sizes, genes, self._null)
@@ -63,7 +63,7 @@ class _Plans:
         return repaired(np.where(self._rng.integers(2, size=mothers.shape, dtype=bool), fathers, mothers), self._limits)
 
     def unfitness(self, genes: Integers) -> Floats:
-        """Equations 16 and 17."""
+        """Adds up cost, surplus and squared shortfall (equations 16 and 17)."""
         width = self._null + 1
         places = genes + width * np.arange(len(genes))[:, None]
         counts = np.bincount(places.ravel(), minlength=len(genes) * width).reshape(-1, width).astype(np.float64)

@@ -19,17 +19,17 @@ class Species(Protocol):
     """Individuals are the rows of an array of genes."""
 
     def random(self, count: int) -> Integers:
-        """New individuals."""
+        """Draws new individuals."""
 
     def children(self, mothers: Integers, fathers: Integers) -> Integers:
-        """One child for each pair of parents."""
+        """Makes one child for each pair of parents."""
 
     def unfitness(self, genes: Integers) -> Floats:
-        """For each individual; less is better."""
+        """Rates each individual. Less is better."""
 
 
 def evolve(species: Species, size: int, generations: int, rng: np.random.Generator) -> Working[Integers]:
-    """The last generation, best first.
+    """Runs a genetic algorithm, and returns its last generation, best first.
 
     Each generation clones the elite, recombines parents drawn at random, and mutates by adding new individuals.
     """
@@ -48,14 +48,14 @@ def evolve(species: Species, size: int, generations: int, rng: np.random.Generat
 
 
 def _ranked(species: Species, genes: Integers) -> Integers:
-    """Best first and without twins, which would soon fill the elite."""
+    """Sorts the individuals, best first, and drops twins, which would soon fill the elite."""
     # The same genes in any order give the same sum, and different ones almost never do.
     _, distinct = np.unique(np.square((genes + 1) * _SCRAMBLER >> 20).sum(axis=1), return_index=True)
     return genes[distinct[np.argsort(species.unfitness(genes[distinct]), kind="stable")]]
 
 
-class Limits(NamedTuple):
-    """By gene: its group and its weight. By group: how many genes of it an individual may have."""
+class GeneLimits(NamedTuple):
+    """Each gene value has a `group` and a `weight`. An individual may have `most` genes of each group."""
 
     group: Integers
     weight: Integers
@@ -64,7 +64,7 @@ class Limits(NamedTuple):
 
 
 @kernel
-def repaired(genes: Integers, limits: Limits) -> Integers:
+def repaired(genes: Integers, limits: GeneLimits) -> Integers:
     """Drops the genes beyond their group's limit, and all from the first that passes the capacity.
 
     The last gene value is the null gene, whose group allows none. Nulls move to the end of their row.
@@ -87,4 +87,4 @@ def repaired(genes: Integers, limits: Limits) -> Integers:
 def warm_up() -> None:
     """Compiles the kernel, or loads it from its cache."""
     none = np.zeros(1, np.int64)
-    repaired(np.zeros((1, 1), np.int64), Limits(none, none, none, 0))
+    repaired(np.zeros((1, 1), np.int64), GeneLimits(none, none, none, 0))

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.instance import Instance, Pattern, as_cuts
 from solvers.algorithms.bars.scope import Scope
-from solvers.beams.genetic.evolution import Limits, evolve, repaired
+from solvers.beams.published.genetic.evolution import GeneLimits, evolve, repaired
 from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Working
 
@@ -16,7 +16,7 @@ _FEW_PATTERNS, _KEPT = 250, 12
 
 
 def basis(problem: Instance, rng: np.random.Generator, generations: int) -> Working[list[Pattern]]:
-    """The patterns that phase 2 builds plans from."""
+    """Returns the patterns that phase 2 builds plans from."""
     pricer, whole = Pricer(problem), Scope.whole(problem)
     found: list[Pattern] = []
     for stock in range(len(problem.stock)):
@@ -40,7 +40,7 @@ class _Patterns:
         self._weights = integers([*problem.weights, 0])
         self._demand = integers([*(item.demand for item in problem.items), 0]) * (self._weights <= capacity)
         # No piece beyond its demand, and the last ones go until the rest fit (equation 14).
-        self._limits = Limits(np.arange(self.null + 1), self._weights, self._demand, capacity)
+        self._limits = GeneLimits(np.arange(self.null + 1), self._weights, self._demand, capacity)
         pieces = int(self._demand.sum())
         # Equation 11.
         self._most = min(pieces, capacity // problem.weights[-1])

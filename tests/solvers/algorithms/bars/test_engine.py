@@ -21,19 +21,20 @@ from solvers.algorithms.bars.models.pattern_model import PatternModel
 from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
-from solvers.beams import profiles, solve
-from solvers.beams.genetic import evolution
-from solvers.beams.genetic.refinements import incomplete_patterns
+from solvers.beams import solve
+from solvers.beams.instance import split
+from solvers.beams.published.genetic import evolution
+from solvers.beams.published.genetic.refinements import incomplete_patterns
 from solvers.core.run import Run
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
 from solvers.core.tracker import Tracker
 from solvers.registry import KINDS
-from tests.solvers.beams_orders import order_of, random_order
+from tests.solvers.beams.orders import order_of, random_order
 
 
 def problem_of(order):
-    return profiles.split(KINDS["beams"].read_order(order))[0].problem
+    return split(KINDS["beams"].read_order(order))[0].problem
 
 
 def plain_order(seed, **sizes):

@@ -9,7 +9,7 @@ from benchmarks.beam_orders import paper_class, workshop
 from solvers import SolveError
 from solvers.beams import BeamOrder, solve
 from solvers.registry import KINDS
-from tests.solvers.beams_orders import order_of
+from tests.solvers.beams.orders import order_of
 
 METHODS = ("auto", "exact", "greedy", "genetic")
 
@@ -216,7 +216,7 @@ def test_the_search_ends_at_the_gap_asked_for():
 
 def test_the_examples_are_solved_and_pass_the_check():
     kind = KINDS["beams"]
-    for example in (kind.example, json.loads((Path(__file__).parents[2] / "examples/beams.json").read_text())):
+    for example in (kind.example, json.loads((Path(__file__).parents[3] / "examples/beams.json").read_text())):
         plan = solve(example)
         verdict = kind.check(kind.read_order(example), kind.read_draft(json.loads(plan.model_dump_json())))
         assert (plan.optimal, verdict.valid, verdict.objective) == (True, True, pytest.approx(plan.objective))

@@ -20,7 +20,7 @@ class Profile:
 
     name: str | None
     problem: Instance
-    """What is searched. It has spare items only if they can change the objective."""
+    """The problem that is searched. It has spare items only if they can change the objective."""
     with_spares: Instance
     pieces: list[list[BeamPiece]]
     """The lines behind each item of `with_spares`."""
@@ -30,7 +30,7 @@ class Profile:
 
 @collector_paused()
 def split(order: BeamOrder) -> list[Profile]:
-    """The profiles in which something is to be cut and can be. Pieces that no bar holds are left out."""
+    """Returns the profiles that have something to cut. Pieces that no bar holds are left out."""
     stock = grouped((bar for bar in order.stock if bar.quantity != 0), lambda bar: bar.profile)
     pieces = grouped((piece for piece in order.pieces if piece.quantity), lambda piece: piece.profile)
     profiles = (_profile(order, name, lines, stock.get(name, [])) for name, lines in pieces.items())
@@ -45,22 +45,22 @@ def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: 
     bars = [bar for bar in bars if order.saw.usable(bar) >= shortest]
     # Equal lines are one size to the search, unless set-ups tell them apart.
     sizes = list(grouped(pieces, lambda piece: piece.id if setup_cost else piece.length).values())
-    racks = list(grouped(bars, lambda bar: bar.id if setup_cost else (bar.length, bar.remnant, bar.price)).values())
+    stocks = list(grouped(bars, lambda bar: bar.id if setup_cost else (bar.length, bar.remnant, bar.price)).values())
     items = list(_items(order, sizes))
     kerf = exact(order.kerf)
-    bands = [list(_bands(order, lines[0])) for lines in racks]
+    bands = [list(_bands(order, lines[0])) for lines in stocks]
     step = math.gcd(*(item.length + kerf for item in items))
     amounts = (a for own in bands for _, high, cost, rate in own for a in (cost + rate * high, rate * step))
     full = Instance(
         items=tuple(items),
-        stock=tuple(_stock(order, lines, own) for lines, own in zip(racks, bands, strict=True)),
+        stock=tuple(_stock(order, lines, own) for lines, own in zip(stocks, bands, strict=True)),
         kerf=kerf,
         grid=common_grid([as_written(setup_cost), *amounts]),
         setup_cost=setup_cost,
     )
     full = replace(full, allowance=full.total_length if order.allow_unmet else 0)
     problem = full if setup_cost or order.objective == "scrap" else replace(full, items=full.items[: full.required])
-    return Profile(name, problem, full, [sizes[i.name] for i in items], racks)
+    return Profile(name, problem, full, [sizes[i.name] for i in items], stocks)
 
 
 def _items(order: BeamOrder, sizes: list[list[BeamPiece]]) -> Iterator[Item]:
@@ -80,7 +80,7 @@ def _stock(order: BeamOrder, lines: list[BeamStock], bands: list[ExactBand]) -> 
 
 
 def _bands(order: BeamOrder, bar: BeamStock) -> Iterator[ExactBand]:
-    """A bar's cost by its load. The leftover is the usable length less the load, or 0."""
+    """Yields a bar's cost by its load. The leftover is the usable length less the load, or 0."""
     usable, kept, zero = order.saw.usable(bar), order.saw.kept_up_to(bar), Fraction(0)
     capacity = usable + exact(order.kerf)
     if order.objective == "cost":

@@ -38,7 +38,7 @@ def incomplete_patterns(problem: Instance, plan: Cutting) -> Residual:
 
 
 def repairs(problem: Instance, residual: Residual) -> Working[list[Cutting]]:
-    """The cuttings of A1, where it applies, and of A3."""
+    """Returns the cuttings of A1, where it applies, and of A3."""
     grouped = _grouping(problem, residual.complete)
     shortened = yield from _shorter_lengths(problem, residual)
     return [shortened] if grouped is None else [grouped, shortened]
@@ -70,7 +70,7 @@ def _shorter_lengths(problem: Instance, residual: Residual) -> Working[Cutting]:
     cutting = Counter(residual.complete)
     for pattern, count in bars:
         idle[pattern.stock] += count
-        stock = _best_stock(problem, pattern.cuts, [left * (left >= count) for left in idle])
+        stock = _best_stock(problem, pattern.cuts, [left if left >= count else 0 for left in idle])
         stock = pattern.stock if stock is None else stock
         idle[stock] -= count
         cutting[Pattern(stock, pattern.cuts)] += count

@@ -6,5 +6,5 @@ from solvers.core.steps import Steps
 
 
 def steps(search: Search) -> Steps:
-    """One pass."""
+    """Cuts the pieces in one pass."""
     search.offer((yield from construct(search.problem)))

@@ -1,0 +1,1 @@
+"""The published method for beams, and the two baselines."""
