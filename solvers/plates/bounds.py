@@ -1,4 +1,4 @@
-"""Bounds that hold for any way of cutting.
+"""Bounds from areas and from dual feasible functions, which hold however the plates are cut.
 
 Each rests on *weights* for the items, and for each stock a *capacity* that the weights on one plate cannot exceed.
 Areas are such weights. So are products of dual feasible functions of the sides (Fekete and Schepers, 2004).
@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from solvers.algorithms.dual_feasible_functions import staircase, threshold
 from solvers.core.arrays import Floats, Integers
 from solvers.core.lengths import MILLION
-from solvers.plates.problem import NEVER, Problem
+from solvers.plates.instance import NEVER, Instance
 
 # Covers the rounding in sums of floats.
 MARGIN = 1e-11
@@ -20,45 +21,45 @@ _MOST_STOCKS_TO_COMBINE = 40
 _MOST_CELLS = 2_000_000
 
 
-def area_bound(problem: Problem) -> float:
-    """The least value of any cutting, from areas alone."""
-    return _bound(problem, [(problem.areas, problem.plate_areas)])
+def area_bound(instance: Instance) -> float:
+    """The least value of any solution, from areas alone."""
+    return _bound(instance, [(instance.areas, instance.plate_areas)])
 
 
-def shape_bound(problem: Problem) -> float:
-    """The least value of any cutting, from areas and dual feasible functions."""
-    return _bound(problem, _weightings(problem))
+def shape_bound(instance: Instance) -> float:
+    """The least value of any solution, from areas and dual feasible functions."""
+    return _bound(instance, _weightings(instance))
 
 
-def _bound(problem: Problem, weightings: Iterable[tuple[Floats, Floats]]) -> float:
-    if problem.optional:
-        most = min(most_value(problem, *pair) for pair in weightings)
-        return float(problem.offset) - most * (1 + MARGIN)
-    bounds = [least_cost(problem, *pair) for pair in weightings]
+def _bound(instance: Instance, weightings: Iterable[tuple[Floats, Floats]]) -> float:
+    if instance.optional:
+        most = min(most_value(instance, *pair) for pair in weightings)
+        return float(instance.offset) - most * (1 + MARGIN)
+    bounds = [least_cost(instance, *pair) for pair in weightings]
     return max((bound for bound in bounds if bound < math.inf), default=0.0)
 
 
-def quick_shortage(problem: Problem) -> int:
-    """An area that every cutting leaves unmet."""
-    if problem.optional or (problem.supply >= problem.demand.sum()).all():
+def quick_shortage(instance: Instance) -> int:
+    """An area that every solution leaves unmet."""
+    if instance.optional or (instance.supply >= instance.demand.sum()).all():
         return 0
-    return max(0, int(shape_bound(problem.for_the_most()) * MILLION))
+    return max(0, int(shape_bound(instance.for_the_most()) * MILLION))
 
 
-def most_value(problem: Problem, weights: Floats, capacities: Floats) -> float:
+def most_value(instance: Instance, weights: Floats, capacities: Floats) -> float:
     """The fractional knapsack of all plates together."""
-    return _fractional(problem.values, weights, problem.demand, float(capacities @ problem.supply))
+    return _fractional(instance.values, weights, instance.demand, float(capacities @ instance.supply))
 
 
-def least_cost(problem: Problem, weights: Floats, capacities: Floats) -> float:
+def least_cost(instance: Instance, weights: Floats, capacities: Floats) -> float:
     """The cheapest whole plates that have capacity for the pieces; infinite if the stock has not."""
-    need = float(weights @ problem.demand) * (1 - MARGIN)
-    if problem.allowance:
-        areas = np.array([item.area for item in problem.items], np.float64)
-        need -= _fractional(weights, areas, problem.demand, float(problem.allowance)) * (1 + MARGIN)
+    need = float(weights @ instance.demand) * (1 - MARGIN)
+    if instance.allowance:
+        areas = np.array([item.area for item in instance.items], np.float64)
+        need -= _fractional(weights, areas, instance.demand, float(instance.allowance)) * (1 + MARGIN)
     useful = np.flatnonzero(capacities > 0)
-    order = useful[np.argsort(problem.costs[useful] / capacities[useful], kind="stable")]
-    columns = problem.costs[order].tolist(), capacities[order].tolist(), problem.supply[order].tolist()
+    order = useful[np.argsort(instance.costs[useful] / capacities[useful], kind="stable")]
+    columns = instance.costs[order].tolist(), capacities[order].tolist(), instance.supply[order].tolist()
     return _Cover(list(zip(*columns, strict=True))).least(need)
 
 
@@ -105,13 +106,13 @@ class _Cover:
                     return
 
 
-def _weightings(problem: Problem) -> Iterator[tuple[Floats, Floats]]:
+def _weightings(instance: Instance) -> Iterator[tuple[Floats, Floats]]:
     """Areas, and the few dual feasible weightings that weigh the whole order most against the largest sides."""
-    yield problem.areas, problem.plate_areas
-    length, width = problem.plates.max(0).tolist()
-    weights = dual_feasible_weights(problem.shapes, length, width)
-    for row in weights[np.argsort(-(weights @ problem.demand), kind="stable")[: 12 if problem.optional else 2]]:
-        yield row, np.ones(len(problem.stocks))
+    yield instance.areas, instance.plate_areas
+    length, width = instance.plates.max(0).tolist()
+    weights = dual_feasible_weights(instance.shapes, length, width)
+    for row in weights[np.argsort(-(weights @ instance.demand), kind="stable")[: 12 if instance.optional else 2]]:
+        yield row, np.ones(len(instance.stocks))
 
 
 def dual_feasible_weights(shapes: Integers, length: int, width: int) -> Floats:
@@ -128,10 +129,10 @@ def _functions(sides: Integers, whole: int, count: int) -> Floats:
     """The identity, the staircases u(k), and the functions that round small sides down and large sides up."""
     rows = [sides / whole]
     steps = range(1, min(5, count // 3 + 1) + 1)
-    rows += [np.where(sides * (k + 1) % whole == 0, sides / whole, sides * (k + 1) // whole / k) for k in steps]
+    rows += [staircase(sides, whole, k) for k in steps]
     limits = np.unique(np.where(2 * sides > whole, whole - sides + 1, sides))
     limits = limits[2 * limits <= whole]
     if len(limits) > count:
         limits = limits[np.linspace(0, len(limits) - 1, count).astype(np.int64)]
-    rows += [np.where(sides > whole - limit, 1.0, np.where(sides < limit, 0.0, sides / whole)) for limit in limits]
+    rows += [threshold(sides, whole, limit) for limit in limits]
     return np.array(rows)

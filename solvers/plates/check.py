@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from solvers.core.lengths import exact
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken
-from solvers.plates.check_geometry import Bench, Box, clash, stages_needed
+from solvers.plates.check_geometry import Box, CutReplay, clash, stages_needed
 from solvers.plates.order import PlateOrder
 from solvers.plates.plan import (
     PlateCut,
@@ -175,30 +175,30 @@ class _Plate:
     def listed_cuts(self) -> Iterator[Violation]:
         if not self.cuts:
             return
-        bench, first_axes = Bench(self.usable, self.kerf, self.order.stages), _FIRST_AXES[self.order.first_cut]
+        replay, first_axes = CutReplay(self.usable, self.kerf, self.order.stages), _FIRST_AXES[self.order.first_cut]
         for index, cut in enumerate(self.cuts):
             ends = sorted((exact(cut.x1), exact(cut.x2))), sorted((exact(cut.y1), exact(cut.y2)))
             axis = int(ends[1][0] == ends[1][1])
             (position, same), (low, high) = ends[axis], ends[1 - axis]
-            part = bench.crossed_by(axis, position, low, high) if position == same else None
+            part = replay.crossed_by(axis, position, low, high) if position == same else None
             if part is None:
                 yield broken("cut", f"{self.at}/cuts/{index}", "the cut does not run from edge to edge of one part")
                 return
             first_axis = (axis + cut.stage - 1) % 2
-            if first_axis not in first_axes or cut.stage < bench.parts[part].stage:
+            if first_axis not in first_axes or cut.stage < replay.parts[part].stage:
                 yield broken("cut_stage", f"{self.at}/cuts/{index}/stage", f"this is no cut of stage {cut.stage}")
                 return
             first_axes = (first_axis,)
-            bench.cut(part, axis, position, cut.stage)
-        yield from self.sawn_parts(bench)
+            replay.cut(part, axis, position, cut.stage)
+        yield from self.sawn_parts(replay)
 
-    def sawn_parts(self, bench: Bench) -> Iterator[Violation]:
+    def sawn_parts(self, replay: CutReplay) -> Iterator[Violation]:
         for index, box in enumerate(self.boxes + self.kept):
-            if box not in bench.parts:
+            if box not in replay.parts:
                 name = f"piece {self.placements[index].piece}" if index < len(self.boxes) else "a remnant"
                 yield broken("cut", f"{self.at}/cuts", f"the cuts do not leave {name} whole and free")
                 return
-        if len({bench.parts[box].source for box in self.boxes}) < len(self.boxes):
+        if len({replay.parts[box].source for box in self.boxes}) < len(self.boxes):
             yield broken("cut_stage", f"{self.at}/cuts", f"a cut after stage {self.order.stages} parts two pieces")
 
 

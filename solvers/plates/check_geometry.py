@@ -58,8 +58,8 @@ class Part(NamedTuple):
     """The part that it belonged to when the allowed stages were over."""
 
 
-class Bench:
-    """Replays cuts on a plate. `parts` is what lies on the bench."""
+class CutReplay:
+    """Replays cuts on a plate. `parts` is what lies on the replay."""
 
     def __init__(self, plate: Box, kerf: int, stages: int | None) -> None:
         self.parts: dict[Box, Part] = {}

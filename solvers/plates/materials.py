@@ -1,4 +1,4 @@
-"""Splits an order by material, and turns each material's lines into a problem."""
+"""Splits an order by material, and turns each material's lines into an instance."""
 
 import math
 from collections.abc import Sequence
@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, as_written, exact
+from solvers.plates.instance import ANY_AXIS, UNLIMITED, Instance, Item, Rules, Stock
 from solvers.plates.order import PlateLine, PlateOrder, PlatePiece, PlateStock
-from solvers.plates.problem import ANY_AXIS, UNLIMITED, Item, Problem, Rules, Stock
 from solvers.plates.sizes import Sizes
 
 FIRST_AXIS = {"any": ANY_AXIS, "along_width": 0, "along_length": 1}
 
 
 class Material(NamedTuple):
-    """A problem, and the lines behind its items and stocks."""
+    """An instance, and the lines behind its items and stocks."""
 
     name: str | None
-    problem: Problem
+    instance: Instance
     pieces: list[list[PlatePiece]]
     stock: list[PlateStock]
     step: int
-    """The problem's unit of length, in millionths."""
+    """The instance's unit of length, in millionths."""
 
 
 def split(order: PlateOrder) -> list[Material]:
@@ -72,5 +72,5 @@ def _material(order: PlateOrder, pieces: Sequence[PlatePiece], plates: list[Plat
     first_axis = FIRST_AXIS[order.first_cut] if order.stages else ANY_AXIS
     rules = Rules(order.cutting == "free", order.stages or UNLIMITED, first_axis)
     allowance = sum(item.area * item.quantity for item in items) if order.allow_unmet and not optional else 0
-    problem = Problem(tuple(items), tuple(stocks), rules, optional, allowance)
-    return Material(pieces[0].material, problem, [lines[kind] for kind in kinds], plates, step)
+    instance = Instance(tuple(items), tuple(stocks), rules, optional, allowance)
+    return Material(pieces[0].material, instance, [lines[kind] for kind in kinds], plates, step)

@@ -133,16 +133,16 @@ class PlateOrder(Order):
         for plate in self.stock:
             if plate.quantity != 0:
                 stock.setdefault(plate.material, []).append(plate)
-        racks = {material: _Rack(self, plates) for material, plates in stock.items()}
+        by_material = {material: _MaterialStock(self, plates) for material, plates in stock.items()}
         materials = tuple(filter(None, stock)) if len(stock) <= _MOST_MATERIALS_TO_SUGGEST else ()
         for index, piece in enumerate(self.pieces):
             if not piece.quantity:
                 continue
-            if not racks:
+            if not by_material:
                 yield Fault(f"/pieces/{index}", f"piece {piece.id} cannot be cut: the order has no plates in stock")
-            elif piece.material not in racks:
+            elif piece.material not in by_material:
                 yield Fault(f"/pieces/{index}/material", _no_such_stock(piece, materials))
-            elif cause := racks[piece.material].why_not(piece):
+            elif cause := by_material[piece.material].why_not(piece):
                 yield Fault(f"/pieces/{index}", f"piece {piece.id} is {self.spell(piece.length, piece.width)}{cause}")
 
     def spell(self, length: float, width: float) -> str:
@@ -150,7 +150,7 @@ class PlateOrder(Order):
         return f"{decimal(length)} x {decimal(width)} {self.unit}"
 
 
-class _Rack:
+class _MaterialStock:
     """The plates of one material."""
 
     def __init__(self, order: PlateOrder, plates: Sequence[PlateStock]) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from solvers.plates.cut_trees import Block, Placed, nested, placed
+from solvers.plates.instance import ANY_AXIS, Layout
 from solvers.plates.materials import Material
-from solvers.plates.problem import ANY_AXIS, Layout
-from solvers.plates.trees import Block, Placed, nested, placed
 
 Rectangle = tuple[int, int, int, int]
 """(x, y, length, width)"""
@@ -29,16 +29,16 @@ class Saw(NamedTuple):
 
     def work_out(self, material: Material, layout: Layout, length: int, width: int) -> Sawn:
         """On a trimmed plate of this size. Only the leftovers that are kept are listed."""
-        problem, step, kerf = material.problem, material.step, self.kerf
-        if problem.rules.free:
-            shapes = [(shape, x * step, y * step) for shape, x, y in placed(problem, layout)]
-            taken = [(x, y, problem.sides[shape][0] * step, problem.sides[shape][1] * step) for shape, x, y in shapes]
+        instance, step, kerf = material.instance, material.step, self.kerf
+        if instance.rules.free:
+            shapes = [(shape, x * step, y * step) for shape, x, y in placed(instance, layout)]
+            taken = [(x, y, instance.sides[shape][0] * step, instance.sides[shape][1] * step) for shape, x, y in shapes]
             return Sawn(shapes, [], list(self._empty_rectangles((0, 0, length + kerf, width + kerf), taken)))
-        tree = nested(layout.code, problem.sides)
+        tree = nested(layout.code, instance.sides)
         axis = self.first_axis
         if axis == ANY_AXIS:
             strips = (length + kerf - tree.sides[0] * step) * width, (width + kerf - tree.sides[1] * step) * length
-            allowed = [axis for axis in (0, 1) if tree.stages_from(axis) <= problem.rules.stages]
+            allowed = [axis for axis in (0, 1) if tree.stages_from(axis) <= instance.rules.stages]
             axis = max(allowed, key=lambda axis: (strips[axis], axis == tree.axis))
         sawn = self._sawn(tree, step, axis, (0, 0, length, width))
         if self.first_axis == ANY_AXIS and sawn.cuts and sawn.cuts[0][0] > 1:

@@ -7,7 +7,7 @@ from solvers.core.lengths import MILLION, decimal
 from solvers.core.phrasing import listed, short_stock
 from solvers.plates.materials import Material
 from solvers.plates.order import PlateOrder
-from solvers.plates.problem import Search
+from solvers.plates.solution import Search
 
 
 def shortage_message(order: PlateOrder, short: Sequence[tuple[Material, Search]]) -> str:
@@ -16,13 +16,13 @@ def shortage_message(order: PlateOrder, short: Sequence[tuple[Material, Search]]
 
 
 def _of_material(unit: str, material: Material, search: Search) -> str:
-    problem = search.problem
-    lacking, total = (f"{decimal(area / MILLION**2)} {unit}²" for area in (search.unmet_bound, problem.total_area))
+    instance = search.problem
+    lacking, total = (f"{decimal(area / MILLION**2)} {unit}²" for area in (search.unmet_bound, instance.total_area))
     stock = f"The {material.name} stock" if material.name else "The stock"
     sentence = f"{stock} is short: of {total} of pieces, at least {lacking} cannot be cut."
     if not search.fullest:
         return sentence
-    made, _ = problem.tally(search.fullest.items())
+    made, _ = instance.tally(search.fullest.items())
     left = []
     for lines, count in zip(material.pieces, made.tolist(), strict=True):
         dealt = 0

@@ -1,14 +1,14 @@
-"""Wires a plate order to a method, one material at a time, and the materials' cuttings to one plan."""
+"""Wires a plate order to a method, one material at a time, and the materials' solutions to one plan."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from importlib import import_module
 from typing import Any
 
 from solvers.core.errors import SolveError
 from solvers.core.run import Run
 from solvers.core.solving import solve_alone
+from solvers.core.steps import Steps
 from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 from solvers.plates.bounds import area_bound, quick_shortage
@@ -16,9 +16,9 @@ from solvers.plates.check import check
 from solvers.plates.materials import split
 from solvers.plates.order import PlateOrder
 from solvers.plates.plan import PlatePlan
-from solvers.plates.problem import Cutting, Search
 from solvers.plates.shortage import shortage_message
-from solvers.plates.writing import PlanWriter
+from solvers.plates.solution import Search, Solution
+from solvers.plates.write import PlanWriter
 
 
 def solve(order: PlateOrder | Mapping[str, Any]) -> PlatePlan:
@@ -32,22 +32,30 @@ def solve(order: PlateOrder | Mapping[str, Any]) -> PlatePlan:
 def search(order: PlateOrder, run: Run) -> PlatePlan:
     """As `solve`, for a validated order and under the caller's clock."""
     options, materials = order.options, split(order)
-    problems = [material.problem for material in materials]
-    most = math.fsum(float(each.values @ each.demand) for each in problems) if order.objective == "value" else None
-    tracker: Tracker[Sequence[Cutting], PlatePlan] = Tracker(
+    instances = [material.instance for material in materials]
+    most = math.fsum(float(each.values @ each.demand) for each in instances) if order.objective == "value" else None
+    tracker: Tracker[Sequence[Solution], PlatePlan] = Tracker(
         run, options.gap, PlanWriter(order, materials), partial(check, order), most
     )
-    parts = Subproblems(Search, problems, tracker, options.seed, area_bound, quick_shortage)
-    # Imported here because the methods load Numba and SCIP, which the API process must do without.
-    steps = import_module(f"solvers.plates.{options.method}").steps
-    parts.run(partial(steps, depth=options.depth) if options.method == "exact" else steps)
+    parts = Subproblems(Search, instances, tracker, options.seed, area_bound, quick_shortage)
+    parts.run(_methods(options.depth)[options.method])
     if short := parts.shortages():
         raise SolveError("infeasible", shortage_message(order, [(materials[index], found) for index, found in short]))
     return tracker.result()
 
 
+def _methods(depth: int | None = None) -> dict[str, Callable[[Search], Steps]]:
+    # The methods are imported here because they load Numba and SCIP, which the API process must do without.
+    from solvers.plates import auto
+    from solvers.plates.published import floating_cuts, greedy
+
+    return {"auto": auto.steps, "exact": partial(floating_cuts.steps, depth=depth), "greedy": greedy.steps}
+
+
 @cache
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
-    import_module("solvers.plates.auto").warm_up()
-    import_module("solvers.plates.exact")
+    from solvers.plates import auto
+
+    _methods()
+    auto.warm_up()

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.service.client import faults
-from tests.solvers.plates_orders import METHODS, order_of
+from tests.solvers.plates.orders import METHODS, order_of
 
 BOARD = {"id": "board", "material": "oak", "length": 2800, "width": 2070, "cost": 61}
 SIDE = {"id": "side", "material": "oak", "length": 1300, "width": 1000, "rotatable": False}

@@ -1,1 +1,0 @@
-"""The method `auto`, which is Offcut's own."""

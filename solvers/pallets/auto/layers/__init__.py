@@ -1,1 +1,0 @@
-"""Ruin and recreate for loads that are built in layers."""

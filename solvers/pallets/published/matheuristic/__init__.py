@@ -1,1 +1,0 @@
-"""The method `matheuristic`: EPMH and GREP with two integer models (Silveira's thesis, chapters 6 and 7)."""

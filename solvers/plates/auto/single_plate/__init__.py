@@ -1,0 +1,11 @@
+"""Searches for the single-plate knapsack, which asks for the most value on one plate."""
+
+from solvers.core.steps import Steps
+from solvers.plates.auto.single_plate.best_first import best_first_search
+from solvers.plates.auto.single_plate.subset_search import SubsetSearch
+from solvers.plates.knapsack import Knapsack
+
+
+def solve_exactly(knapsack: Knapsack) -> Steps:
+    """Runs the exact search for the instance's way of cutting."""
+    return SubsetSearch(knapsack).steps() if knapsack.instance.rules.free else best_first_search(knapsack)

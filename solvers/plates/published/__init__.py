@@ -1,0 +1,1 @@
+"""The thesis's method `exact`, and the baseline `greedy`."""
