@@ -53,7 +53,7 @@ def most_value(instance: Instance, weights: Floats, capacities: Floats) -> float
 
 def least_cost(instance: Instance, weights: Floats, capacities: Floats) -> float:
     """The cheapest whole plates that have capacity for the pieces; infinite if the stock has not."""
-    need = float(weights @ instance.demand) * (1 - MARGIN)
+    need = math.fsum((weights * instance.demand).tolist()) * (1 - MARGIN)
     if instance.allowance:
         areas = np.array([item.area for item in instance.items], np.float64)
         need -= _fractional(weights, areas, instance.demand, float(instance.allowance)) * (1 + MARGIN)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
+from solvers.core.tracker import resolution
 from solvers.plates.bounds import MARGIN
 from solvers.plates.instance import Instance, Layout
 
@@ -38,7 +39,7 @@ class Knapsack:
     @property
     def step(self) -> float:
         """A little less than the least improvement that counts."""
-        return max(self.grid * (1 - 1e-6) - MARGIN * self.value, 1e-10 * self.value, 1e-300)
+        return max(self.grid * (1 - 1e-6) - MARGIN * self.value, resolution(self.value) / 2, 1e-300)
 
     @property
     def solved(self) -> bool:

@@ -12,7 +12,7 @@ from solvers.core.steps import Working
 from solvers.plates.instance import Layout
 from solvers.plates.solution import Search
 
-# A new layout must gain this share of the dearest plate or piece.
+# A new layout must gain this share of the dearest piece, or of the dearest plate in use.
 _GAIN = 1e-6
 # A piece that must be cut and is not costs as much as so many of the dearest plates.
 _PENALTY = 4.0
@@ -35,7 +35,9 @@ class Master:
     def __init__(self, search: Search, demand: Integers, supply: Integers, layouts: Iterable[Layout]) -> None:
         instance = search.problem
         self._search, self.demand, self.supply = search, demand, supply
-        self._unit = float((instance.values if instance.optional else instance.costs).max()) or 1.0
+        # A price that means "never use this" must not set the unit, or all other costs vanish in the tolerances.
+        used = [layout.stock for layout in search.best]
+        self._unit = float((instance.values if instance.optional else instance.costs[used]).max(initial=0)) or 1.0
         self._items = np.flatnonzero(demand)
         self._row = {item: row for row, item in enumerate(self._items.tolist())}
         rows = len(self._items)
