@@ -37,6 +37,7 @@ def search(order: PlateOrder, run: Run) -> PlatePlan:
     tracker: Tracker[Sequence[Solution], PlatePlan] = Tracker(
         run, options.gap, PlanWriter(order, materials), partial(check, order), most
     )
+    tracker.start = "the greedy layouts after a short annealing" if options.method == "exact" else None
     parts = Subproblems(Search, instances, tracker, options.seed, area_bound, quick_shortage)
     parts.run(_methods(options.depth)[options.method])
     if short := parts.shortages():

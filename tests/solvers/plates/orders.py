@@ -23,7 +23,7 @@ class CountedRun(Run):
         return self.pauses < 0
 
 
-def outcome(order, pauses=20_000, **options):
+def outcome(order, pauses=2000, **options):
     """The plan, or the code of the failure."""
     PLATES.warm_up()
     try:

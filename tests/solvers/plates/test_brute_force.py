@@ -40,11 +40,14 @@ def test_closing_finds_the_optimum_without_help_from_the_heuristics(monkeypatch,
 
 
 def assert_proved(order):
-    best, plan = best_rank(order), outcome(order)
+    best, plan = best_rank(order), outcome(order, 600)
     if best is None:
         assert plan == "infeasible"
     else:
-        assert (*rank(order, plan), plan.bound, plan.optimal) == near((*best, abs(best[1]), True))
+        assert (*rank(order, plan), plan.bound) == near((*best, abs(best[1])))
+        # Without a grid of costs, SCIP's tolerances leave a gap of about one part in 10**10.
+        instance = split(PLATES.read_order(order))[0].instance
+        assert plan.optimal or not (instance.grid and instance.for_the_most().grid)
 
 
 @pytest.mark.parametrize("seed", range(100, 140))
@@ -62,7 +65,9 @@ def test_exact_gives_a_true_bound_at_a_depth_that_is_too_small(seed):
 def assert_sound(order, plan):
     best = best_rank(order)
     if isinstance(plan, str):
-        assert plan == "no_plan_found" or (plan, best) == ("infeasible", None)
+        # Neither method is complete, but each must find a plan if the stock has no limit.
+        limited = any("quantity" in plate for plate in order["stock"])
+        assert (plan, limited) == ("no_plan_found", True) or (plan, best) == ("infeasible", None)
         return
     bound = -plan.bound if order["objective"] == "value" else plan.bound
     assert bound <= best[1] + 1e-6

@@ -70,12 +70,13 @@ def test_scip_accepts_the_start_at_any_depth(seed):
 
 def test_exact_improves_on_its_start():
     plan = outcome(PINWHEEL | {"cutting": "free"}, method="exact")
-    assert (plan.objective, plan.optimal) == (25, True)
+    assert (plan.objective, plan.optimal, plan.warnings) == (25, True, [])
 
 
 def test_the_optimum_of_one_depth_is_no_bound():
     plan = outcome(PINWHEEL, method="exact", depth=1)
     assert (plan.objective, plan.bound, plan.optimal) == (19, 25, False)
+    assert "found nothing better than its starting plan" in plan.warnings[0]
 
 
 def test_a_cost_order_is_filled_plate_after_plate():

@@ -138,6 +138,8 @@ class _Plate:
         if layout.code and (instance.extent(layout)[:2] <= knapsack.plate).all():
             self._tree = tree
             if (worth := instance.worth(layout, instance.values)) > knapsack.value:
+                # Each plate has a start of its own, so the start ends only when SCIP first improves on one.
+                self._search.mark_start()
                 knapsack.take(layout, worth)
 
     def _keep(self, layout: Layout) -> None:
