@@ -99,18 +99,31 @@ def whole_bars(problem: Instance, scope: Scope, bound: float) -> float:
     fewest, spans = scope.fewest.tolist(), (scope.most - scope.fewest).tolist()
     base = sum(cost * count for cost, count in zip(costs, fewest, strict=True))
     needed = max(0, math.ceil(bound / grid * (1 - _MARGIN) - 1e-6) - base)
-    width = needed + max(costs) + 1
-    if width * sum(span.bit_length() for span in spans) > _MOST_BIT_OPERATIONS:
-        return (base + needed) * grid
+    return (base + _least_sum(costs, spans, needed)) * grid
+
+
+def _least_sum(costs: list[int], spans: list[int], needed: int) -> float:
+    """Returns the least sum of at least `needed` that takes each cost at most its span of times, by subset sum.
+
+    The sums are held as the bits of one number. If that would be too long, `needed` itself is returned.
+    """
+    offered = [(cost, span) for cost, span in zip(costs, spans, strict=True) if cost and span]
+    alone = min((cost for cost, _ in offered if cost >= needed), default=math.inf)
+    cheaper = [(cost, span) for cost, span in offered if cost < needed]
+    if not needed or sum(cost * span for cost, span in cheaper) < needed:
+        return alone if needed else 0
+    width = needed + max(cost for cost, _ in cheaper)
+    if width * sum(span.bit_length() for _, span in cheaper) > _MOST_BIT_OPERATIONS:
+        return needed
     reachable, mask = 1, (1 << width) - 1
-    for cost, span in zip(costs, spans, strict=True):
-        left, lot = min(span, width // cost) if cost else 0, 1
+    for cost, span in cheaper:
+        left, lot = min(span, width // cost), 1
         while left:
             lot = min(lot, left)
             reachable |= (reachable << (lot * cost)) & mask
             left, lot = left - lot, 2 * lot
     enough = reachable >> needed
-    return (base + needed + (enough & -enough).bit_length() - 1) * grid if enough else math.inf
+    return min(alone, needed + (enough & -enough).bit_length() - 1)
 
 
 def material_bound(problem: Instance) -> float:

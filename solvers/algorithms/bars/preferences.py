@@ -10,11 +10,12 @@ from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.scip import keep_short, linear, minimise, new_model
 from solvers.core.steps import Steps, favoured
-from solvers.core.tracker import TOLERANCE
 
 _REGROUPING_PER_PATTERN, _MOST_REGROUPING = 1000, 120_000
 _MOST_PATTERNS = 80
 _NODES = 30
+# In SCIP's model the cutting's value is scaled to this. A dearer pattern is ruled out whatever it costs.
+_VALUE = 1e4
 # While the value still improves, polishing takes one part in this many of the work.
 _SHARE = 8
 
@@ -52,7 +53,9 @@ def _prefer(model: Model, search: Search, patterns: list[Pattern]) -> float:
     built = PatternModel(model, search, Scope.whole(problem), patterns, count_setups=True)
     costs = [(bars, problem.cost(pattern)) for pattern, bars in built.bars.items()]
     costs += [(used, problem.setup_cost) for used in built.setups.values()]
-    model.addCons(linear(costs) <= search.value * (1 + TOLERANCE))
+    unit = (search.value or 1e-9) / _VALUE
+    scaled = linear((variable, min(cost / unit, 2 * _VALUE)) for variable, cost in costs)
+    model.addCons(scaled <= search.value / unit)
     longest = max(bar.length for bar in problem.stock)
     dislikes = [(used, 0.001) for used in built.setups.values()]
     for pattern, bars in built.bars.items():

@@ -61,6 +61,6 @@ def _solve(search: Search, columns: list[Pattern] | Graph) -> Steps:
             built.start_from(search.best)
             outcome = built.solve(on_bound=search.raise_bound, seconds=share * search.tracker.run.remaining)
         search.raise_bound(outcome.bound)
-        finished, share = outcome.finished, min(1.0, 2 * share)
+        finished, share = outcome.finished or not built.complete, min(1.0, 2 * share)
         yield outcome.work
     yield from polish(search)

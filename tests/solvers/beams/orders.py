@@ -42,3 +42,17 @@ def order_of(stock, pieces, **fields):
         return dict(zip(("length", "quantity"), short if isinstance(short, tuple) else (short,), strict=False))
 
     return {"stock": [line(bar) for bar in stock], "pieces": [line(piece) for piece in pieces], **fields}
+
+
+def planted_order(seed):
+    """An order whose pieces were cut from its stock with no waste, and the cost of that plan. No bar is to spare."""
+    rng, kerf = random.Random(seed), 3
+    stock, pieces = [], []
+    for length in rng.sample([6000, 7500, 9000, 12000], rng.randint(1, 3)):
+        stock.append({"length": length, "quantity": 0, "cost": round(length / rng.uniform(90, 110), 2)})
+        for _ in range(rng.randint(1, 3)):
+            count, marks = rng.randint(1, 3), sorted(rng.sample(range(400, length - 400, 7), rng.randint(1, 3)))
+            stock[-1]["quantity"] += count
+            ends = zip([0, *marks], [*marks, length + kerf], strict=True)
+            pieces += [{"length": end - start - kerf, "quantity": count} for start, end in ends]
+    return {"kerf": kerf, "stock": stock, "pieces": pieces}, sum(bar["cost"] * bar["quantity"] for bar in stock)

@@ -104,10 +104,12 @@ class BranchAndPrice:
     def _tightened(self, scope: Scope, duals: Duals) -> Scope:
         """Narrows the counts by reduced-cost fixing: each bar away from the cheaper end adds to the bound."""
         room = self._search.cutoff - self._setups - duals.bound
-        if not math.isfinite(room):
+        if not 0 <= room < math.inf:
             return scope
         span = scope.most - scope.fewest
-        steps = np.minimum(span, room / np.maximum(np.abs(duals.least), 1e-9 * (1 + room)) + 1e-6).astype(np.int64)
+        reduced = np.abs(duals.least)
+        steps = np.divide(room, reduced, out=np.full(len(span), np.inf), where=reduced > room / (span + 1))
+        steps = np.minimum(span, steps * (1 + 1e-9) + 1e-6).astype(np.int64)
         return scope._replace(
             fewest=np.where(duals.least < 0, scope.most - steps, scope.fewest),
             most=np.where(duals.least > 0, scope.fewest + steps, scope.most),

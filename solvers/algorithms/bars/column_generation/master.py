@@ -16,8 +16,9 @@ from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lp import Column
 from solvers.core.steps import Working
 
-# Inside the LP the dearest bar costs this much, which suits the solver's absolute tolerances.
-_BAR_COST = 1000.0
+# Inside the LP the dearest bar costs the first of these, which suits the solver's absolute tolerances. It may cost up
+# to the second if the cheapest bar would otherwise cost less than 1.
+_BAR_COST, _GREATEST_BAR_COST = 1e3, 1e6
 # An artificial column costs this many of the dearest bars.
 _ARTIFICIAL_BARS = 1000
 _REDUCED_COST_TOLERANCE = 1e-6
@@ -38,6 +39,17 @@ class Relaxation(NamedTuple):
     bars: dict[Pattern, float]
 
 
+def _unit_and_artificial_cost(search: Search, unmet: float) -> tuple[float, float]:
+    """Chooses the LP's unit of cost, and the cost of an artificial column. `unmet` is that of the longest piece.
+
+    A bar that costs more than the best cutting cannot be in a better one, so it has no say in either.
+    """
+    costs = [unmet, *(bar.greatest_cost for bar in search.problem.stock if bar.least_cost <= search.value)]
+    costs = [cost for cost in costs if cost] or [search.value if 0 < search.value < math.inf else 1.0]
+    unit = min(max(costs) / _BAR_COST, max(min(costs), max(costs) / _GREATEST_BAR_COST))
+    return unit, _ARTIFICIAL_BARS * max(costs)
+
+
 class Master:
     """One LP for all scopes of a problem. Its rows are the items, the stocks and the allowance."""
 
@@ -49,9 +61,8 @@ class Master:
         self._items = len(problem.items)
         self._rows = self._items + len(problem.stock) + 1
         self._longest = max(item.length for item in problem.items)
-        dearest = max(problem.unmet_cost * self._longest, *(bar.greatest_cost for bar in problem.stock)) or 1.0
-        self._unit, self._artificial = dearest / _BAR_COST, _ARTIFICIAL_BARS * dearest
-        self._lp = RestrictedMaster(self._rows, self._unit, problem.cost, self._column)
+        self._unit, self._artificial = _unit_and_artificial_cost(search, problem.unmet_cost * self._longest)
+        self._lp = RestrictedMaster(self._rows, self._unit, self._cost, self._column)
         self._add_slack_columns()
         # The columns again as arrays. `_cuts` has a row (column, item, quantity) for each cut of each column.
         self._cuts, self._stock, self._costs = np.zeros((0, 3), np.int64), np.zeros(0, np.int64), np.zeros(0)
@@ -59,6 +70,9 @@ class Master:
         self._in_use: list[Pattern] = []
         self._suggested: dict[Pattern, None] = dict.fromkeys(patterns)
         self._centre: Duals | None = None
+
+    def _cost(self, pattern: Pattern) -> float:
+        return min(self._problem.cost(pattern), self._artificial)
 
     def _column(self, pattern: Pattern) -> Column:
         return (*pattern.cuts, (self._items + pattern.stock, 1))
@@ -182,7 +196,7 @@ class Master:
         entries = integers(n for column, (_, cuts) in numbered for cut in cuts for n in (column, *cut))
         self._cuts = np.concatenate([self._cuts, entries.reshape(-1, 3)])
         self._stock = np.concatenate([self._stock, integers(pattern.stock for pattern in new)])
-        self._costs = np.concatenate([self._costs, floats(map(self._problem.cost, new))])
+        self._costs = np.concatenate([self._costs, floats(map(self._cost, new))])
 
     def _remove(self, columns: Integers) -> None:
         if not len(columns):

@@ -100,7 +100,7 @@ class Pricer:
             items, offer = self._knapsack(group, prices, scope, int(bins.high.max()), profitable_only=False)
             found = _buffers(most - len(patterns), len(items))
             stock, fixed = group.stock[live], group.fixed[live]
-            floors = fixed - ceiling[stock] - 1e-9 * (1 + np.abs(fixed))
+            floors = fixed - ceiling[stock] - 1e-9 * (np.abs(fixed) + np.abs(offer.value).max(initial=0)) - 1e-15
             table = self._table(group, offer, bins)
             knapsack.all_patterns(offer, table, bins, floors, maximal, 100_000 + 200 * most, found)
             if found.tally[0]["aborted"]:

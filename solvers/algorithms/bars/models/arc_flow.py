@@ -123,20 +123,20 @@ class ArcFlowModel(BarModel):
         self._exits: dict[tuple[int, int], Variable] = {}
         self.covering = problem.flat
         balance: dict[int, list[tuple[Variable, float]]] = defaultdict(list)
-        for load, item in graph.arcs.tolist():
+        for load, item in self.in_time(graph.arcs.tolist()):
             arc = self._arcs[load, item] = self.objective.variable(
                 0, problem.pieces if self.covering else int(scope.demand[item])
             )
             self.makes[item].append((arc, 1))
             balance[load].append((arc, -1))
             balance[load + problem.weights[item]].append((arc, 1))
-        for load, stock in graph.exits.tolist():
+        for load, stock in self.in_time(graph.exits.tolist()):
             bars = self._exits[load, stock] = self.objective.variable(
                 problem.stock[stock].cost(load), int(scope.most[stock])
             )
             self.uses[stock].append((bars, 1))
             balance[load].append((bars, -1))
-        for load, terms in balance.items():
+        for load, terms in self.in_time(balance.items()):
             if load:
                 model.addCons(linear(terms) == 0)
         self.add_rules()

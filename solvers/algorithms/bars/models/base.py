@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from pyscipopt import Model, Variable
 
@@ -12,6 +13,8 @@ from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.objective import Objective
 from solvers.core.scip import Outcome, Values, linear
+
+ColumnT = TypeVar("ColumnT")
 
 
 class BarModel(ABC):
@@ -26,6 +29,9 @@ class BarModel(ABC):
         self.objective = Objective(model, search, dearest)
         self.makes: list[list[tuple[Variable, float]]] = [[] for _ in problem.items]
         self.uses: list[list[tuple[Variable, float]]] = [[] for _ in problem.stock]
+        self.complete = True
+        """False if the run had no time left to build the model, which then finds and proves nothing."""
+        self._started = search.tracker.run.seconds
         self._bars: dict[int, Variable] = {}
         self._unmet: dict[int, Variable] = {}
 
@@ -37,8 +43,23 @@ class BarModel(ABC):
     def values(self, cutting: Cutting) -> Iterable[tuple[Variable, int]]:
         """Gives the values that the variables have in a cutting."""
 
+    def in_time(self, columns: Iterable[ColumnT]) -> Iterator[ColumnT]:
+        """Yields the columns for as long as the run has the time to load the model into SCIP and to free it again.
+
+        Neither can be interrupted, and together they take about as long as the building.
+        """
+        run = self.search.tracker.run
+        for number, column in enumerate(columns, 1):
+            if number % 500 == 0 and run.remaining < run.seconds - self._started:
+                self.complete = False
+            if not self.complete:
+                return
+            yield column
+
     def add_rules(self) -> None:
         """Adds the constraints that all models share. Call it once all variables are there."""
+        if not self.complete:
+            return
         self._limit_unmet()
         self._meet_demand()
         self._count_bars()
@@ -73,6 +94,8 @@ class BarModel(ABC):
 
     def start_from(self, cutting: Cutting) -> None:
         """Gives SCIP a first solution."""
+        if not self.complete:
+            return
         solution, used, uncut = self.model.createSol(), self.problem.bars_used(cutting), self.problem.uncut(cutting)
         counted = [(bars, used[stock]) for stock, bars in self._bars.items()]
         counted += [(unmet, uncut[item]) for item, unmet in self._unmet.items()]
@@ -88,4 +111,6 @@ class BarModel(ABC):
         def offer(values: Values) -> None:
             self.search.offer(without_surplus(self.problem, self.cutting(values)))
 
+        if not self.complete:
+            return Outcome(-math.inf, False, 0.0)
         return self.objective.minimise(offer, cutoff, on_bound, seconds)

@@ -28,7 +28,7 @@ class PatternModel(BarModel):
         self.setups: dict[Pattern, Variable] = {}
         self._most: dict[Pattern, int] = {}
         demand, stock = scope.demand.tolist(), scope.most.tolist()
-        for pattern in dict.fromkeys(patterns):
+        for pattern in self.in_time(dict.fromkeys(patterns)):
             repeats = [-(-demand[item] // n) if self.covering else demand[item] // n for item, n in pattern.cuts]
             self._most[pattern] = min(stock[pattern.stock], (max if self.covering else min)(repeats))
             variable = self.bars[pattern] = self.objective.variable(self.problem.cost(pattern), self._most[pattern])
@@ -41,16 +41,16 @@ class PatternModel(BarModel):
 
     def _set_up_before_cutting(self) -> None:
         sharing: dict[Pattern, list[Pattern]] = defaultdict(list)
-        for pattern in self.bars:
+        for pattern in self.in_time(self.bars):
             sharing[self.problem.setup(pattern)].append(pattern)
         needs: dict[int, dict[Pattern, None]] = defaultdict(dict)
-        for setup, patterns in sharing.items():
+        for setup, patterns in self.in_time(sharing.items()):
             used = self.setups[setup] = self.objective.variable(self.problem.setup_cost, 1)
             for pattern in patterns:
                 self.model.addCons(linear([(self.bars[pattern], 1), (used, -self._most[pattern])]) <= 0)
                 for item, _ in pattern.cuts:
                     needs[item][setup] = None
-        for item, setups in needs.items():
+        for item, setups in needs.items() if self.complete else ():
             if item < self.problem.required and not self.problem.allowance:
                 self.model.addCons(linear((self.setups[setup], 1) for setup in setups) >= 1)
 

@@ -37,6 +37,9 @@ class ReducedCostFixing:
         size = min(_LARGEST_SIZE, _FIRST_SIZE * _GROWTH**self._round)
         nodes = _FIRST_NODES * _GROWTH ** min(self._round, 15)
         self._round += 1
+        problem = self._search.problem
+        # With set-ups, and with costs that depend on the load, SCIP's cuts and heuristics make up for a weak LP.
+        weak_lp = problem.setup_cost or (not problem.flat and not problem.timed and self._round % 2 == 0)
         yield 10.0 * size  # in advance, so that cheaper searches go first
         if not math.isfinite(self._floor):
             return self._floor
@@ -52,7 +55,7 @@ class ReducedCostFixing:
                     if isinstance(columns, Graph)
                     else PatternModel(model, self._search, self._scope, columns)
                 )
-                if self._search.problem.setup_cost:  # a weak LP, which needs SCIP's cuts and heuristics
+                if weak_lp:
                     model.setParam("limits/totalnodes", nodes)
                 else:
                     keep_short(model, nodes)
@@ -63,7 +66,9 @@ class ReducedCostFixing:
 
     def _just_above(self, value: float) -> float:
         grid = self._search.problem.grid
-        return max(value, (math.floor(value / grid - 1e-6) + 1) * grid) if grid and math.isfinite(value) else value
+        if not grid or not math.isfinite(value):
+            return value
+        return max(value, (math.floor(value / grid * (1 - 1e-13) - 1e-6) + 1) * grid)
 
     def _columns(self, excess: float, size: int) -> Working[tuple[list[Pattern] | Graph, float]]:
         """Returns the model's columns, and the excess up to which they are complete."""
