@@ -57,6 +57,7 @@ def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: 
         kerf=kerf,
         grid=common_grid([as_written(setup_cost), *amounts]),
         setup_cost=setup_cost,
+        max_pieces=order.max_pieces_per_bar,
     )
     full = replace(full, allowance=full.total_length if order.allow_unmet else 0)
     problem = full if setup_cost or order.objective == "scrap" else replace(full, items=full.items[: full.required])
@@ -80,21 +81,21 @@ def _stock(order: BeamOrder, lines: list[BeamStock], bands: list[ExactBand]) -> 
 
 
 def _bands(order: BeamOrder, bar: BeamStock) -> Iterator[ExactBand]:
-    """Yields a bar's cost by its load. The leftover is the usable length less the load, or 0."""
-    usable, kept, zero = order.saw.usable(bar), order.saw.kept_up_to(bar), Fraction(0)
-    capacity = usable + exact(order.kerf)
+    """Yields a bar's cost by its load. The leftover is the trimmed length less the load, or 0."""
+    trimmed, kept, zero = order.saw.trimmed(bar), order.saw.kept_up_to(bar), Fraction(0)
+    capacity = trimmed + exact(order.kerf)
     if order.objective == "cost":
         price = as_written(bar.price)
         yield 0, capacity, price, zero
         if kept and (credit := as_written(order.remnant_value) * price / exact(bar.length)):
-            yield 0, kept, price - credit * (usable - kept), -credit
+            yield 0, kept, price - credit * (trimmed - kept), -credit
         return
     # Equations 6 to 8 of Gracia et al.: the leftover, weighted by H1 where it is neither kept nor negligible.
     plain = (as_written(order.remnant_discount) if bar.remnant else Fraction(1)) / MILLION
-    penalised, negligible = plain * as_written(order.scrap_penalty), max(kept, usable - order.negligible)
-    ranges = [(0, kept, plain), (kept + 1, negligible, penalised), (negligible + 1, usable, plain)]
-    for low, high, rate in [(0, usable, plain)] if penalised == plain else ranges:
+    penalised, negligible = plain * as_written(order.scrap_penalty), max(kept, trimmed - order.negligible)
+    ranges = [(0, kept, plain), (kept + 1, negligible, penalised), (negligible + 1, trimmed, plain)]
+    for low, high, rate in [(0, trimmed, plain)] if penalised == plain else ranges:
         if high >= max(1, low):
-            yield (low if low > 1 else 0), high, rate * (usable - high), rate
-    if capacity > usable:
-        yield usable + 1, capacity, zero, zero
+            yield (low if low > 1 else 0), high, rate * (trimmed - high), rate
+    if capacity > trimmed:
+        yield trimmed + 1, capacity, zero, zero

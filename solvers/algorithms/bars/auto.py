@@ -114,7 +114,7 @@ def _at_flat_costs(search: Search) -> Search | None:
         search.offer(flat.best)
         search.raise_bound(flat.bound * (1 - 1e-12) - constant)
 
-    stock = tuple(bar.at_flat_cost(bar.bands[0].cost + rate * bar.capacity) for bar in problem.stock)
+    stock = tuple(bar.at_flat_cost(bar.bands[0].cost + rate * bar.bands[0].high) for bar in problem.stock)
     flat = search.on(replace(problem, stock=stock), pass_on)
     flat.offer(search.best)
     return flat

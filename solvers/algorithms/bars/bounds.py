@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.instance import Instance
+from solvers.algorithms.bars.instance import UNLIMITED, Instance
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 
@@ -76,7 +76,16 @@ class Lagrangian:
         if problem.unmet_cost:
             rates.append(problem.unmet_cost * float((self._lengths / weights[: problem.required]).min()))
         choices = [self.duals(rate * weights, self._cheapest - rate * capacities, scope) for rate in rates]
+        if problem.places < UNLIMITED:
+            choices.append(self._by_count(scope))
         return max(choices, key=lambda duals: duals.bound)
+
+    def _by_count(self, scope: Scope) -> Duals:
+        """Returns the bound from one price for every piece: that of the cheapest bars, each with all places taken."""
+        places, order = self._problem.places, np.argsort(self._cheapest)
+        last = np.searchsorted(np.cumsum(scope.most[order]), scope.demand[: self._problem.required].sum() / places)
+        cost = self._cheapest[order[min(last, len(order) - 1)]]
+        return self.duals(np.full(len(scope.demand), cost / places), self._cheapest - cost, scope)
 
 
 def least_setups(problem: Instance) -> float:
@@ -86,7 +95,8 @@ def least_setups(problem: Instance) -> float:
     sure = [item.length + problem.kerf for item in problem.items[: problem.required]
             if item.length * item.demand > problem.allowance]  # fmt: skip
     capacity = max(bar.capacity for bar in problem.stock)
-    return problem.setup_cost * max(1, -(-sum(sure) // capacity), sum(2 * weight > capacity for weight in sure))
+    by_weight, by_count = -(-sum(sure) // capacity), -(-len(sure) // problem.places)
+    return problem.setup_cost * max(1, by_weight, by_count, sum(2 * weight > capacity for weight in sure))
 
 
 def whole_bars(problem: Instance, scope: Scope, bound: float) -> float:

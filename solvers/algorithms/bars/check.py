@@ -1,12 +1,19 @@
 """The rules of the saw, for the checkers of the kinds that use it. Shares no code with the search."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from solvers.algorithms.bars.order import SawOrder, StockLine
 from solvers.core.lengths import exact, spell
 from solvers.core.plan import Violation, broken
+
+
+class SawnCut(Protocol):
+    """Equal pieces of a pattern."""
+
+    @property
+    def quantity(self) -> int: ...
 
 
 class SawnBars(Protocol):
@@ -16,6 +23,8 @@ class SawnBars(Protocol):
     def stock(self) -> str: ...
     @property
     def count(self) -> int: ...
+    @property
+    def cuts(self) -> Sequence[SawnCut]: ...
     @property
     def leftover(self) -> float | None: ...
     @property
@@ -42,11 +51,20 @@ class SawRules:
         """Checks that the pieces fit, and that the leftover is as claimed."""
         usable, unit = self.usable(pattern), self._order.unit
         leftover = max(0, usable - taken)
+        behind = usable - taken + self.kerf + (0 if self._stock[pattern.stock].remnant else exact(self._order.trim))
+        pieces, most = sum(cut.quantity for cut in pattern.cuts), self._order.max_pieces_per_bar
+        if most is not None and pieces > most:
+            yield broken(
+                "max_pieces_per_bar", f"{at}/cuts", f"{pieces} pieces are cut from one bar, at most {most} may be"
+            )
         if not taken:
             yield broken("empty_pattern", f"{at}/cuts", f"nothing is cut from stock {pattern.stock}")
         elif taken - self.kerf > usable:
             sizes = f"{spell(taken - self.kerf, unit)} with kerfs; stock {pattern.stock} has room for"
             yield broken("bar_length", at, f"the cuts take {sizes} {spell(usable, unit)}")
+        elif behind < exact(self._order.grip):
+            needed = spell(exact(self._order.grip), unit)
+            yield broken("grip", at, f"{spell(behind, unit)} is left after the last piece; the clamp needs {needed}")
         elif pattern.leftover is not None and exact(pattern.leftover) != leftover:
             yield broken("leftover", f"{at}/leftover", f"the leftover is {spell(leftover, unit)}")
         elif pattern.remnant is not None and pattern.remnant != self.kept(leftover):

@@ -16,6 +16,8 @@ from typing import NamedTuple, Self
 from solvers.core.lengths import MILLION
 from solvers.core.search import Score, without_noise
 
+UNLIMITED = 2**60
+
 Cuts = tuple[tuple[int, int], ...]
 """(item, quantity) pairs in the order of the items."""
 
@@ -53,6 +55,8 @@ class Stock:
     """The cost of a bar for every load up to the capacity. Where bands overlap, the cheapest holds."""
     kept_up_to: int = 0
     """The leftover is kept as a remnant if the load is at most this."""
+    clamped: int = 0
+    """The length that the saw's clamp keeps out of the capacity. It is part of the leftover, and the bands cover it."""
 
     def cost(self, load: int) -> float:
         """Returns the cost of one bar with this load."""
@@ -70,7 +74,7 @@ class Stock:
 
     def at_flat_cost(self, cost: float) -> "Stock":
         """Returns the same bars at a cost that does not depend on the load."""
-        return replace(self, bands=(Band(0, self.capacity, cost),))
+        return replace(self, bands=(Band(0, self.capacity + self.clamped, cost),))
 
 
 class Item(NamedTuple):
@@ -104,6 +108,19 @@ class Instance:
     """The total length of pieces that may stay uncut."""
     unmet_cost: float = 0.0
     """The cost of each unit of length that stays uncut."""
+    max_pieces: int | None = None
+    """The most pieces that one bar may hold, spare pieces included."""
+
+    @cached_property
+    def places(self) -> int:
+        """The most pieces on one bar as a number. It is `UNLIMITED` if `max_pieces` rules out no pattern."""
+        room, count = max((bar.capacity for bar in self.stock), default=0), 0
+        if self.max_pieces is None:
+            return UNLIMITED
+        for weight, item in sorted(zip(self.weights, self.items, strict=True)):
+            taken = min(item.demand, room // weight)
+            room, count = room - taken * weight, count + taken
+        return self.max_pieces if count > self.max_pieces else UNLIMITED
 
     @cached_property
     def weights(self) -> tuple[int, ...]:
@@ -169,6 +186,10 @@ class Instance:
         weights = self.weights
         return sum(weights[item] * quantity for item, quantity in cuts)
 
+    def has_places(self, cuts: Cuts) -> bool:
+        """Tells whether one bar may hold this number of pieces."""
+        return self.max_pieces is None or sum(quantity for _, quantity in cuts) <= self.max_pieces
+
     def cost(self, pattern: Pattern) -> float:
         """Returns the cost of one bar, without the set-up."""
         bar = self.stock[pattern.stock]
@@ -184,7 +205,7 @@ class Instance:
 
     def leftover(self, stock: int, load: int) -> int:
         """Returns the length that is left of a bar, after the kerf that parts it from the last piece."""
-        return max(0, self.stock[stock].capacity - self.kerf - load)
+        return max(0, self.stock[stock].capacity + self.stock[stock].clamped - self.kerf - load)
 
     def remnant(self, stock: int, load: int) -> int:
         """Returns the length of the leftover if it is kept, and 0 if it is scrap."""
@@ -224,7 +245,7 @@ class Instance:
         costs, scrap, remnants, squares = [self.unmet_cost * unmet], unmet - made, 0, 0
         for (stock, cuts), count in cutting.items():
             bar, load = self.stock[stock], self.load(cuts)
-            if not 0 < load <= bar.capacity:
+            if not 0 < load <= bar.capacity or not self.has_places(cuts):
                 return None
             kept = self.remnant(stock, load)
             costs.append(count * (bar.cost(load) + self.held(cuts)))

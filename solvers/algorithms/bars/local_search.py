@@ -177,7 +177,7 @@ class _Regrouper:
         value, size, others, patterns = 0.0, 0.0, [0, 0, 0], 0
         for pattern, count in change.items():
             load = problem.load(pattern.cuts)
-            if load > problem.stock[pattern.stock].capacity:
+            if load > problem.stock[pattern.stock].capacity or not problem.has_places(pattern.cuts):
                 return False
             cost, *rest = self._merit(pattern.stock, load)
             cost += problem.held(pattern.cuts)

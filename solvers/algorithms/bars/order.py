@@ -5,7 +5,7 @@ from functools import cached_property
 
 from solvers.algorithms.bars.saw import Saw
 from solvers.core.errors import Fault
-from solvers.core.fields import Count, Length
+from solvers.core.fields import Count, Length, PositiveCount
 from solvers.core.lengths import exact, spell
 from solvers.core.order import Line, Order
 
@@ -29,15 +29,21 @@ class SawOrder(Order):
     """Lost at each end of a bar that is not a remnant, that cut's kerf included."""
     min_remnant: Length | None = None
     """A leftover, after its own kerf, at least this long is kept. Left out, every leftover is scrap."""
+    grip: Length = 0
+    """The length that the clamp needs after the last piece, that cut's kerf included. It replaces the far trim if it
+    is longer, binds remnants too, and stays part of the leftover."""
+    max_pieces_per_bar: PositiveCount | None = None
+    """Spare pieces count. Left out, there is no limit."""
 
     @cached_property
     def saw(self) -> Saw:
         """The saw's settings, in millionths."""
-        return Saw.of(self.kerf, self.trim, self.min_remnant)
+        return Saw.of(self.kerf, self.trim, self.min_remnant, self.grip)
 
     def too_long(self, what: str, length: float, stock: str, usable: int) -> str:
         """The sentence for a piece that the longest of some stock does not hold."""
-        room = f"leaves {spell(usable, self.unit)} after trim" if self.trim else f"is {spell(usable, self.unit)}"
+        lost = " and ".join(name for name in ("trim", "grip") if getattr(self, name))
+        room = f"leaves {spell(usable, self.unit)} after {lost}" if lost else f"is {spell(usable, self.unit)}"
         return f"{what} is {spell(exact(length), self.unit)} long; the longest {stock} {room}"
 
 

@@ -23,8 +23,9 @@ def with_spares(problem: Instance, cutting: Cutting) -> Cutting:
         first = np.searchsorted(-weights, load - bar.capacity) if load > bar.kept_up_to else len(spares)
         # With set-ups all bars of a pattern take a spare piece or none does.
         item = next((item for item in spares[first:] if left[item] >= (count if problem.setup_cost else 1)), None)
-        if item is not None:
-            each = max(1, min((bar.capacity - load) // problem.weights[item], left[item] // count))
+        places = problem.places - sum(quantity for _, quantity in pattern.cuts)
+        if item is not None and places:
+            each = max(1, min((bar.capacity - load) // problem.weights[item], left[item] // count, places))
             if bar.cost(load + each * problem.weights[item]) <= bar.cost(load):
                 bars = min(count, left[item] // each)
                 left[item] -= bars * each

@@ -29,29 +29,35 @@ class Saw(NamedTuple):
     kerf: int
     trim: int
     min_remnant: int | None
+    grip: int
 
     @classmethod
-    def of(cls, kerf: float, trim: float, min_remnant: float | None) -> "Saw":
+    def of(cls, kerf: float, trim: float, min_remnant: float | None, grip: float) -> "Saw":
         """Converts the order's fields."""
-        return cls(exact(kerf), exact(trim), None if min_remnant is None else exact(min_remnant))
+        return cls(exact(kerf), exact(trim), None if min_remnant is None else exact(min_remnant), exact(grip))
 
-    def usable(self, bar: Bars) -> int:
-        """The bar's length less its trims."""
+    def trimmed(self, bar: Bars) -> int:
+        """Returns the bar's length less its trims. Leftovers are measured from this."""
         return exact(bar.length) - (0 if bar.remnant else 2 * self.trim)
 
+    def usable(self, bar: Bars) -> int:
+        """Returns the length that pieces may take: the bar less its trims, and less what else the clamp needs."""
+        return self.trimmed(bar) - max(0, self.grip - (0 if bar.remnant else self.trim))
+
     def kept_up_to(self, bar: Bars) -> int:
-        """The greatest load that leaves a remnant; 0 if none does."""
-        return 0 if self.min_remnant is None else max(0, self.usable(bar) - max(1, self.min_remnant))
+        """Returns the greatest load that leaves a remnant, or 0 if none does."""
+        return 0 if self.min_remnant is None else max(0, self.trimmed(bar) - max(1, self.min_remnant))
 
     def stock(self, lines: Sequence[Bars], price: float, bands: Iterable[Band] | None = None) -> Stock:
         """Makes one stock of equal lines. With no `bands`, a bar costs its price whatever is cut from it."""
         bar, quantities = lines[0], [line.quantity for line in lines]
-        capacity = self.usable(bar) + self.kerf
+        capacity, clamped = self.usable(bar) + self.kerf, self.trimmed(bar) - self.usable(bar)
         return Stock(
             length=exact(bar.length),
             capacity=capacity,
             available=None if None in quantities else sum(filter(None, quantities)),
             price=price,
-            bands=tuple(bands or [Band(0, capacity, price)]),
+            bands=tuple(bands or [Band(0, capacity + clamped, price)]),
             kept_up_to=self.kept_up_to(bar),
+            clamped=clamped,
         )

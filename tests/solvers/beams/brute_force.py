@@ -29,7 +29,9 @@ def _leftover(order, line, counts):
     kerf = number(order.get("kerf", 0))
     usable = number(line["length"]) - (0 if line.get("remnant") else 2 * number(order.get("trim", 0)))
     rest = usable - sum(n * (number(piece["length"]) + kerf) for n, piece in zip(counts, order["pieces"], strict=True))
-    return max(rest, 0) if rest >= -kerf else -1
+    behind = rest + kerf + (0 if line.get("remnant") else number(order.get("trim", 0)))
+    fits = rest >= -kerf and behind >= order.get("grip", 0) and sum(counts) <= order.get("max_pieces_per_bar", 99)
+    return max(rest, 0) if fits else -1
 
 
 def _kept(order, leftover):

@@ -29,6 +29,13 @@ def random_order(seed, lines=3, most=2, stock_lines=3):
     return order
 
 
+def clamped_order(seed, **sizes):
+    """A random order for a saw with a clamp, a limit on pieces, or both."""
+    rng, order = random.Random(-seed), random_order(seed, **sizes) | {"allow_unmet": True}
+    _maybe(rng, order, 0.7, grip=rng.choice([2, 9, 35]), max_pieces_per_bar=rng.randint(1, 3))
+    return order
+
+
 def _maybe(rng, into, chance=0.45, **fields):
     into.update({name: value for name, value in fields.items() if rng.random() < chance})
 

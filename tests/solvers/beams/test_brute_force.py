@@ -5,7 +5,7 @@ import pytest
 from solvers import SolveError
 from solvers.beams import solve
 from tests.solvers.beams.brute_force import best_rank
-from tests.solvers.beams.orders import random_order
+from tests.solvers.beams.orders import clamped_order, random_order
 
 
 def outcome(order, method):
@@ -19,9 +19,13 @@ def unmet_length(plan):
     return round(sum(cut.length * cut.quantity for cut in plan.unmet), 6)
 
 
+def some_order(seed):
+    return clamped_order(seed) if seed % 3 == 2 else random_order(seed)
+
+
 @pytest.mark.parametrize("seed", [*range(150), 1245])
 def test_auto_and_exact_prove_the_true_optimum(seed):
-    order = random_order(seed)
+    order = some_order(seed)
     best = best_rank(order)
     for method in ("auto", "exact"):
         plan = outcome(order, method)
@@ -45,7 +49,7 @@ def test_equal_plans_are_chosen_by_scrap_then_remnants_then_patterns(seed):
 
 @pytest.mark.parametrize(("method", "seed"), [("greedy", s) for s in range(60)] + [("genetic", s) for s in range(15)])
 def test_heuristics_give_checked_plans_with_true_bounds(method, seed):
-    order = random_order(seed)
+    order = some_order(seed)
     best, plan = best_rank(order), outcome(order, method)
     if isinstance(plan, str):
         assert plan == "no_plan_found" or (plan, best) == ("infeasible", None)
@@ -57,7 +61,7 @@ def test_heuristics_give_checked_plans_with_true_bounds(method, seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_auto_and_exact_agree_beyond_the_reach_of_brute_force(seed):
-    order = random_order(seed, lines=6, most=6, stock_lines=4) | {"setup_cost": 0}
+    order = (clamped_order if seed % 2 else random_order)(seed, lines=6, most=6, stock_lines=4) | {"setup_cost": 0}
     auto, exact = outcome(order, "auto"), outcome(order, "exact")
     if isinstance(exact, str):
         assert auto == exact == "infeasible"

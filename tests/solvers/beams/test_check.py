@@ -75,6 +75,18 @@ def test_a_bar_overfilled_by_a_millionth_is_found(kerf, valid):
     assert [v.rule for v in verdict([bar(A=2, b=1)], kerf=kerf).violations] == ([] if valid else ["bar_length"])
 
 
+@pytest.mark.parametrize(
+    ("fields", "rules"),
+    [
+        ({"grip": 5, "max_pieces_per_bar": 3}, []),
+        ({"grip": 5.000001}, ["grip"]),
+        ({"max_pieces_per_bar": 2}, ["max_pieces_per_bar"]),
+    ],
+)
+def test_the_clamp_and_the_limit_on_pieces_are_checked(fields, rules):
+    assert [v.rule for v in verdict([bar(A=2, b=1)], **fields).violations] == rules
+
+
 def test_unmet_must_list_what_is_missing():
     assert verdict([bar(A=2)], [{"piece": "b"}], allow_unmet=True).valid
     assert [v.rule for v in verdict([bar(A=2)], [], allow_unmet=True).violations] == ["unmet"]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.beam_orders import paper_class, workshop
-from solvers import SolveError
+from solvers import OrderError, SolveError
 from solvers.beams import BeamOrder, solve
 from solvers.registry import KINDS
 from tests.solvers.beams.orders import order_of
@@ -23,6 +23,25 @@ def test_the_last_piece_needs_no_kerf(method):
     plan = solve(order_of([1010], [(500, 4)], kerf=10, options={"method": method}))
     assert bars(plan) == [("1", 2, [("1", 2)])]
     assert (plan.objective, plan.optimal, plan.method, plan.patterns[0].leftover) == (2020, True, method, 0)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("grip", "bars_cut"), [(87, 1), (87.000001, 2)])
+def test_the_clamp_replaces_the_far_trim_and_its_length_stays_in_the_leftover(method, grip, bars_cut):
+    plan = solve(order_of([6000], [(2950, 2)], kerf=3, trim=10, grip=grip, options={"method": method}))
+    assert (plan.summary.bars, plan.patterns[0].leftover) == (bars_cut, 74 if bars_cut == 1 else 3027)
+
+
+def test_a_piece_that_leaves_the_clamp_too_little_of_a_remnant_is_refused():
+    with pytest.raises(OrderError, match="is 950 mm long; the longest stock leaves 900 mm after grip"):
+        solve(order_of([{"length": 1000, "remnant": True}], [950], grip=100))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_spare_pieces_count_towards_the_pieces_on_a_bar(method):
+    pieces = [(10, 20), {"length": 12, "quantity": 7, "max_extra": 5}]
+    plan = solve(order_of([100], pieces, max_pieces_per_bar=7, options={"method": method}))
+    assert (plan.summary.bars, plan.summary.spare_pieces, plan.optimal) == (4, 1, True)
 
 
 def test_new_bars_are_trimmed_and_remnants_are_not():

@@ -14,8 +14,8 @@ from solvers.core.records import Row, Table, record
 
 TALLY = record("patterns nodes aborted")
 """What the searches have done: the patterns written, the nodes visited, and the searches that ran out of either."""
-# One level of the search. `room` and `value` are those before the level's pieces are added.
-_LEVEL = record("item quantity room", "value")
+# One level of the search. `room`, `places` and `value` are those before the level's pieces are added.
+_LEVEL = record("item quantity room places", "value")
 
 # Values that differ by less than this share count as equal.
 _NOISE = 1e-12
@@ -32,6 +32,8 @@ class Knapsack(NamedTuple):
     first_spare: int
     cell: int
     """The weight that one column of the table stands for."""
+    places: int
+    """The most pieces that a pattern may hold."""
 
 
 class Bins(NamedTuple):
@@ -65,15 +67,16 @@ class _Context(NamedTuple):
 
 @kernel
 def fill_table(items: Knapsack, window: int, table: Floats) -> None:
-    """Sets table[i, c] to the most value of items i and later whose cells add up to between c - window and c.
+    """Sets table[i, k, c] to the most value of items i and later whose cells add up to between c - window and c.
 
+    The layer k is the most pieces that may be taken. A table with a single layer does not count pieces.
     An item's copies are added in lots of 1, 2, 4 and so on. The lots are written by turns into the table and into a
     buffer, in such an order that the last one lands in the table.
     """
-    count, width = len(items.weight), table.shape[1]
-    table[count, : window + 1] = 0.0
-    table[count, window + 1 :] = -np.inf
-    buffer = np.empty(width)
+    count, layers, width = len(items.weight), table.shape[1], table.shape[2]
+    table[count, :, : window + 1] = 0.0
+    table[count, :, window + 1 :] = -np.inf
+    buffer = np.empty((layers, width))
     for item in range(count - 1, -1, -1):
         source, left, lots = table[item + 1], items.most[item], 0
         while left >> lots:
@@ -82,16 +85,19 @@ def fill_table(items: Knapsack, window: int, table: Floats) -> None:
             target = table[item] if (lots - lot) % 2 else buffer
             copies = min(1 << lot, left)
             shift = min(width, copies * (items.weight[item] // items.cell))
-            _take_or_leave(source, target, shift, copies * items.value[item])
+            for layer in range(layers):
+                below = layer - copies if layers > 1 else 0
+                skipped = shift if below >= 0 else width
+                _take_or_leave(source[layer], source[max(below, 0)], target[layer], skipped, copies * items.value[item])
             source, left = target, left - copies
 
 
 @kernel
-def _take_or_leave(source: Floats, target: Floats, shift: int, value: float) -> None:
+def _take_or_leave(source: Floats, smaller: Floats, target: Floats, shift: int, value: float) -> None:
     for cell in range(shift):
         target[cell] = source[cell]
     # Slices with one common index let the compiler use vector instructions.
-    without, before, after = source[shift:], source[: len(source) - shift], target[shift:]
+    without, before, after = source[shift:], smaller[: len(source) - shift], target[shift:]
     for cell in range(len(after)):
         taken = before[cell] + value
         after[cell] = max(without[cell], taken)
@@ -148,8 +154,8 @@ def _upper_bounds(items: Knapsack, table: Floats, capacity: int) -> Floats:
     """Returns, for each item, an upper bound on the value of a pattern that starts with it."""
     bounds = np.full(items.first_spare, -np.inf)
     for item in range(items.first_spare):
-        for quantity in range(1, min(items.most[item], capacity // items.weight[item]) + 1):
-            rest = table[item + 1, (capacity - quantity * items.weight[item]) // items.cell]
+        for quantity in range(1, _most(items, item, capacity, items.places) + 1):
+            rest = _bound(items, table, item + 1, capacity - quantity * items.weight[item], items.places - quantity)
             bounds[item] = max(bounds[item], quantity * items.value[item] + rest)
     return bounds
 
@@ -160,21 +166,22 @@ def _search(context: _Context, index: int, first: int, floor: float, mode: int, 
     items, table, bins, path, found = context
     high, tally = bins.high[index], found.tally[0]
     depth, nodes, slot = 0, 0, tally.patterns
-    _enter(path[0], first, min(items.most[first], high // items.weight[first]) + 1, high, 0.0)
+    _enter(path[0], first, _most(items, first, high, items.places) + 1, high, items.places, 0.0)
     while depth >= 0 and nodes < limit:
         level, nodes = path[depth], nodes + 1
         level.quantity -= 1
         if level.quantity == 0:
             item = _next_item(items, level.item + 1, level.room, high - level.room > bins.spare_above[index])
-            if depth == 0 or item < 0 or level.value + table[item, level.room // items.cell] <= floor:
+            if depth == 0 or item < 0 or level.value + _bound(items, table, item, level.room, level.places) <= floor:
                 depth -= 1
                 continue
-            level.item, level.quantity = item, min(items.most[item], level.room // items.weight[item])
-        room = level.room - level.quantity * items.weight[level.item]
+            level.item, level.quantity = item, _most(items, item, level.room, level.places)
+        room, places = level.room - level.quantity * items.weight[level.item], level.places - level.quantity
         value = level.value + level.quantity * items.value[level.item]
-        if value + table[level.item + 1, room // items.cell] <= floor:
+        if value + _bound(items, table, level.item + 1, room, places) <= floor:
             continue
-        if value > floor and high - room >= bins.low[index] and (mode != _MAXIMAL or _full(items, path, depth, room)):
+        wanted = value > floor and high - room >= bins.low[index]
+        if wanted and (mode != _MAXIMAL or not places or _full(items, path, depth, room)):
             if not _write(found, slot, index, path, depth + 1):
                 break
             if mode >= _ALL:
@@ -184,17 +191,28 @@ def _search(context: _Context, index: int, first: int, floor: float, mode: int, 
             if mode == _FIRST:
                 depth = -1
                 break
-        depth += 1
-        _enter(path[depth], level.item, 1, room, value)
+        if places:
+            depth += 1
+            _enter(path[depth], level.item, 1, room, places, value)
     tally.aborted += depth >= 0
     tally.nodes += nodes
     return floor
 
 
 @compiled(inline="always")
-def _enter(level: Row, item: int, quantity: int, room: int, value: float) -> None:
+def _enter(level: Row, item: int, quantity: int, room: int, places: int, value: float) -> None:
     """Starts a level. The search lowers `quantity` before it uses it, and at 0 moves on to the next item."""
-    level.item, level.quantity, level.room, level.value = item, quantity, room, value
+    level.item, level.quantity, level.room, level.places, level.value = item, quantity, room, places, value
+
+
+@compiled(inline="always")
+def _most(items: Knapsack, item: int, room: int, places: int) -> int:
+    return int(min(items.most[item], room // items.weight[item], places))
+
+
+@compiled(inline="always")
+def _bound(items: Knapsack, table: Floats, item: int, room: int, places: int) -> float:
+    return float(table[item, min(places, table.shape[1] - 1), room // items.cell])
 
 
 @compiled(inline="always")

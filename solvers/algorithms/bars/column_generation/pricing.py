@@ -15,7 +15,7 @@ from solvers.algorithms.bars.instance import Band, Instance, Pattern
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 
-_FIRST_WIDTH = 1500
+_FIRST_WIDTH, _LEAST_WIDTH = 1500, 100
 _MOST_CELLS = 12_000_000
 _NODES_PER_SEARCH = 40_000
 # One node of the search takes about as long as this many cells of the table.
@@ -53,9 +53,13 @@ class Pricer:
         self._weights = integers(problem.weights)
         self._divisor = math.gcd(*problem.weights) or 1
         self._memory = np.empty(0)
+        # The table counts pieces too, unless that would leave it too few cells for the lengths.
+        counted = (problem.places + 1) * (len(problem.items) + 1) * _LEAST_WIDTH <= _MOST_CELLS
+        self._layers = problem.places + 1 if counted else 1
         members: dict[tuple[float, int | None], list[tuple[int, Band]]] = defaultdict(list)
         for stock, bar in enumerate(problem.stock):
-            for band in bar.bands:
+            for low, high, cost, rate in (band for band in bar.bands if band.low <= bar.capacity):
+                band = Band(low, min(high, bar.capacity), cost + rate * max(0, high - bar.capacity), rate)
                 members[band.rate, band.high - band.low if band.low else None].append((stock, band))
         self._due = integers(item.due * problem.timed for item in problem.items)
         self._holding = floats(item.holding for item in problem.items)
@@ -122,16 +126,19 @@ class Pricer:
         self, group: _Group, prices: Floats, scope: Scope, capacity: int, profitable_only: bool
     ) -> tuple[Integers, Knapsack]:
         values = prices + group.rate * self._weights - self._holding * (self._due - group.period)
-        most = np.minimum(scope.demand, capacity // self._weights) * (self._due >= group.period)
+        fitting = np.minimum(capacity // self._weights, self._problem.places)
+        most = np.where(self._due >= group.period, np.minimum(scope.demand, fitting), 0)
         items = np.flatnonzero(most)
         if profitable_only and self._problem.monotone:
             # The shortest item stays, so that there is a pattern even when nothing gains.
             items = items[(values[items] > 0) | (items == items[-1:])]
             if self._problem.timed:
-                items = items[~_dominated(values[items], most[items] == capacity // self._weights[items])]
+                items = items[~_dominated(values[items], most[items] == fitting[items])]
         first_spare = int(np.searchsorted(items, self._problem.required))
-        cell = self._cell(capacity, min(group.width, _MOST_CELLS // (len(items) + 1)))
-        return items, Knapsack(self._weights[items], values[items], most[items], first_spare, cell)
+        cell = self._cell(capacity, min(group.width, _MOST_CELLS // (len(items) + 1) // self._layers))
+        return items, Knapsack(
+            self._weights[items], values[items], most[items], first_spare, cell, self._problem.places
+        )
 
     def _cell(self, capacity: int, width: int) -> int:
         """Returns the least round multiple of the weights' divisor that keeps the table within `width` cells."""
@@ -150,9 +157,10 @@ class Pricer:
         if group.window is not None and rows > 1:
             pieces = min(int(offer.most.sum()), capacity // int(offer.weight.min()))
             window = min(width, (group.window + pieces * int((offer.weight % offer.cell).max())) // offer.cell)
-        if len(self._memory) < rows * width:
-            self._memory = np.empty(rows * width)
-        table = self._memory[: rows * width].reshape(rows, width)
+        size = rows * self._layers * width
+        if len(self._memory) < size:
+            self._memory = np.empty(size)
+        table = self._memory[:size].reshape(rows, self._layers, width)
         knapsack.fill_table(offer, window, table)
         return table
 

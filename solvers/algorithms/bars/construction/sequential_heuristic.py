@@ -31,7 +31,7 @@ def construct(
     capacity = integers(bar.capacity for bar in problem.stock)
     price = floats(prices or (bar.price for bar in problem.stock))
     orders = np.array([np.lexsort((price, capacity)), np.lexsort((-capacity, price / capacity))])
-    bars = BarsLeft(capacity, price, scope.most, orders, problem.pieces)
+    bars = BarsLeft(capacity, price, scope.most, orders, problem.places)
     cutting = Counter(start)
     rows = np.empty(2 * len(items) + 256, CUT)
     while pieces.size[0]:

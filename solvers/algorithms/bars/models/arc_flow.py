@@ -9,7 +9,7 @@ import numpy as np
 from pyscipopt import Model, Variable
 
 from solvers.algorithms.bars.bounds import Duals
-from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cuts
+from solvers.algorithms.bars.instance import UNLIMITED, Cutting, Instance, Pattern, as_cuts
 from solvers.algorithms.bars.models.base import BarModel
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
@@ -70,6 +70,7 @@ class Network:
         self._stock = np.flatnonzero(scope.most).tolist()
         capacity = max((problem.stock[stock].capacity for stock in self._stock), default=0)
         by_load_alone = not problem.setup_cost and not problem.timed and problem.required == len(problem.items)
+        by_load_alone &= problem.places == UNLIMITED
         found = layers(problem.weights, scope.demand.tolist(), capacity) if by_load_alone else None
         self._layers, self._loads = found or ([], np.zeros(1, np.int64))
         self.complete = bool(self._layers) and len(self._loads) * len(self._stock) <= _MOST_ARCS
@@ -98,7 +99,7 @@ class Network:
     def _costs(self, stock: int) -> Floats:
         loads, costs = self._loads, np.full(len(self._loads), np.inf)
         for low, high, cost, rate in self._problem.stock[stock].bands:
-            inside = (max(1, low) <= loads) & (loads <= high)
+            inside = (max(1, low) <= loads) & (loads <= min(high, self._problem.stock[stock].capacity))
             costs[inside] = np.minimum(costs[inside], cost + rate * (high - loads[inside]))
         return costs
 

@@ -25,7 +25,7 @@ _MOST_GENES = 2000
 def steps(search: Search) -> Steps:
     """Runs the three phases twice: without evolution, for a first plan at once, and then in full."""
     problem = replace(search.problem, items=search.problem.items[: search.problem.required])
-    genes = min(problem.pieces, max(bar.capacity for bar in problem.stock) // problem.weights[-1])
+    genes = min(problem.pieces, problem.places, max(bar.capacity for bar in problem.stock) // problem.weights[-1])
     if len(problem.items) * len(problem.stock) > _MOST_PAIRS or genes > _MOST_GENES:
         raise SolveError(
             "too_large_for_method",

@@ -43,7 +43,7 @@ class _Patterns:
         self._limits = GeneLimits(np.arange(self.null + 1), self._weights, self._demand, capacity)
         pieces = int(self._demand.sum())
         # Equation 11.
-        self._most = min(pieces, capacity // problem.weights[-1])
+        self._most = min(pieces, capacity // problem.weights[-1], problem.places)
         self._fewest = max(1, min(self._most, int(capacity * pieces / (self._demand @ self._weights.astype(float)))))
 
     def random(self, count: int) -> Integers:

@@ -48,7 +48,7 @@ def _grouping(problem: Instance, complete: Cutting) -> Cutting | None:
     """A1: all that is left to cut goes on the one bar that it fits best."""
     rest = Scope.whole(problem).after(complete)
     cuts = as_cuts(enumerate(rest.demand.tolist()))
-    stock = _best_stock(problem, cuts, rest.most.tolist()) if cuts else None
+    stock = _best_stock(problem, cuts, rest.most.tolist()) if cuts and problem.has_places(cuts) else None
     return None if stock is None else Counter(complete) + Counter([Pattern(stock, cuts)])
 
 
@@ -80,11 +80,12 @@ def _shorter_lengths(problem: Instance, residual: Residual) -> Working[Cutting]:
 def _join_best(problem: Instance, bars: list[Pattern], unmet: Cuts, idle: list[int]) -> Cuts:
     """Steps 2.1 to 2.6: the bar, stock and combination of unmet pieces that leave least. Returns the combination."""
     combinations = reachable_loads(problem, [(item, range(quantity + 1)) for item, quantity in unmet])
-    loads = sorted(combinations)
+    all_loads = sorted(combinations)
     for candidates in (list(enumerate(bars)), [(len(bars), Pattern(-1, ()))]):
         fits = []
         for index, bar in candidates:
             taken = problem.load(bar.cuts)
+            loads = [load for load in all_loads if problem.has_places(bar.cuts + combinations[load])]
             for stock in (stock for stock, left in enumerate(idle) if left or stock == bar.stock):
                 room = problem.stock[stock].capacity - taken
                 if room > 0 and (load := loads[bisect_right(loads, room) - 1]):

@@ -61,7 +61,11 @@ def reduced_costs(problem, prices):
     for stock, bar in enumerate(problem.stock):
         for quantities in product(*(range(item.demand + 1) for item in problem.items)):
             pattern = Pattern(stock, as_cuts(enumerate(quantities)))
-            if 0 < problem.load(pattern.cuts) <= bar.capacity and problem.allows(pattern):
+            if (
+                0 < problem.load(pattern.cuts) <= bar.capacity
+                and problem.allows(pattern)
+                and problem.has_places(pattern.cuts)
+            ):
                 found[pattern] = problem.cost(pattern) - prices @ quantities
     return found
 
@@ -70,7 +74,8 @@ def reduced_costs(problem, prices):
 @pytest.mark.parametrize("cells", [pricing._MOST_CELLS, 60], ids=["fine", "coarse"])
 def test_pricing_finds_the_best_pattern_and_lists_all_near_it(seed, cells, monkeypatch):
     monkeypatch.setattr(pricing, "_MOST_CELLS", cells)
-    problem = problem_of(plain_order(seed, lines=4, most=4))
+    limits = {"max_pieces_per_bar": 2 + seed % 2, "grip": 5} if seed % 4 > 1 else {}
+    problem = problem_of(plain_order(seed, lines=4, most=4) | limits)
     prices = np.random.default_rng(seed).uniform(0 if problem.monotone else -20, 40, len(problem.items))
     truth, scope, pricer = reduced_costs(problem, prices), Scope.whole(problem), Pricer(problem)
     least = np.array([min(v for p, v in truth.items() if p.stock == stock) for stock in range(len(problem.stock))])
