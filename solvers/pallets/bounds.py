@@ -7,29 +7,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats
-from solvers.pallets.problem import Problem
-from solvers.pallets.shares import NOISE, height_shares, layer_shares, weight_shares
+from solvers.pallets.instance import Instance
+from solvers.pallets.shares import NOISE, layer_shares, size_shares
 
 # Prices of a residual layer's area, in pallet heights.
 _TOP_PRICES = np.geomspace(0.01, 100, 30)
 
 
 class _Curve(NamedTuple):
-    """The least share of pallets for each volume loaded: boxes in the order of their share per volume."""
+    """For each volume loaded, the least share of pallets: the boxes are taken by rising share per volume."""
 
     volumes: Floats
     shares: Floats
 
 
 class Bounds:
-    """`pallets` holds for complete plans, and `reason` says what forces it."""
+    """No complete plan has fewer than `pallets`, and `reason` says in words what forces that number."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        quantity = problem.boxes["quantity"]
-        areas, heights, weights = layer_shares(problem), height_shares(problem), weight_shares(problem)
-        self._carrying = _most_carrying(problem, np.vstack([areas, weights]))
-        self._only_on_top = self._carrying[problem.boxes["group"]] == 0
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        boxes, rules, quantity = instance.boxes, instance.rules, instance.boxes["quantity"]
+        areas = layer_shares(boxes, rules)
+        heights = size_shares(boxes["height"], int(rules["height"]), quantity * boxes["volume"])
+        weights = size_shares(boxes["weight"], int(rules["weight"]), quantity * boxes["weight"].astype(float))
+        self._carrying = _most_carrying(instance, np.vstack([areas, weights]))
+        self._only_on_top = self._carrying[instance.boxes["group"]] == 0
         totals = (areas * quantity) @ heights.T
         area, height = np.unravel_index(totals.argmax(), totals.shape)
         by_size, by_weight = areas[area] * heights[height], weights[(weights @ quantity).argmax()]
@@ -46,30 +48,30 @@ class Bounds:
         self.pallets = max(1, int(_whole(reasons[self.reason])))
 
     def pallets_for(self, volume: int) -> int:
-        """No plan that loads this much volume or more has fewer pallets."""
+        """Returns a number of pallets that every plan needs which loads this volume or more."""
         shares = (np.interp(float(volume) * (1 - NOISE), curve.volumes, curve.shares) for curve in self._curves)
         return max(int(volume > 0), int(_whole(max(shares))))
 
     def volume_on(self, pallets: int) -> int:
-        """No plan with so many pallets loads more."""
-        problem = self.problem
+        """Returns a volume that no plan with so many pallets exceeds."""
+        instance = self.instance
         most = min(np.interp(pallets * (1 + NOISE), curve.shares, curve.volumes) for curve in self._curves)
-        volume = problem.volume - (min(problem.volumes) if pallets < self.pallets else 0)
-        step = math.gcd(*problem.volumes)
+        volume = instance.volume - (min(instance.volumes) if pallets < self.pallets else 0)
+        step = math.gcd(*instance.volumes)
         return min(volume, int(most * (1 + NOISE)) // step * step)
 
     def _curve(self, shares: Floats) -> _Curve:
-        boxes = self.problem.boxes
+        boxes = self.instance.boxes
         sequence = np.argsort(shares / boxes["volume"])
         return _Curve(*(np.cumsum([0, *(boxes["quantity"] * each)[sequence]]) for each in (boxes["volume"], shares)))
 
     def _by_layers(self, areas: Floats, heights: Floats) -> float:
-        """What a group has beyond whole layers takes a further layer, with its empty room, or a residual layer's area.
+        """Bounds the pallets by the boxes of each group that are left over after whole layers.
 
-        K pallets have K heights and K residual layers. With a price λ on the latter's area, the least that all groups
-        cost is at most K (1 + λ).
+        These need either a further layer, with its empty room, or area in a residual layer. K pallets have K heights
+        and K residual layers. So with a price λ on residual area, the least cost of all groups is at most K (1 + λ).
         """
-        group, most = self.problem.boxes["group"], self._carrying
+        group, most = self.instance.boxes["group"], self._carrying
         covered, lowest = np.bincount(group, areas), np.ones(len(most))
         np.minimum.at(lowest, group, heights)
         further = np.where(np.ceil(covered) <= most, (np.ceil(covered) - covered) * lowest, np.inf)
@@ -78,11 +80,12 @@ class Bounds:
         return float(max((costs / (1 + _TOP_PRICES)).max(), np.maximum(0, covered - most).sum()))
 
     def _by_stackability(self, areas: Floats, heights: Floats) -> float:
-        """Strong boxes that can only lie on top close their pallets to all weaker boxes, but for the space beside them.
+        """Bounds the pallets by the strong boxes that can only lie on top.
 
-        For each stackability, the weaker boxes that this space cannot take need other pallets.
+        Such boxes close their pallets to all weaker boxes, but for the space beside them. For each stackability, the
+        weaker boxes that this space cannot take need other pallets.
         """
-        strength = self.problem.boxes["strength"]
+        strength = self.instance.boxes["strength"]
         on_top = np.cumsum(np.bincount(strength, areas * self._only_on_top)[::-1])[::-1][1:]
         weaker = np.cumsum(np.bincount(strength, areas * heights))[:-1]
         highest = np.zeros(len(weaker) + 1)
@@ -92,9 +95,9 @@ class Bounds:
         return float((closed + _whole(np.maximum(0, weaker - beside))).max(initial=0))
 
 
-def _most_carrying(problem: Problem, shares: Floats) -> Floats:
-    """The carrying layers that each group can make: none if a row of `shares` keeps all its layers under min_fill."""
-    boxes, needed = problem.boxes, max(1.0, problem.rules["residual_area"]) * (1 - NOISE)
+def _most_carrying(instance: Instance, shares: Floats) -> Floats:
+    """Returns how many carrying layers each group can make. It is 0 if a row of `shares` keeps all under min_fill."""
+    boxes, needed = instance.boxes, max(1.0, instance.rules["residual_area"]) * (1 - NOISE)
     covered = np.bincount(boxes["group"], boxes["quantity"] * boxes["area"])
     for row in shares:
         covered *= np.bincount(boxes["group"], boxes["area"] >= needed * row) > 0

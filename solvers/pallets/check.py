@@ -10,6 +10,7 @@ from typing import NamedTuple
 from solvers.core.lengths import as_written, decimal, exact, in_units, spell
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken
+from solvers.pallets.layers.rectangles import Rectangle, count_clusters, first_overlap, least_covered
 from solvers.pallets.order import PalletBox, PalletOrder
 from solvers.pallets.plan import (
     PalletDraft,
@@ -23,7 +24,6 @@ from solvers.pallets.plan import (
     PalletPlan,
     PalletUnmet,
 )
-from solvers.pallets.rectangles import Rectangle, count_clusters, first_overlap, least_covered
 
 Load = PalletDraftLoad | PalletLoad
 StatedLayer = PalletDraftLayer | PalletLayer
@@ -35,7 +35,7 @@ _ROUNDING = 1e-6
 
 
 def check(order: PalletOrder, plan: PalletDraft | PalletPlan) -> Verdict:
-    """Every rule that the plan breaks, and its number of pallets."""
+    """Returns every rule that the plan breaks, and its number of pallets."""
     checker = _Checker(order, plan)
     if unknown := list(checker.unknown_boxes()):
         return Verdict(valid=False, violations=unknown, objective=None)
@@ -51,7 +51,7 @@ class _Size(NamedTuple):
 
 
 class _Layer(NamedTuple):
-    """What follows from a layer's boxes alone. `level` are those that support; `faults` point within the layer."""
+    """The figures of one layer. `level` has the boxes high enough to support, and `faults` point within the layer."""
 
     names: list[str]
     rectangles: list[Rectangle]
@@ -69,7 +69,7 @@ def _layers_of(load: Load) -> Sequence[StatedLayer]:
 
 
 def _misstated(at: str, stated: object, **figures: int) -> Iterator[Violation]:
-    """The figures are in millionths."""
+    """Names each stated figure that differs from the true one, which is given in millionths."""
     for name, figure in figures.items():
         value = getattr(stated, name)
         if value is not None and not math.isclose(value, in_units(figure), rel_tol=1e-12, abs_tol=_ROUNDING / 2):

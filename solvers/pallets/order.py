@@ -87,7 +87,7 @@ class PalletOrder(Order):
     """Heights that differ by no more count as level: for support, and for boxes without a family to share a layer."""
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
-        """Lines with quantity 0 are passed over."""
+        """Yields what is wrong with the order. Lines with quantity 0 are passed over."""
         boxes = [(index, box) for index, box in enumerate(self.boxes) if box.quantity]
         if not self.boxes:
             yield Fault("/boxes", "the order lists no boxes")
@@ -108,7 +108,7 @@ class PalletOrder(Order):
                 yield from (Fault(f"/boxes/{index}{field}", message) for field, message in self.misfits(box))
 
     def misfits(self, box: PalletBox) -> Iterator[tuple[str, str]]:
-        """Why the box fits no pallet: a pointer within its line, and a sentence."""
+        """Yields each reason why the box fits no pallet, as a pointer within its line and a sentence."""
         pallet = self.pallet
         fits_turned = box.width <= pallet.length and box.length <= pallet.width
         if not (box.length <= pallet.length and box.width <= pallet.width) and not (box.rotatable and fits_turned):

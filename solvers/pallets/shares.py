@@ -1,81 +1,43 @@
-"""Dual feasible functions: ways to give each box a share so that the boxes of one layer or pallet sum to at most 1.
-
-After Fekete and Schepers. Every function here is non-decreasing, and rounding errors only lower a share.
-"""
-
-from collections.abc import Callable
-from functools import partial
+"""Shares of a pallet that the dual feasible functions give the boxes. The boxes that fit together sum to at most 1."""
 
 import numpy as np
 
+from solvers.algorithms.dual_feasible_functions import staircase, threshold, usable_capacity
 from solvers.core.arrays import Floats, Integers
-from solvers.pallets.problem import Problem
+from solvers.core.records import Row, Table
 
-Function = Callable[[Floats], Floats]
 NOISE = 1e-9
-_MOST_SUMS, _MOST_SIZES = 200_000, 400
-_LEADING_SIZES = 4
+"""Bounds are weakened by this share, which is more than the rounding errors in the sums of shares."""
+_LEADING_SIZES, _MOST_STEPS = 4, 1000
+# Areas are rounded down to whole numbers out of this many, since the functions take whole numbers.
+_AREA_PARTS = 10**12
 
 
-def reachable(sizes: Integers, room: int) -> int:
-    """The largest sum of the sizes, each any number of times, within the room; the room itself if that is costly."""
-    distinct = np.unique(sizes[(sizes > 0) & (sizes <= room)])
-    step = int(np.gcd.reduce(distinct)) if len(distinct) else room
-    steps = room // step
-    if steps > _MOST_SUMS or not 0 < len(distinct) <= _MOST_SIZES:
-        return steps * step
-    sums, mask = 1, (2 << steps) - 1
-    for size in (distinct // step).tolist():
-        for doubling in range((steps // size).bit_length()):
-            sums |= (sums << (size << doubling)) & mask
-    return (sums.bit_length() - 1) * step
+def size_shares(sizes: Integers, capacity: int, importance: Floats) -> Floats:
+    """Returns a row of shares for each function. The first is the plain ratio; others suit the important sizes."""
+    return _rows(sizes, usable_capacity(sizes, max(1, capacity)), importance)
 
 
-def functions_for(shares: Floats, importance: Floats) -> list[Function]:
-    """The identity, and functions that round up the shares that matter most."""
-    leading = [float(share) for share in shares[np.argsort(-importance)[:_LEADING_SIZES]] if 0 < share <= 1]
-    counts = sorted({1, 2, 3, 4, *(int(1 / share + NOISE) for share in leading)})
-    margins = sorted({min(share, 1 - share + 4 * NOISE) for share in leading if share != 0.5})
-    return [np.asarray, *(partial(_in_steps, count) for count in counts), *(partial(_cut, edge) for edge in margins)]
+def _rows(sizes: Integers, capacity: int, importance: Floats) -> Floats:
+    leading = [size for size in sizes[np.argsort(-importance)[:_LEADING_SIZES]].tolist() if 0 < size <= capacity]
+    steps = sorted({1, 2, 3, 4, *(min(capacity // size, _MOST_STEPS) for size in leading)})
+    limits = sorted({min(size, capacity - size + 1, capacity // 2) for size in leading})
+    rounded = [staircase(sizes, capacity, each) for each in steps]
+    return np.array([sizes / capacity, *rounded, *(threshold(sizes, capacity, each) for each in limits)])
 
 
-def _in_steps(count: int, shares: Floats) -> Floats:
-    """Only `count` things of more than 1 / (count + 1) fit together."""
-    return np.floor((count + 1) * shares * (1 - NOISE)) / count
-
-
-def _cut(margin: float, shares: Floats) -> Floats:
-    """What leaves less than the margin counts as the whole, and what could go beside it as nothing."""
-    margin = min(margin, 0.5)
-    return np.where(shares > 1 - margin + NOISE, 1.0, np.where(shares < margin, 0.0, shares))
-
-
-def layer_shares(problem: Problem) -> Floats:
-    """One row for each way to share out a layer. The first is by area."""
-    boxes, rules = problem.boxes, problem.rules
+def layer_shares(boxes: Table, rules: Row) -> Floats:
+    """Returns a row for each way to share out a layer among its boxes. The first row is by area."""
     turns, length, width = boxes["turns"] > 0, boxes["length"], boxes["width"]
     along_x, along_y = (
         np.stack([own, np.where(turns, other, own)]) for own, other in ((length, width), (width, length))
     )
     fits = (along_x <= rules["length"]) & (along_y <= rules["width"])
-    x = along_x / reachable(along_x[fits], int(rules["length"]))
-    y = along_y / reachable(along_y[fits], int(rules["width"]))
-    importance = np.where(fits, boxes["quantity"] * boxes["volume"], 0).ravel()
-    xs, ys = ([function(each) for function in functions_for(each.ravel(), importance)] for each in (x, y))
+    importance = (fits * boxes["quantity"] * boxes["volume"]).ravel()
+    xs, ys = (
+        size_shares((sizes * fits).ravel(), int(rules[side]), importance).reshape(-1, *fits.shape)
+        for sizes, side in ((along_x, "length"), (along_y, "width"))
+    )
     rows = [np.where(fits, one * other, np.inf).min(axis=0) for one in xs for other in ys]
-    rows += [function(rows[0]) for function in functions_for(rows[0], boxes["quantity"] * rows[0])]
-    return np.array(rows)
-
-
-def height_shares(problem: Problem) -> Floats:
-    """One row for each way to share out a pallet's height among its layers."""
-    boxes = problem.boxes
-    shares = boxes["height"] / reachable(boxes["height"], int(problem.rules["height"]))
-    return np.array([function(shares) for function in functions_for(shares, boxes["quantity"] * boxes["volume"])])
-
-
-def weight_shares(problem: Problem) -> Floats:
-    """One row for each way to share out a pallet's weight."""
-    boxes = problem.boxes
-    shares = boxes["weight"] / reachable(boxes["weight"], max(1, int(problem.rules["weight"])))
-    return np.array([function(shares) for function in functions_for(shares, boxes["quantity"] * shares)])
+    areas = (rows[0] * _AREA_PARTS * (1 - 1e-14)).astype(np.int64)
+    return np.vstack([rows, _rows(areas, _AREA_PARTS, boxes["quantity"] * rows[0])])

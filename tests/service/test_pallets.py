@@ -3,7 +3,7 @@
 import pytest
 
 from tests.service.client import faults
-from tests.solvers.pallets_orders import METHODS, box, order_of
+from tests.solvers.pallets.orders import METHODS, box, order_of
 
 # Two layers of four fill one pallet, and the ninth box takes another.
 ORDER = order_of(1200, 800, 700, box("tiles", 600, 400, 300, 9, weight=24), max_weight=900)

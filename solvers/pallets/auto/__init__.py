@@ -1,0 +1,1 @@
+"""The method `auto`, which is Offcut's own."""

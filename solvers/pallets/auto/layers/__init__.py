@@ -1,0 +1,1 @@
+"""Ruin and recreate for loads that are built in layers."""
