@@ -11,7 +11,7 @@ from solvers.core.records import Row, Table, record
 SINGLE_ITEM, SINGLE_FAMILY, RESIDUAL = range(3)
 FLOOR = plain(0)
 """The index of the layer that stands for the empty pallet. It also means "no layer"."""
-NO_FAMILY = -1
+NO_FAMILY = ANY_TURN = -1
 HUGE = 2**62
 MOST_BLOCKS = 1024
 """The most blocks that one layer holds."""
@@ -49,13 +49,15 @@ LAYER = record(
 )
 
 # The used lengths of the workspace's tables and lists, the steps and work done, the support that new boxes must have,
-# how fast prices rise, and the state of the random numbers.
-STATE = record("blocks layers pallets pool active lifted picks spaces steps", "work support price_rate", seed=np.uint64)
+# how fast prices rise, the chance that a layer is built in plain rows, and the state of the random numbers.
+STATE = record(
+    "blocks layers pallets pool active lifted picks spaces steps", "work support price_rate plain_rate", seed=np.uint64
+)
 
 # A place in a stack, between the layers `above` and `below` and instead of `old`, with the limits of the layer that is
 # being built for it. That layer starts from the blocks of `base` or from the box `seed`, holds at `most` so many of one
-# box, and has its rows `along` x or y.
-OPENING = record("pallet depth above below old base seed height weight carrying most along", "area support")
+# box, and has its rows `along` x or y. `turn` is 0 or 1 if rotatable boxes must lie unturned or turned, or `ANY_TURN`.
+OPENING = record("pallet depth above below old base seed height weight carrying most along turn", "area support")
 
 
 class Workspace(NamedTuple):

@@ -1,7 +1,9 @@
 """Pallet orders for the tests: written in short, or drawn from a seed."""
 
+import math
 import random
 import threading
+from itertools import pairwise
 
 from solvers.core.run import Run
 from solvers.registry import KINDS
@@ -88,3 +90,18 @@ def tiny(seed):
     ]
     rules = {"min_fill": draw.choice([0.3, 0.6, 0.75, 1]), "height_tolerance": draw.randint(0, 1)}
     return order_of(3, draw.randint(2, 3), draw.randint(3, 6), *boxes, max_weight=draw.choice([None, 8]), **rules)
+
+
+def planted(seed):
+    """Returns an order and a number of pallets that its boxes fill wholly, in layers of up to three plain grids."""
+    draw = random.Random(seed)
+    length, width, height = 1200, draw.choice([840, 960]), draw.randint(100, 300)
+    pallets, layers, boxes = draw.randint(2, 3), draw.randint(1, 2), []
+    for design in range(draw.randint(1, 2)):
+        cuts = [0, *sorted(draw.sample(range(240, length - 200, 180), draw.randint(1, 2))), length]
+        for left, right in pairwise(cuts):
+            columns, rows = draw.randint(1, 1 + (right - left) // 250), draw.randint(1, 4)
+            quantity = columns * rows * layers * (1 if design else pallets)
+            size = math.floor((right - left) / columns * 1000) / 1000, width / rows, height
+            boxes.append(box(f"b{len(boxes)}", *size, quantity, rotatable=draw.random() < 0.6))
+    return order_of(length, width, layers * height, *boxes, min_fill=0.75), pallets + design

@@ -1,12 +1,12 @@
 """Builds a few randomised layers from the pool for the selected opening, and keeps the dearest."""
 
 from solvers.core.compiling import inlined, inner
-from solvers.core.random_numbers import random_fraction
+from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Row
 from solvers.pallets.auto.layers.placement import cut_spaces, fill_slots, fill_spaces
 from solvers.pallets.auto.layers.pool import insert_ranked
 from solvers.pallets.layers.layer import close_layer, may_rest, open_layer
-from solvers.pallets.layers.records import FLOOR, HUGE, PICKS, SINGLE_ITEM, Workspace
+from solvers.pallets.layers.records import ANY_TURN, FLOOR, HUGE, PICKS, SINGLE_ITEM, Workspace
 from solvers.pallets.layers.stack import fill_opening, tables_have_room
 
 # With more pallets each layer is rebuilt seldom, so it gets more attempts.
@@ -39,9 +39,8 @@ def build(workspace: Workspace) -> bool:
         if not value:
             break
     if best:
-        for index in range(
-            layers[best].start + layers[opening.base].end - layers[opening.base].start, layers[best].end
-        ):
+        base = layers[opening.base]
+        for index in range(layers[best].start + base.end - base.start, layers[best].end):
             workspace.boxes[workspace.blocks[index].box].left -= workspace.blocks[index].count
         fill_opening(workspace, best)
     return best != FLOOR
@@ -82,11 +81,8 @@ def _take_back(workspace: Workspace) -> float:
 def _pick(workspace: Workspace) -> bool:
     """Lists the pool's boxes that the opening can take, the dearest first, with some noise."""
     opening, state, boxes = workspace.opening, workspace.state, workspace.boxes
-    above, below, base = (
-        workspace.layers[opening.above],
-        workspace.layers[opening.below],
-        workspace.layers[opening.base],
-    )
+    layers = workspace.layers
+    above, below, base = layers[opening.above], layers[opening.below], layers[opening.base]
     seed, count = boxes[max(opening.seed, 0)], 0
     lowest, highest, weakest, strongest = 0, opening.height, above.strongest, below.weakest
     if opening.carrying and not opening.base:
@@ -99,14 +95,9 @@ def _pick(workspace: Workspace) -> bool:
     noise, by_size = random_fraction(state), random_fraction(state) < _BY_SIZE
     for index in workspace.pool[: state.pool]:
         box = boxes[index]
-        fits = (
-            lowest <= box.height <= highest and weakest <= box.strength <= strongest and box.edge <= base.widest_space
-        )
-        if (
-            box.left
-            and fits
-            and (not opening.carrying or (index == opening.seed if alone else box.group == seed.group))
-        ):
+        fits = lowest <= box.height <= highest and weakest <= box.strength <= strongest
+        belongs = not opening.carrying or (index == opening.seed if alone else box.group == seed.group)
+        if box.left and fits and belongs and box.edge <= base.widest_space:
             box.key = box.price / (1.0 if by_size else box.area) * (1 + noise * random_fraction(state))
             if index == opening.seed and not opening.base:
                 box.key = 1e300
@@ -122,10 +113,11 @@ def _pack(workspace: Workspace) -> int:
     opening, state, picks = workspace.opening, workspace.state, workspace.lists[PICKS, : workspace.state.picks]
     index = open_layer(workspace)
     layer, first = workspace.layers[index], workspace.boxes[picks[0]]
-    opening.along = random_fraction(state) < 0.5
+    opening.along, opening.turn = random_fraction(state) < 0.5, ANY_TURN
+    plain, most = random_fraction(state) < state.plain_rate, opening.most
     if opening.base:
         _copy_base(workspace, index)
-    elif random_fraction(state) < (_PATTERN_BELOW if opening.carrying else _PATTERN_ON_TOP):
+    elif not plain and random_fraction(state) < (_PATTERN_BELOW if opening.carrying else _PATTERN_ON_TOP):
         slots = workspace.slots[first.first_slot : first.last_slot]
         for slot in slots:
             slot.taken = 0
@@ -138,12 +130,28 @@ def _pack(workspace: Workspace) -> int:
     for block in range(layer.start, layer.end):
         cut_spaces(workspace, workspace.blocks[block])
     for pick in picks:
+        if plain:
+            _draw_plain_rows(workspace, workspace.boxes[pick])
         fill_spaces(workspace, layer, pick)
+        opening.most = most
     layer.widest_space = 0
     for space in workspace.spaces[: state.spaces]:
         layer.widest_space = max(layer.widest_space, min(space.x2 - space.x, space.y2 - space.y))
     close_layer(workspace, layer)
     return index
+
+
+@inner
+def _draw_plain_rows(workspace: Workspace, box: Row) -> None:
+    """Fixes the box's turn, and perhaps its count, at random.
+
+    The fullest layer of one box is not always the one that leaves room for the next, or that supports the layer above.
+    """
+    opening, state, rules = workspace.opening, workspace.state, workspace.rules
+    opening.turn = random_below(state, 2)
+    if random_fraction(state) < 0.5:
+        fitting = min(box.left, int(float(rules.length) * rules.width / box.area))
+        opening.most = min(opening.most, 1 + random_below(state, fitting))
 
 
 @inner

@@ -106,7 +106,7 @@ def _best_place(workspace: Workspace, layer: Row, index: int, count: int) -> int
         space = workspace.spaces[number]
         for turned in range(1 + box.turns):
             set_candidate(trial, index, box, turned == 1, (space.x, space.y))
-            if trial.x2 > space.x2 or trial.y2 > space.y2:
+            if trial.x2 > space.x2 or trial.y2 > space.y2 or (box.turns and opening.turn == 1 - turned):
                 continue
             waste = _WASTE * _waste(space, trial, opening.along, count) + _NOISE * random_fraction(state)
             for anchor in range(anchors):

@@ -26,6 +26,8 @@ _PRICE_RATE_WHEN_SHORT = 0.02
 _FAVOUR = 4.0
 # It gives up after this many steps without a better plan, times the square of the number of boxes.
 _PATIENCE = 200
+# The share of layers that are built in plain rows rises to this, within this share of the patience.
+_MOST_PLAIN, _PLAIN_AFTER = 0.4, 0.01
 # Work for the preferences once the number of pallets is settled: for each box, and at most.
 _POLISH_A_BOX, _MOST_POLISH = 1000.0, 300_000.0
 
@@ -90,6 +92,7 @@ def _reduce(search: Search, workspace: Workspace) -> Steps:
             set_loading(workspace, search.best.loading if state["pool"] else loading_of(workspace))
             unload_pallet(workspace, int(pallet_volumes(boxes, loading_of(workspace)).argmin()))
             state["steps"] = 0
+        state["plain_rate"] = _MOST_PLAIN * min(1.0, state["steps"] / (_PLAIN_AFTER * patience))
         repack(workspace, _SLICE, _volume_to_beat(search, record), False)
         left = float(boxes["left"] @ boxes["volume"])
         if left < _volume_to_beat(search, record):
