@@ -14,11 +14,13 @@ METHODS: dict[str, dict[str, object]] = {
     "grasp": {"method": "grasp"},
     "mmepmh": {"method": "matheuristic", "grasp": False, "layer_model": False},
     "mmgrep": {"method": "matheuristic", "layer_model": False},
+    "mepmh": {"method": "matheuristic", "grasp": False, "layer_model": False, "epsilon": 0.05},
     "epfull": {"method": "matheuristic", "grasp": False},
     "matheuristic": {"method": "matheuristic"},
 }
 RULES = {
     "given": lambda order: order,
+    "equation-6.6": lambda order: order | {"strict_stackability": True},
     "support": lambda order: order | {"min_support": 0.7},
     "support-10mm": lambda order: order | {"min_support": 0.7, "height_tolerance": 10},
     "no-families": without_families,

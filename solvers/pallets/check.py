@@ -183,15 +183,21 @@ class _Checker:
             one, other = sorted(overlap)
             yield broken("overlap", f"/boxes/{other}", f"box {names[other]} overlaps a box {names[one]}")
             return
-        xi, unit = min(min(self.sizes[name][:2]) for name in groups), self.order.unit
-        seen = {name for name, inset in zip(names, insets, strict=True) if inset < xi}
+        yield from self.grouping(groups, dict(zip(rectangles, insets, strict=True)))
+
+    def grouping(self, groups: dict[str, list[Rectangle]], insets: dict[Rectangle, int]) -> Iterator[Violation]:
+        order = self.order
+        xi = min(min(self.sizes[name][:2]) for name in groups)
+        near = f"under {spell(xi, order.unit)}"
+        if order.max_gap is not None and exact(order.max_gap) < xi:
+            xi, near = exact(order.max_gap) + 1, f"at most {spell(exact(order.max_gap), order.unit)}"
+        facing = " and face each other by half an edge" * order.strong_contiguity
         for name, group in groups.items():
-            if self.order.contiguity and len(group) > 1 and (count := count_clusters(group, xi)) > 1:
-                yield broken(
-                    "contiguity", "", f"the boxes {name} lie in {count} groups, {spell(xi, unit)} or more apart"
-                )
-            if self.order.visibility and name not in seen:
-                yield broken("visibility", "", f"no box {name} is under {spell(xi, unit)} from an edge of the pallet")
+            if order.contiguity and len(group) > 1 and (count := count_clusters(group, xi, bool(facing))) > 1:
+                message = f"the boxes {name} lie in {count} groups; neighbours are {near} apart{facing}"
+                yield broken("contiguity", "", message)
+            if order.visibility and min(map(insets.__getitem__, group)) >= xi:
+                yield broken("visibility", "", f"no box {name} is {near} from an edge of the pallet")
 
     def sequence(self, at: str, lower: _Layer, upper: _Layer) -> Iterator[Violation]:
         if lower.kind == "residual":
@@ -201,6 +207,13 @@ class _Checker:
         weakest, strongest = lower.weakest, upper.strongest
         if strongest.stackability > weakest.stackability:
             yield broken("stackability", at, f"box {strongest.id} lies above box {weakest.id}, of lower stackability")
+        elif (
+            self.order.strict_stackability
+            and strongest.stackability == weakest.stackability
+            and (lower.kind, upper.kind) == _KINDS[:2]
+        ):
+            message = f"a single-family layer with box {strongest.id} lies on box {weakest.id}, of equal stackability"
+            yield broken("stackability", at, message)
 
     def support(self, at: str, stated: StatedLayer, lower: _Layer | None, upper: _Layer) -> Iterator[Violation]:
         index, share = 0, Fraction(1)

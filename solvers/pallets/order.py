@@ -65,6 +65,11 @@ class PalletOptions(Options):
     """For `matheuristic`: whether SCIP tries to add boxes to each layer."""
     stacking_model: bool = True
     """For `matheuristic`: whether SCIP puts the layers on pallets."""
+    epsilon: Share | None = None
+    """For the first pass of the thesis's methods: the share of the best boxes and places that is drawn from at random.
+
+    Left out, that pass is deterministic.
+    """
 
 
 class PalletOrder(Order):
@@ -81,6 +86,12 @@ class PalletOrder(Order):
     """Whether the boxes of one id must lie together in each layer."""
     visibility: bool = True
     """Whether each id in a layer must have a box at an edge of the pallet."""
+    max_gap: Length | None = None
+    """The widest gap that contiguity and visibility bridge. A gap must also be under the layer's shortest base edge."""
+    strong_contiguity: bool = False
+    """Whether two boxes are neighbours only if they face each other over half of their shorter base edge."""
+    strict_stackability: bool = False
+    """Whether a single-family layer needs a higher stackability in the single-item layers below, not an equal one."""
     min_support: Share = 0
     """The share of each box's base that must rest on boxes of the layer below."""
     height_tolerance: Length = 0

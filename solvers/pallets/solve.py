@@ -47,6 +47,7 @@ def search(order: PalletOrder, run: Run) -> PalletPlan:
     if not instance.lines:
         tracker.offer(solution_of(new_workspace(instance)), (0, 0))
         return tracker.result()
+    tracker.start = "the plan of greedy" if options.method in ("grasp", "matheuristic") else None
     state = Search(instance, tracker, default_rng(options.seed))
     state.adopt_bounds(Bounds(instance))
     tracker.follow(_methods()[options.method](state))

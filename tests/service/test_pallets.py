@@ -33,3 +33,13 @@ def test_a_box_that_fits_no_pallet_is_refused_by_name(idle):
 def test_too_few_pallets_fail_as_infeasible(erp):
     job = erp.post("/v1/pallets?wait=60", json=ORDER | {"pallet": ORDER["pallet"] | {"quantity": 1}}).json()
     assert (job["status"], job["error"]["code"]) == ("failed", "infeasible")
+
+
+def test_the_stricter_rules_of_the_thesis_bind_the_search_and_the_check(erp):
+    boxes = box("whole", 2, 1, 1, family="w"), box("a", 1, 1, 1, family="f"), box("b", 1, 1, 1, family="f")
+    loose = order_of(2, 1, 2, *boxes)
+    strict = loose | {"max_gap": 0, "strong_contiguity": True, "strict_stackability": True}
+    plans = [erp.post("/v1/pallets?wait=60", json=order).json()["plan"] for order in (loose, strict)]
+    assert [plan["objective"] for plan in plans] == [1, 2]
+    verdict = erp.post("/v1/pallets/check", json={"order": strict, "plan": plans[0]}).json()
+    assert [violation["rule"] for violation in verdict["violations"]] == ["stackability"]

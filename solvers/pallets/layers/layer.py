@@ -12,7 +12,8 @@ def open_layer(workspace: Workspace) -> int:
     layer = workspace.layers[state.layers]
     layer.start = layer.end = state.blocks
     layer.height = layer.weight = layer.strongest = layer.slack = layer.ids = 0
-    layer.lowest = layer.weakest = layer.edge = layer.widest_space = HUGE
+    layer.lowest = layer.weakest = layer.widest_space = HUGE
+    layer.edge = workspace.rules.xi
     layer.area = layer.mass = 0.0
     layer.one_family = 1
     state.layers += 1
@@ -78,6 +79,12 @@ def distance(one: Row, other: Row) -> int:
 
 
 @inner
+def facing(one: Row, other: Row) -> int:
+    """Returns the length over which two rectangles face each other, which is negative if they lie diagonally."""
+    return int(max(min(one.x2, other.x2) - max(one.x, other.x), min(one.y2, other.y2) - max(one.y, other.y)))
+
+
+@inner
 def inset(rules: Row, place: Row) -> int:
     """Returns a rectangle's distance from the nearest edge of the pallet."""
     return int(min(place.x, place.y, rules.length - place.x2, rules.width - place.y2))
@@ -133,5 +140,6 @@ def may_rest(workspace: Workspace, lower: int, upper: int) -> bool:
     if lower == FLOOR or upper == FLOOR:
         return True
     low, high = workspace.layers[lower], workspace.layers[upper]
-    in_order = low.carries and low.kind <= high.kind and low.weakest >= high.strongest
+    margin = workspace.rules.strict_stackability and low.kind == SINGLE_ITEM and high.kind == SINGLE_FAMILY
+    in_order = low.carries and low.kind <= high.kind and low.weakest >= high.strongest + margin
     return bool(in_order and is_supported(workspace, low, high))

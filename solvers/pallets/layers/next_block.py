@@ -6,7 +6,7 @@ A block may join if the gap that it bridges is under ξ. A later, smaller box ma
 
 from solvers.core.compiling import inner
 from solvers.core.records import Row, Table
-from solvers.pallets.layers.layer import distance, inset, is_same_family, keep_block
+from solvers.pallets.layers.layer import distance, facing, inset, is_same_family, keep_block
 from solvers.pallets.layers.records import HUGE, MOST_BLOCKS, Workspace
 
 
@@ -33,13 +33,14 @@ def boxes_allowed(workspace: Workspace, layer: Row, box: Row) -> int:
 @inner
 def gap_to_bridge(rules: Row, blocks: Table, layer: Row, block: Row) -> int:
     """Returns the block's gap to the boxes of its id or, if it is their first, to the pallet's edge."""
-    nearest = HUGE
+    nearest, first = HUGE, True
     for index in range(layer.start, layer.end):
-        if blocks[index].box == block.box:
-            nearest = min(nearest, distance(blocks[index], block))
-    if nearest == HUGE:
-        return int(inset(rules, block) * rules.visibility)
-    return int(nearest * rules.contiguity)
+        other = blocks[index]
+        if other.box == block.box:
+            first = False
+            if not rules.strong_contiguity or 2 * facing(other, block) >= min(block.dx, block.dy):
+                nearest = min(nearest, distance(other, block))
+    return int(inset(rules, block) * rules.visibility if first else nearest * rules.contiguity)
 
 
 @inner

@@ -16,11 +16,11 @@ HUGE = 2**62
 MOST_BLOCKS = 1024
 """The most blocks that one layer holds."""
 
-# The pallet and the order's rules. `edge` is the shortest base edge of any box. A layer that covers `carrying_area`
-# surely reaches min_fill, and one under `residual_area` surely does not. The two differ only where a float cannot hold
-# the pallet's area exactly.
+# The pallet and the order's rules. `edge` is the shortest base edge of any box, and `xi` the most that ξ may be.
+# A layer that covers `carrying_area` surely reaches min_fill, and one under `residual_area` surely does not. The two
+# differ only where a float cannot hold the pallet's area exactly.
 RULES = record(
-    "length width height weight tolerance contiguity visibility edge",
+    "length width height weight tolerance contiguity strong_contiguity visibility strict_stackability edge xi",
     "carrying_area residual_area min_support",
 )
 

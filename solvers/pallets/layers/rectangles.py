@@ -40,9 +40,17 @@ def first_overlap(rectangles: Sequence[Rectangle]) -> tuple[int, int] | None:
     return None
 
 
-def count_clusters(rectangles: Sequence[Rectangle], reach: int) -> int:
-    """Counts the sets of rectangles that are connected through neighbours."""
+def _face_by_half(one: Rectangle, other: Rectangle) -> bool:
+    """Whether two equal boxes face each other over at least half of their shorter edge."""
+    shared = max(min(one[axis + 2], other[axis + 2]) - max(one[axis], other[axis]) for axis in (0, 1))
+    return 2 * shared >= min(one[2] - one[0], one[3] - one[1])
+
+
+def count_clusters(rectangles: Sequence[Rectangle], reach: int, facing: bool) -> int:
+    """Counts the sets of rectangles that are connected through neighbours, which with `facing` must face each other."""
     unseen, count = dict(with_neighbours(rectangles, rectangles, reach)), 0
+    if facing:
+        unseen = {own: [each for each in near if _face_by_half(own, each)] for own, near in unseen.items()}
     while unseen:
         reached, count = unseen.popitem()[1], count + 1
         while reached:

@@ -20,6 +20,7 @@ def grasp(search: Search) -> Steps:
     """Builds the plan of `greedy`, and then runs GREP."""
     epmh = Epmh(search)
     yield from epmh.construct(epmh.first_choices())
+    search.mark_start()
     yield from Grep(epmh, epmh.construct).steps()
 
 
@@ -62,8 +63,7 @@ class Grep:
         return until(lambda: self.search.tracker.content, self._iterate())
 
     def _iterate(self) -> Steps:
-        by_width = self.epmh.families("width")
-        families = [by_width[index] for index in self.rng.permutation(len(by_width))]
+        families = self.epmh.shuffled_families()
         threshold, rejected, idle = -math.inf, 0, 0
         while idle < _PATIENCE * self.search.problem.count:
             score = self.search.score

@@ -68,6 +68,10 @@ def mixed(seed):
     }
     if draw.random() < 0.3:
         rules |= {"allow_unmet": True, "quantity": draw.randint(1, 3)}
+    if seed % 3 == 2:
+        stricter = random.Random(-seed)
+        rules |= {name: stricter.random() < 0.7 for name in ("strong_contiguity", "strict_stackability")}
+        rules["max_gap"] = stricter.choice([None, 0, 30])
     return order_of(1200, round(draw.uniform(800, 1000), decimals), 1100, *boxes, **rules)
 
 
@@ -89,6 +93,8 @@ def tiny(seed):
         for number in range(3)
     ]
     rules = {"min_fill": draw.choice([0.3, 0.6, 0.75, 1]), "height_tolerance": draw.randint(0, 1)}
+    if seed % 4 == 3:
+        rules |= {"strong_contiguity": True, "strict_stackability": True}
     return order_of(3, draw.randint(2, 3), draw.randint(3, 6), *boxes, max_weight=draw.choice([None, 8]), **rules)
 
 

@@ -50,6 +50,10 @@ def test_a_valid_plan_is_scored_by_its_pallets():
         ([layer(("a", 0, 0), ("b", 1.999999, 0))], {}, "overlap", "/layers/0/boxes/1"),
         ([layer(("cube", 0, 0), ("cube", 2, 0))], {}, "contiguity", "/layers/0"),
         ([layer(("cube", 1, 1))], {"pallet": {"width": 3}}, "visibility", "/layers/0"),
+        ([layer(("cube", 0, 0), ("cube", 1.200001, 0))], {"max_gap": 0.2}, "contiguity", "/layers/0"),
+        ([layer(("cube", 0.1, 0.1))], {"max_gap": 0}, "visibility", "/layers/0"),
+        ([layer(("cube", 0, 0), ("cube", 1, 0.500001))], {"strong_contiguity": True}, "contiguity", "/layers/0"),
+        ([ITEM, FAMILY], {"strict_stackability": True}, "stackability", "/layers/1"),
         ([layer(("a", 0, 0)), CUBE], {}, "residual_layer", "/layers/1"),
         ([layer(("a", 0, 0), ("strong", 2, 0)), CUBE], {}, "residual_layer", "/layers/1"),
         ([FAMILY, ITEM], {}, "layer_order", "/layers/1"),
@@ -82,6 +86,12 @@ def test_each_rule_of_the_whole_plan_is_named():
 def test_a_gap_just_under_the_shortest_edge_still_joins_and_shows():
     assert broken([layer(("cube", 0, 0), ("cube", 1.999999, 1))]) == []
     assert broken([layer(("cube", 0.999999, 1))], pallet={"width": 3}) == []
+
+
+def test_the_stricter_rules_are_met_exactly_at_their_limits():
+    stricter = {"max_gap": 0.2, "strong_contiguity": True, "strict_stackability": True}
+    assert broken([ITEM, ITEM, layer(("cube", 0.2, 0.2), ("cube", 1.4, 0.7))], [layer(("b", 0, 0))], **stricter) == []
+    assert broken([FAMILY, FAMILY], **stricter) == []
 
 
 def test_contiguity_and_visibility_can_be_switched_off():

@@ -17,6 +17,7 @@ ONE_PASS = {"method": "matheuristic", "grasp": False}
 # Greedy stacks take 5 + 4, 3 + 3 + 3 and 2; the best are 5 + 3 + 2 and 4 + 3 + 3.
 SLABS = order_of(1, 1, 10, *(box(f"h{high}", 1, 1, high, n) for high, n in ((5, 1), (4, 1), (3, 3), (2, 1))))
 PINWHEEL = order_of(220, 210, 230, box("a", 80, 120, 140, 4))
+FIVE = order_of(7, 5, 1, box("a", 3, 2, 1, 5))
 
 
 def places(order, fitness):
@@ -61,13 +62,37 @@ def test_the_layer_model_finds_the_pinwheel_that_extreme_points_miss():
     assert plan_for(PINWHEEL, **ONE_PASS).objective == 1
 
 
+def test_the_layer_model_keeps_to_strong_contiguity_and_max_gap():
+    assert plan_for(PINWHEEL | {"strong_contiguity": True, "max_gap": 0}, **ONE_PASS).objective == 1
+    corners = order_of(7, 7, 1, box("a", 3, 3, 1, 2), box("b", 4, 3, 1), box("c", 3, 4, 1), strong_contiguity=True)
+    assert plan_for(corners, **ONE_PASS).objective == 1
+
+
+def test_epsilon_makes_the_first_pass_random_as_in_mepmh():
+    def plans(**options):
+        return {
+            repr(plan_for(mixed(4), **ONE_PASS, layer_model=False, seed=seed, **options).pallets) for seed in range(3)
+        }
+
+    assert (len(plans()), len(plans(epsilon=0.25))) == (1, 3)
+    assert plan_for(SLABS, **ONE_PASS, layer_model=False, epsilon=0.25).objective == 2
+
+
+@pytest.mark.parametrize("method", ["grasp", "matheuristic"])
+def test_a_method_says_so_when_it_returns_the_plan_of_greedy(method):
+    warning = f"The method {method} found nothing better than its starting plan, the plan of greedy."
+    assert plan_for(order_of(1, 1, 1, box("a", 1, 1, 1)), method).warnings == [warning]
+    assert plan_for(FIVE, method, fitness="lowest_x").warnings == []
+
+
 def test_a_layer_too_full_for_the_layer_model_is_named_in_a_warning():
-    assert "layer model holds 30" in plan_for(order_of(6, 6, 1, box("a", 1, 1, 1, 36)), **ONE_PASS).warnings[0]
+    assert "layer model holds 30" in plan_for(order_of(6, 6, 1, box("a", 1, 1, 1, 36)), **ONE_PASS).warnings[-1]
 
 
-def test_grasp_improves_on_its_first_plan():
-    order = order_of(7, 5, 1, box("a", 3, 2, 1, 5))
-    assert [plan_for(order, method, fitness="lowest_x").objective for method in ("greedy", "grasp")] == [2, 1]
+@pytest.mark.parametrize("options", [{"method": "grasp"}, {"method": "matheuristic", "layer_model": False}])
+def test_grasp_improves_on_its_first_plan(options):
+    assert plan_for(FIVE, "greedy", fitness="lowest_x").objective == 2
+    assert plan_for(FIVE, fitness="lowest_x", **options).objective == 1
 
 
 def test_the_roulette_favours_the_functions_that_did_well():

@@ -85,7 +85,7 @@ def test_poor_support_is_reported_or_on_request_avoided(method):
     assert "pallet 1, layer 2" in plan.warnings[0]
     assert plan_for(order | {"min_support": 0.6}, method).objective == 1
     firm = plan_for(order | {"min_support": 0.7}, method)
-    assert (firm.objective, firm.summary.sheets, firm.warnings) == (2, 0, [])
+    assert (firm.objective, firm.summary.sheets, "rigid sheet" in str(firm.warnings)) == (2, 0, False)
 
 
 def test_layers_are_centred_and_the_heavy_go_low():
@@ -109,6 +109,17 @@ def test_centring_stops_where_a_box_would_be_hidden():
 def test_a_top_box_is_moved_onto_the_boxes_that_support_it(method):
     below = box("low", 3, 2, 1, family="f", stackability=1), box("high", 1, 2, 2, family="f", stackability=1)
     assert plan_for(order_of(4, 2, 3, *below, box("top", 1, 2, 1), min_fill=1), method).summary.least_support == 1
+
+
+def test_max_gap_keeps_a_box_that_near_to_the_edge():
+    [placed] = plan_for(order_of(10, 10, 1, box("a", 4, 4, 1), max_gap=1)).pallets[0].layers[0].boxes
+    assert sorted(abs(3 - at) for at in (placed.x, placed.y)) == [0, 2]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_strict_stackability_keeps_a_family_layer_off_an_equal_single_item_layer(method):
+    order = order_of(2, 1, 2, box("whole", 2, 1, 1, family="w"), *(box(name, 1, 1, 1, family="f") for name in "ab"))
+    assert [plan_for(order | {"strict_stackability": rule}, method).objective for rule in (False, True)] == [1, 2]
 
 
 def test_each_id_stays_on_few_pallets():

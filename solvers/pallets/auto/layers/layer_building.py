@@ -92,6 +92,8 @@ def _pick(workspace: Workspace) -> bool:
         if state.support and random_fraction(state) < _LEVEL:
             lowest, highest = seed.height - workspace.rules.tolerance, seed.height
     alone = opening.above != FLOOR and above.kind == SINGLE_ITEM
+    if workspace.rules.strict_stackability:  # a family layer may be barred here, where a single-item layer is not
+        alone = alone or (below.kind == SINGLE_ITEM and below.weakest == seed.strength)
     noise, by_size = random_fraction(state), random_fraction(state) < _BY_SIZE
     for index in workspace.pool[: state.pool]:
         box = boxes[index]

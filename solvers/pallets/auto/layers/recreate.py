@@ -6,7 +6,7 @@ from solvers.core.records import Row
 from solvers.pallets.auto.layers.layer_building import build
 from solvers.pallets.auto.layers.pool import group_area, insert_ranked, release_layer
 from solvers.pallets.layers.layer import may_rest
-from solvers.pallets.layers.records import ACTIVE, FLOOR, LIFTED, SINGLE_ITEM, WAITING, Workspace
+from solvers.pallets.layers.records import ACTIVE, FLOOR, LIFTED, SINGLE_FAMILY, SINGLE_ITEM, WAITING, Workspace
 from solvers.pallets.layers.stack import INSERTING, REPLACING, fill_opening, select_opening, tables_have_room
 
 # Layers are added and topped up within this many of the top.
@@ -113,7 +113,12 @@ def _find_opening(workspace: Workspace, box: Row, area: float) -> bool:
             continue
         for depth in range(_DEEPEST):
             low, high = layers[below], layers[above]
-            kind_fits = (alone and low.kind == SINGLE_ITEM) or (mixed and (above == FLOOR or high.kind > SINGLE_ITEM))
+            strict, on_single = rules.strict_stackability, low.kind == SINGLE_ITEM
+            as_single = on_single and not (strict and high.kind == SINGLE_FAMILY and high.strongest == box.strength)
+            as_family = (above == FLOOR or high.kind > SINGLE_ITEM) and not (
+                strict and on_single and low.weakest == box.strength
+            )
+            kind_fits = (alone and as_single) or (mixed and as_family)
             if low.carries and kind_fits and high.strongest <= box.strength <= low.weakest:
                 score = room / rules.height + random_fraction(state) + (depth if state.support else 0)
                 if score < least:

@@ -67,9 +67,16 @@ class Epmh:
         families = np.split(sequence, np.flatnonzero(np.diff(boxes["group"][sequence])) + 1)
         return sorted(families, key=lambda family: -boxes["strength"][family].max())
 
+    def shuffled_families(self) -> Families:
+        """Returns the families in a random sequence, each with its boxes by falling width (sections 5.3.1 and 6.3.1)."""
+        families = self.families("width")
+        return [families[index] for index in self.search.rng.permutation(len(families))]
+
     def first_choices(self) -> Choices:
-        """Returns the choices of section 4.4.2, with the order's fitness function."""
-        return Choices(self.families("height"), FUNCTIONS.index(self.search.problem.order.options.fitness))
+        """Returns the deterministic choices of section 4.4.2 or, with the option `epsilon`, MEPMH's of 6.2.1.1."""
+        options = self.search.problem.order.options
+        families = self.families("height") if options.epsilon is None else self.shuffled_families()
+        return Choices(families, FUNCTIONS.index(options.fitness), options.epsilon or 0.0)
 
     def construct(self, choices: Choices) -> Steps:
         """Builds a solution and offers it."""

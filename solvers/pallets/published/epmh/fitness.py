@@ -4,7 +4,7 @@ import math
 
 from solvers.core.compiling import inner
 from solvers.core.records import Row, Table
-from solvers.pallets.layers.layer import distance
+from solvers.pallets.layers.layer import distance, facing
 
 # In the order of the option's values.
 _LOWEST_X, _LOWEST_Y, _BOUNDING_BOX, _BOUNDING_SQUARE, _SIMPLE_CONTACTS, _COMPLEX_CONTACTS, _DISTANCE_SUM = range(7)
@@ -24,7 +24,7 @@ def fitness(function: int, placed: Table, block: Row, own: bool, reach: int) -> 
             x, y, x2, y2 = min(x, other.x), min(y, other.y), max(x2, other.x2), max(y2, other.y2)
         elif function <= _COMPLEX_CONTACTS:
             if distance(block, other) < reach:
-                total -= 1 if function == _SIMPLE_CONTACTS else _contact(block, other)
+                total -= 1 if function == _SIMPLE_CONTACTS else max(0, facing(block, other))
         else:
             dx, dy = (other.x + other.x2 - block.x - block.x2) / 2, (other.y + other.y2 - block.y - block.y2) / 2
             base = float(other.dx) * other.dy
@@ -35,10 +35,3 @@ def fitness(function: int, placed: Table, block: Row, own: bool, reach: int) -> 
     if function <= _DISTANCE_SUM:
         return total
     return math.sqrt(moment_x * moment_x + moment_y * moment_y) / max(area, 1.0)
-
-
-@inner
-def _contact(one: Row, other: Row) -> int:
-    """Returns the length over which two boxes face each other."""
-    along_x, along_y = min(one.x2, other.x2) - max(one.x, other.x), min(one.y2, other.y2) - max(one.y, other.y)
-    return int(max(0, along_x, along_y))

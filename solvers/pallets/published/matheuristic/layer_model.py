@@ -37,7 +37,8 @@ class LayerModel:
         self.model, self.ids, self.boxes = model, ids, boxes[ids]
         self.deck = int(rules["length"]), int(rules["width"])
         self.unit = _SCALE / max(self.deck)
-        self.near = int(self.boxes["edge"].min()) // 2
+        self.near = min(int(self.boxes["edge"].min()), int(rules["xi"])) // 2
+        self.strong = bool(rules["strong_contiguity"])
         self.groups = [list(group) for _, group in groupby(range(len(ids)), ids.__getitem__)]
         self.precedences: list[_Precedence] = []
         self.turned = [model.addVar(vtype="B", ub=int(box["turns"])) for box in self.boxes]
@@ -95,6 +96,8 @@ class LayerModel:
         balance = dict.fromkeys(group, Expr())
         for pair in combinations(group, 2):
             touching = self._switch()
+            if self.strong:
+                self._facing(pair, touching)
             for one, other in (pair, pair[::-1]):
                 for axis in _AXES:
                     self._require(_Precedence(touching, axis, (one, 0), (other, 1), self.near))
@@ -104,6 +107,12 @@ class LayerModel:
                     balance[one], balance[other] = balance[one] + flow, balance[other] - flow
         for box in group[1:]:
             self.model.addCons(balance[box] == 1)
+
+    def _facing(self, pair: tuple[int, int], touching: Variable) -> None:
+        """Makes two boxes that count as touching face each other over half of their shorter edge (7.2.1, Remark 1)."""
+        half, ways = (int(self.boxes["edge"][pair[0]]) + 1) // 2, product(_AXES, (pair, pair[::-1]))
+        switches = [self._require(_Precedence(self._switch(), axis, (a, 0), (b, 1), -half)) for axis, (a, b) in ways]
+        self.model.addCons(touching <= quicksum(switches) - 2)
 
     def _visibility(self, box: int) -> None:
         """Requires the box to be near one of the pallet's edges (7.26 to 7.31)."""

@@ -22,6 +22,7 @@ def matheuristic(search: Search) -> Steps:
         warning = f"The layer model holds {MOST_BOXES} boxes; it leaves fuller layers as they are."
         search.tracker.amend = lambda plan: plan.model_copy(update={"warnings": [*plan.warnings, warning]})
     epmh.offer()
+    search.mark_start()
     yield from until(lambda: search.tracker.content, _improve(epmh))
 
 
