@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.arrays import Floats
-from solvers.pallets.instance import Instance
+from solvers.pallets.instance import Instance, grid_counts
 from solvers.pallets.shares import NOISE, layer_shares, size_shares
 
 # Prices of a residual layer's area, in pallet heights.
@@ -96,12 +96,16 @@ class Bounds:
 
 
 def _most_carrying(instance: Instance, shares: Floats) -> Floats:
-    """Returns how many carrying layers each group can make. It is 0 if a row of `shares` keeps all under min_fill."""
+    """Returns how many carrying layers each group can make, by min_fill or as full grids.
+
+    None reaches min_fill if a row of `shares` keeps all the group's layers under it.
+    """
     boxes, needed = instance.boxes, max(1.0, instance.rules["residual_area"]) * (1 - NOISE)
     covered = np.bincount(boxes["group"], boxes["quantity"] * boxes["area"])
     for row in shares:
         covered *= np.bincount(boxes["group"], boxes["area"] >= needed * row) > 0
-    most: Floats = np.floor(covered / needed)
+    grids = np.floor(boxes["quantity"] / grid_counts(boxes, instance.rules)) * (boxes["grid_area"] < needed)
+    most: Floats = np.floor(covered / needed) + np.bincount(boxes["group"], grids)
     return most
 
 

@@ -57,6 +57,8 @@ class _Layer(NamedTuple):
     rectangles: list[Rectangle]
     level: list[Rectangle]
     kind: str
+    full_grid: bool
+    """Whether it may carry as a single-item layer however little it covers."""
     height: int
     weight: int
     weakest: PalletBox
@@ -87,7 +89,7 @@ class _Checker:
             for name, box in self.boxes.items()
         }
         self.deck = exact(order.pallet.length), exact(order.pallet.width)
-        self.least_fill = math.ceil(as_written(order.min_fill) * math.prod(self.deck))
+        self.least_fill = math.ceil(as_written(order.carrying_fill) * math.prod(self.deck))
         self.min_support = as_written(order.min_support)
         self.loaded = Counter(each.box for load in self.loads for layer in load.layers for each in layer.boxes)
         # Large plans repeat their layers, so each distinct layer and each distinct pair is worked out once.
@@ -119,16 +121,17 @@ class _Checker:
 
     def pallet(self, at: str, load: Load) -> Iterator[Violation]:
         layers, pallet, z = [self.layer(each.boxes) for each in load.layers], self.order.pallet, 0
+        kinds = ["single_item" if layer.full_grid else layer.kind for layer in layers[:-1]] + [layers[-1].kind]
         for index, (stated, layer) in enumerate(zip(_layers_of(load), layers, strict=True)):
             here = f"{at}/layers/{index}"
             yield from (broken(fault.rule, here + fault.pointer, fault.message) for fault in layer.faults)
             yield from _misstated(here, stated, z=z, height=layer.height)
-            if stated.kind not in (None, layer.kind):
-                yield broken("figure", f"{here}/kind", f"the layer is {layer.kind}, not {stated.kind}")
+            if stated.kind not in (None, kinds[index]):
+                yield broken("figure", f"{here}/kind", f"the layer is {kinds[index]}, not {stated.kind}")
             yield from self.support(here, stated, layers[index - 1] if index else None, layer)
             z += layer.height
         for index, (lower, upper) in enumerate(pairwise(layers), 1):
-            yield from self.sequence(f"{at}/layers/{index}", lower, upper)
+            yield from self.sequence(f"{at}/layers/{index}", lower, upper, (kinds[index - 1], kinds[index]))
         weight = sum(layer.weight for layer in layers)
         yield from _misstated(at, load, height=z, weight=weight)
         if z > exact(pallet.max_height):
@@ -163,7 +166,12 @@ class _Checker:
         weight = sum(len(group) * self.sizes[name].weight for name, group in groups.items())
         boxes = sorted((self.boxes[name] for name in groups), key=lambda box: box.stackability)
         kind = self.kind(groups, len(level) == len(names))
-        return _Layer(names, rectangles, level, kind, height, weight, boxes[0], boxes[-1], faults)
+        full_grid = self.order.min_fill is None and len(groups) == 1 and len(names) >= self.grid_count(names[0])
+        return _Layer(names, rectangles, level, kind, full_grid, height, weight, boxes[0], boxes[-1], faults)
+
+    def grid_count(self, name: str) -> int:
+        (length, width), (one, other, _, _) = self.deck, self.sizes[name]
+        return max((length // one) * (width // other), (length // other) * (width // one) * self.boxes[name].rotatable)
 
     def kind(self, groups: dict[str, list[Rectangle]], level: bool) -> str:
         covered = sum(len(group) * self.sizes[name].length * self.sizes[name].width for name, group in groups.items())
@@ -199,19 +207,15 @@ class _Checker:
             if order.visibility and min(map(insets.__getitem__, group)) >= xi:
                 yield broken("visibility", "", f"no box {name} is {near} from an edge of the pallet")
 
-    def sequence(self, at: str, lower: _Layer, upper: _Layer) -> Iterator[Violation]:
-        if lower.kind == "residual":
+    def sequence(self, at: str, lower: _Layer, upper: _Layer, kinds: tuple[str, str]) -> Iterator[Violation]:
+        if kinds[0] == "residual":
             yield broken("residual_layer", at, "it lies on a residual layer: one of mixed families, or under min_fill")
-        elif _KINDS.index(lower.kind) > _KINDS.index(upper.kind):
+        elif _KINDS.index(kinds[0]) > _KINDS.index(kinds[1]):
             yield broken("layer_order", at, "a single-item layer lies on a single-family layer")
         weakest, strongest = lower.weakest, upper.strongest
         if strongest.stackability > weakest.stackability:
             yield broken("stackability", at, f"box {strongest.id} lies above box {weakest.id}, of lower stackability")
-        elif (
-            self.order.strict_stackability
-            and strongest.stackability == weakest.stackability
-            and (lower.kind, upper.kind) == _KINDS[:2]
-        ):
+        elif self.order.strict_stackability and strongest.stackability == weakest.stackability and kinds == _KINDS[:2]:
             message = f"a single-family layer with box {strongest.id} lies on box {weakest.id}, of equal stackability"
             yield broken("stackability", at, message)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import floats
+from solvers.core.arrays import Floats, floats
 from solvers.core.lengths import as_written, exact
 from solvers.core.records import Row, Table, row_of
 from solvers.core.search import Score
@@ -73,11 +73,21 @@ def instance_of(order: PalletOrder) -> Instance:
     height_step = math.gcd(exact(pallet.max_height), *(exact(box.height) for box in lines))
     boxes = _boxes(order, lines, length_step, height_step)
     rules = _rules(order, length_step, height_step, min(boxes["edge"], default=1))
+    boxes["grid_area"] = np.inf
+    if order.min_fill is None:  # half a box less, so that no rounding of the areas can matter
+        boxes["grid_area"] = (grid_counts(boxes, rules) - 0.5) * boxes["area"]
     room = float(rules["length"]) * float(rules["width"]) * float(rules["height"])
     boxes["worth"] = boxes["price"] = np.maximum(boxes["volume"] / room, boxes["weight"] / max(1, rules["weight"]))
     volumes = tuple(math.prod(sizes) for sizes in boxes[["length", "width", "height"]].tolist())
     count = sum(box.quantity for box in lines)
     return Instance(order, lines, boxes, rules, length_step, height_step, volumes, min(count, pallet.quantity or count))
+
+
+def grid_counts(boxes: Table, rules: Row) -> Floats:
+    """Returns how many of each box the better of its two plain grids holds."""
+    plain = (rules["length"] // boxes["length"]).astype(float) * (rules["width"] // boxes["width"])
+    turned = (rules["length"] // boxes["width"]).astype(float) * (rules["width"] // boxes["length"])
+    return np.maximum(plain, turned * boxes["turns"])
 
 
 def _boxes(order: PalletOrder, lines: Sequence[PalletBox], length_step: int, height_step: int) -> Table:
@@ -108,7 +118,7 @@ def _boxes(order: PalletOrder, lines: Sequence[PalletBox], length_step: int, hei
 def _rules(order: PalletOrder, length_step: int, height_step: int, edge: int) -> Row:
     pallet = order.pallet
     length, width = exact(pallet.length) // length_step, exact(pallet.width) // length_step
-    fill = math.ceil(as_written(order.min_fill) * length * width)
+    fill = math.ceil(as_written(order.carrying_fill) * length * width)
     margin = 0 if length * width < _EXACT_AREAS else _MARGIN
     support = as_written(order.min_support)
     plain = length * width < _EXACT_SHARES and support.denominator <= 10**6

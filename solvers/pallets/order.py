@@ -80,8 +80,11 @@ class PalletOrder(Order):
     options: PalletOptions = PalletOptions()
     pallet: Pallet
     boxes: Annotated[tuple[PalletBox, ...], NUMBERED]
-    min_fill: Share = 0.75
-    """The share of the pallet's area that a layer must cover to carry another."""
+    min_fill: Share | None = None
+    """The share of the pallet's area that a layer must cover to carry another.
+
+    Left out it is 0.75, and a layer of one id also carries if it has as many boxes as the better plain grid.
+    """
     contiguity: bool = True
     """Whether the boxes of one id must lie together in each layer."""
     visibility: bool = True
@@ -96,6 +99,11 @@ class PalletOrder(Order):
     """The share of each box's base that must rest on boxes of the layer below."""
     height_tolerance: Length = 0
     """Heights that differ by no more count as level: for support, and for boxes without a family to share a layer."""
+
+    @property
+    def carrying_fill(self) -> float:
+        """The share of the pallet's area from which any layer of one family carries."""
+        return 0.75 if self.min_fill is None else self.min_fill
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
         """Yields what is wrong with the order. Lines with quantity 0 are passed over."""

@@ -47,7 +47,7 @@ class PlanWriter:
         self.heights: list[int] = instance.boxes["height"].tolist()
         self.weights = [exact(box.weight) for box in instance.lines]
         self.deck = int(instance.rules["length"]) * int(instance.rules["width"])
-        self.least_fill = math.ceil(as_written(instance.order.min_fill) * self.deck)
+        self.least_fill = math.ceil(as_written(instance.order.carrying_fill) * self.deck)
         # A large plan has the same box in the same place on many pallets, and most of it stays from plan to plan.
         self.placement = lru_cache(instance.count)(self._placement)
 
@@ -80,9 +80,9 @@ class PlanWriter:
         weight = sum(block.boxes * self.weights[block.box] for block in blocks[stack[0][0] : stack[-1][1]])
         masses = self.weights if weight else instance.volumes
         mass = moment_x = moment_y = moment_z = 0
-        for start, end, one_family, support in stack:
+        for level, (start, end, one_family, support) in enumerate(stack, 1):
             own = blocks[start:end]
-            layers.append(self.layer(own, z, bool(one_family), support))
+            layers.append(self.layer(own, z, bool(one_family), support, level < len(stack)))
             for block in own:
                 each = block.boxes * masses[block.box]
                 mass += each
@@ -96,11 +96,11 @@ class PlanWriter:
             height=in_units(z * instance.height_step), weight=in_units(weight), center_of_gravity=centre, layers=layers
         )
 
-    def layer(self, blocks: list[_Block], z: int, one_family: bool, support: float) -> PalletLayer:
+    def layer(self, blocks: list[_Block], z: int, one_family: bool, support: float, carries: bool) -> PalletLayer:
         covered = sum(block.boxes * block.dx * block.dy for block in blocks)
         kind: LayerKind = "single_item" if len({block.box for block in blocks}) == 1 else "single_family"
         return PalletLayer(
-            kind=kind if one_family and covered >= self.least_fill else "residual",
+            kind=kind if carries or (one_family and covered >= self.least_fill) else "residual",
             z=in_units(z * self.instance.height_step),
             height=in_units(max(self.heights[block.box] for block in blocks) * self.instance.height_step),
             fill=round(covered / self.deck, 6),

@@ -65,6 +65,10 @@ def close_layer(workspace: Workspace, layer: Row) -> None:
     layer.kind = SINGLE_ITEM if layer.ids == 1 else SINGLE_FAMILY
     if not layer.one_family or layer.area < rules.residual_area:
         layer.kind = RESIDUAL
+    # On a family layer a full grid under min_fill stays residual, because a single-item layer may not lie there.
+    is_grid = layer.ids == 1 and layer.area >= workspace.boxes[workspace.blocks[layer.start].box].grid_area
+    if is_grid and workspace.opening.on_single:
+        layer.kind, layer.carries = SINGLE_ITEM, 1
     layer.level_area = 0.0
     for index in range(layer.start, layer.end):
         box = workspace.boxes[workspace.blocks[index].box]

@@ -26,10 +26,11 @@ RULES = record(
 
 # A line of the order. `edge` is the shorter side of the base and `strength` the rank of the stackability. Boxes that
 # may share a carrying layer have the same `group`. `weight` counts against the limit, and `mass` towards the centre of
-# gravity. The fields from `left` on, and from `worth` on, belong to the search and are explained in `pool.py`.
+# gravity. A layer of this box alone that covers `grid_area` is a full plain grid, and may carry for that reason.
+# The fields from `left` on, and from `worth` on, belong to the search and are explained in `pool.py`.
 BOX = record(
     "length width height weight edge turns family group strength quantity first_slot last_slot left kept listed used",
-    "area volume mass worth price key",
+    "area volume grid_area mass worth price key",
 )
 
 # A solid grid of `count` equal boxes from (x, y) to (x2, y2), each dx by dy.
@@ -57,7 +58,10 @@ STATE = record(
 # A place in a stack, between the layers `above` and `below` and instead of `old`, with the limits of the layer that is
 # being built for it. That layer starts from the blocks of `base` or from the box `seed`, holds at `most` so many of one
 # box, and has its rows `along` x or y. `turn` is 0 or 1 if rotatable boxes must lie unturned or turned, or `ANY_TURN`.
-OPENING = record("pallet depth above below old base seed height weight carrying most along turn", "area support")
+# `on_single` says that only single-item layers lie below.
+OPENING = record(
+    "pallet depth above below old base seed height weight carrying most along turn on_single", "area support"
+)
 
 
 class Workspace(NamedTuple):

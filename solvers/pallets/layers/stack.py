@@ -4,7 +4,7 @@ from solvers.core.arrays import Integers
 from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.core.records import Table
 from solvers.pallets.layers.layer import close_layer, keep_block, open_layer
-from solvers.pallets.layers.records import FLOOR, MOST_BLOCKS, Loading, Workspace
+from solvers.pallets.layers.records import FLOOR, MOST_BLOCKS, SINGLE_ITEM, Loading, Workspace
 
 INSERTING, REPLACING = plain(0), plain(1)
 _SPARE_LAYERS = 16
@@ -53,6 +53,7 @@ def select_opening(workspace: Workspace, pallet: int, depth: int, replacing: int
     opening.old = opening.base = FLOOR
     if replacing:
         opening.old, opening.below = opening.below, layers[opening.below].below
+    opening.on_single = layers[opening.below].kind == SINGLE_ITEM
     opening.height = workspace.rules.height - layers[top].total_height + layers[opening.old].height
     opening.weight = workspace.rules.weight - layers[top].total_weight + layers[opening.old].weight
 

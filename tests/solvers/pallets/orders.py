@@ -60,7 +60,7 @@ def mixed(seed):
     ]
     rules = {
         "max_weight": draw.choice([None, 300]),
-        "min_fill": draw.choice([0, 0.4, 0.6, 0.75]),
+        "min_fill": draw.choice([0, 0.4, 0.6, None]),
         "min_support": draw.choice([0, 0, 0.5, 0.7, 1]),
         "height_tolerance": draw.choice([0, 5]),
         "contiguity": draw.random() < 0.8,
@@ -92,7 +92,7 @@ def tiny(seed):
         )
         for number in range(3)
     ]
-    rules = {"min_fill": draw.choice([0.3, 0.6, 0.75, 1]), "height_tolerance": draw.randint(0, 1)}
+    rules = {"min_fill": draw.choice([0.3, 0.6, None, 1]), "height_tolerance": draw.randint(0, 1)}
     if seed % 4 == 3:
         rules |= {"strong_contiguity": True, "strict_stackability": True}
     return order_of(3, draw.randint(2, 3), draw.randint(3, 6), *boxes, max_weight=draw.choice([None, 8]), **rules)

@@ -105,6 +105,17 @@ def test_fill_and_support_are_met_exactly_at_their_limits():
     assert [rule for rule, _ in broken(stack, min_fill=0.500001, min_support=0.700001)] == ["support", "residual_layer"]
 
 
+def test_a_full_grid_carries_as_a_single_item_layer_where_min_fill_is_left_out():
+    wide, grid = {"pallet": {"length": 5.9, "width": 3.9}}, ITEM | {"kind": "single_item"}
+    assert broken([grid, ITEM | {"kind": "residual"}], **wide) == []
+    assert broken([ITEM, CUBE], min_fill=0.75, **wide) == [("residual_layer", "/pallets/0/layers/1")]
+    assert broken([layer(("a", 0, 0)), CUBE], **wide) == [("residual_layer", "/pallets/0/layers/1")]
+    order = order_of(10, 10, 9, box("a", 5, 10, 1, family="f"), box("b", 5, 10, 1, family="f"), box("c", 6, 6, 1, 2))
+    family, one = layer(("a", 0, 0), ("b", 5, 0)), layer(("c", 0, 0))
+    assert broken([family, one], [one], order=order) == []
+    assert broken([family, one, one], order=order) == [("layer_order", "/pallets/0/layers/1")]
+
+
 def test_the_tolerance_lets_a_lower_box_support():
     assert broken([layer(("low", 0, 0), ("a", 2, 0)), CUBE], min_support=1, height_tolerance=0.5) == []
 

@@ -42,7 +42,8 @@ def failure(order, method="auto", **options):
         pytest.param(order_of(100, 60, 1, box("a", 1, 1, 1, 6000)), 1, id="one crowded layer"),
         pytest.param(order_of(1, 1, 5000, box("a", 1, 1, 1, 5000)), 1, id="one tall stack"),
         pytest.param(order_of(3, 2, 1, box("a", 2, 1, 1, 3, rotatable=False)), 2, id="not rotatable"),
-        pytest.param(order_of(10, 10, 9, box("a", 6, 6, 1, 4)), 4, id="nothing carries"),
+        pytest.param(order_of(10, 10, 9, box("a", 6, 6, 1, 4), min_fill=0.75), 4, id="nothing carries"),
+        pytest.param(order_of(10, 10, 9, box("a", 6, 6, 1, 4)), 1, id="a grid of one carries"),
     ],
 )
 def test_auto_finds_and_proves_the_fewest_pallets(order, pallets):
@@ -70,6 +71,21 @@ def test_the_bound_counts_the_pallet_that_a_strong_leftover_closes():
 def test_the_bound_counts_one_residual_layer_a_pallet():
     odd = [box(name, 2, 1, 1, family=name) for name in "abcde"]
     assert plan_for(order_of(2, 2, 9, *odd)).bound == 3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_full_grid_carries_unless_min_fill_is_stated(method):
+    slats = order_of(306, 102, 112, box("slat", 225, 20, 5, 130), unit="in")
+    plan = plan_for(slats, method)
+    assert (plan.objective, plan.optimal) == (2, True)
+    assert {layer.kind for pallet in plan.pallets for layer in pallet.layers[:-1]} == {"single_item"}
+    assert plan_for(slats | {"min_fill": 0.75}, method, looks=100).objective == 26
+
+
+def test_a_full_grid_still_lies_on_a_family_layer_as_the_top():
+    halves = (box(name, 5, 10, 1, family="f", stackability=1) for name in "ab")
+    [pallet] = plan_for(order_of(10, 10, 2, *halves, box("top", 6, 6, 1))).pallets
+    assert [layer.kind for layer in pallet.layers] == ["single_family", "residual"]
 
 
 def test_the_tolerance_decides_whether_boxes_without_a_family_carry():

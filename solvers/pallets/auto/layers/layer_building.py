@@ -94,6 +94,8 @@ def _pick(workspace: Workspace) -> bool:
     alone = opening.above != FLOOR and above.kind == SINGLE_ITEM
     if workspace.rules.strict_stackability:  # a family layer may be barred here, where a single-item layer is not
         alone = alone or (below.kind == SINGLE_ITEM and below.weakest == seed.strength)
+    if seed.grid_area < workspace.rules.carrying_area and seed.left * seed.area >= seed.grid_area:
+        alone = alone or random_fraction(state) < 0.5  # another box beside a thin grid could keep it from carrying
     noise, by_size = random_fraction(state), random_fraction(state) < _BY_SIZE
     for index in workspace.pool[: state.pool]:
         box = boxes[index]

@@ -90,7 +90,8 @@ def _add_carrying_layers(workspace: Workspace) -> None:
     for index in workspace.lists[WAITING, :count]:
         while boxes[index].left and random_fraction(state) >= _BLINK_RATE:
             area = group_area(workspace, boxes[index].group)
-            if area < fill or not _find_opening(workspace, boxes[index], area):
+            full_grid = boxes[index].left * boxes[index].area >= boxes[index].grid_area
+            if (area < fill and not full_grid) or not _find_opening(workspace, boxes[index], area):
                 break
             _set_limits(workspace, index)
             # A full layer could leave too little for another that carries.
@@ -104,7 +105,8 @@ def _add_carrying_layers(workspace: Workspace) -> None:
 def _find_opening(workspace: Workspace, box: Row, area: float) -> bool:
     """Selects an opening where a carrying layer with this box may lie. Returns whether there is one."""
     layers, rules, state = workspace.layers, workspace.rules, workspace.state
-    alone, mixed = box.left * box.area >= rules.carrying_area, area > box.left * box.area * (1 + 1e-9)
+    alone = box.left * box.area >= min(rules.carrying_area, box.grid_area)
+    mixed = area > box.left * box.area * (1 + 1e-9) and area >= rules.carrying_area
     chosen, chosen_depth, least = -1, 0, 1e300
     for pallet in workspace.lists[ACTIVE, : state.active]:
         above, below = FLOOR, workspace.tops[pallet]

@@ -118,7 +118,8 @@ class Epmh:
         """Builds layers of one family. One that is too empty is taken apart, and its boxes count as `residual`."""
         workspace, left = self.workspace, self.workspace.boxes["left"]
         while len(family := family[left[family] > 0]):
-            if left[family] @ workspace.boxes["area"][family] < workspace.rules["carrying_area"]:
+            areas = left[family] * workspace.boxes["area"][family]
+            if areas.sum() < workspace.rules["carrying_area"] and (areas < workspace.boxes["grid_area"][family]).all():
                 return
             layer = yield from self._layer(family, carrying=True)
             if not layer["carries"]:
@@ -134,6 +135,7 @@ class Epmh:
             workspace.rules["weight"],
             math.inf,
         )
+        opening["on_single"] = carrying
         layer = workspace.layers[pack_layer(workspace, self._points, queue.copy())]
         np.subtract.at(workspace.boxes["left"], self.blocks_of(layer)["box"], 1)
         yield 40 + len(queue) / 50 + work_done(workspace)
