@@ -87,7 +87,8 @@ def grid_counts(boxes: Table, rules: Row) -> Floats:
     """Returns how many of each box the better of its two plain grids holds."""
     plain = (rules["length"] // boxes["length"]).astype(float) * (rules["width"] // boxes["width"])
     turned = (rules["length"] // boxes["width"]).astype(float) * (rules["width"] // boxes["length"])
-    return np.maximum(plain, turned * boxes["turns"])
+    counts: Floats = np.maximum(plain, turned * boxes["turns"])
+    return counts
 
 
 def _boxes(order: PalletOrder, lines: Sequence[PalletBox], length_step: int, height_step: int) -> Table:

@@ -68,7 +68,7 @@ class Epmh:
         return sorted(families, key=lambda family: -boxes["strength"][family].max())
 
     def shuffled_families(self) -> Families:
-        """Returns the families in a random sequence, each with its boxes by falling width (sections 5.3.1 and 6.3.1)."""
+        """Returns the families in a random sequence, each with its boxes by falling width (section 6.3.1)."""
         families = self.families("width")
         return [families[index] for index in self.search.rng.permutation(len(families))]
 
