@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from solvers.precast.instance import BeamType, Instance
-from solvers.precast.supply import StockLeft, cutting_patterns, molds_with_bars, splice_waste
+from solvers.precast.supply import StockLeft, cost_of, cutting_patterns, molds_with_bars
 
 _MOST_PATTERNS = 20_000
 _MOST_MIXES = 5000
@@ -18,9 +18,13 @@ _MOST_LENGTHS_TO_MIX = 50
 
 def least_value(instance: Instance, unmet: int = 0) -> float:
     """No plan that leaves at most this length unmet has a lower objective."""
+    return instance.costs.period * least_makespan(instance, unmet) * (1 - 1e-12) + least_waste(instance, unmet)
+
+
+def least_waste(instance: Instance, unmet: int = 0) -> float:
+    """The equation's second term: the least weighted waste of bars that are as long as the beams need in sum."""
     needed = _weighted_length(instance, lambda beam_type: beam_type.bars, unmet)
-    waste = _cheapest_cover(_least_bar_costs(instance), needed) if needed else 0.0
-    return (instance.costs.period * least_makespan(instance, unmet) + waste) * (1 - 1e-12)
+    return _cheapest_cover(_least_bar_costs(instance), needed) * (1 - 1e-12) if needed else 0.0
 
 
 def least_makespan(instance: Instance, unmet: int = 0) -> int:
@@ -31,14 +35,21 @@ def least_makespan(instance: Instance, unmet: int = 0) -> int:
 
 
 def least_unmet(instance: Instance) -> int:
-    """A lower bound on the unmet length, from beams that no usable mold holds or that the horizon has no time for."""
+    """A lower bound on the unmet length, from beams that no usable mold holds, or that time or stock cannot cover."""
     unfit = 0
     for beam_type in instance.types:
         molds = instance.molds_for(beam_type)
         unfit += beam_type.length(longer_than=instance.molds[molds[0]].length if molds else 0)
     capacity = instance.horizon * sum(molds.length * molds.quantity for molds in instance.molds)
     excess = _weighted_length(instance, lambda beam_type: beam_type.curing, 0) - capacity
-    return max(unfit, -(-excess // instance.curing_times[0])) if instance.types else 0
+    most_bars = max([1, *(beam_type.bars for beam_type in instance.types)])
+    return max(unfit, -(-excess // max([1, *instance.curing_times])), -(spare_stock(instance, 0) // most_bars))
+
+
+def spare_stock(instance: Instance, unmet: int) -> int:
+    """The length of all stock, less the least length of bars that a plan needs if it leaves `unmet` out."""
+    stock = sum(bar.length * bar.available for bar in instance.stock)
+    return stock - _weighted_length(instance, lambda beam_type: beam_type.bars, unmet)
 
 
 def _weighted_length(instance: Instance, weight: Callable[[BeamType], int], unmet: int) -> int:
@@ -66,7 +77,7 @@ def _least_bar_costs(instance: Instance) -> list[tuple[int, float]]:
         if instance.molds[mold].length <= unlisted:
             costs[mold] = 0.0
         elif splice := available.best_splice(mold):
-            costs[mold] = min(costs[mold], instance.costs.remnant * splice_waste(instance, splice))
+            costs[mold] = min(costs[mold], cost_of(instance, splice))
     return [(instance.molds[mold].length, cost) for mold, cost in costs.items()]
 
 

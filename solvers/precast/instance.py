@@ -133,6 +133,13 @@ class Instance:
         return common_grid([period * self.time_step, *(rate * step for rate in wastes), *prices])
 
     @cached_property
+    def dearest(self) -> float:
+        """No time step, cutting pattern or splice costs more than this."""
+        period, new_bar, _, remnant = self.costs
+        bars = ((2 * remnant if bar.remnant else new_bar) * bar.length + bar.price for bar in self.stock)
+        return max([period * self.time_step, *bars])
+
+    @cached_property
     def beam_grid(self) -> int:
         """Every unmet length is a multiple of this."""
         return math.gcd(*(beam.length for beam_type in self.types for beam in beam_type.beams))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations_with_replacement, islice
 from typing import NamedTuple
 
@@ -33,6 +33,32 @@ class Supply(NamedTuple):
 
 
 NO_BARS = Supply({}, {})
+Way = Pattern | Splice
+"""A way to make bars: a cutting pattern or a splice."""
+
+
+def supply_of(counts: Iterable[tuple[Way, int]]) -> Supply:
+    """Sorts (way, count) pairs, in which no way repeats, into a supply."""
+    used = [(way, count) for way, count in counts if count]
+    cutting = {way: count for way, count in used if isinstance(way, Pattern)}
+    return Supply(cutting, {way: count for way, count in used if isinstance(way, Splice)})
+
+
+def bars_of(way: Way) -> Cuts:
+    """The (mold length, quantity) bars that one use of the way makes."""
+    return ((way.mold, 1),) if isinstance(way, Splice) else way.cuts
+
+
+def stock_of(way: Way) -> Mapping[int, int]:
+    """The number of bars of each stock that one use of the way takes."""
+    return Counter(way[1:]) if isinstance(way, Splice) else {way.stock: 1}
+
+
+def cost_of(instance: Instance, way: Way) -> float:
+    """The weighted waste of one use of the way."""
+    if isinstance(way, Splice):
+        return instance.costs.remnant * splice_waste(instance, way)
+    return instance.rest(way.stock, instance.load(way.cuts)).cost
 
 
 def bars_made(supply: Supply) -> Counter[int]:
@@ -66,9 +92,7 @@ def splice_waste(instance: Instance, splice: Splice) -> int:
 
 def supply_cost(instance: Instance, supply: Supply) -> float:
     """The weighted waste of a supply, which is the last three terms of the objective."""
-    cut = (count * instance.rest(stock, instance.load(cuts)).cost for (stock, cuts), count in supply.cutting.items())
-    spliced = sum(count * splice_waste(instance, splice) for splice, count in supply.splices.items())
-    return math.fsum([*cut, instance.costs.remnant * spliced])
+    return math.fsum(count * cost_of(instance, way) for ways in supply for way, count in ways.items())
 
 
 def molds_with_bars(instance: Instance) -> list[int]:
@@ -134,9 +158,9 @@ class StockLeft:
         self._lengths = integers(bar.length for bar in instance.stock)
         self._remnant = np.array([bar.remnant for bar in instance.stock], bool)
 
-    def take(self, way: Pattern | Splice, needed: Counter[int], most: int) -> int:
+    def take(self, way: Way, needed: Counter[int], most: int) -> int:
         """Uses a pattern or splice up to `most` times, as far as stock and `needed` go, and returns how often."""
-        taken, made = (Counter(way[1:]), [(way.mold, 1)]) if isinstance(way, Splice) else ({way.stock: 1}, way.cuts)
+        taken, made = stock_of(way), bars_of(way)
         count = min(most, *(int(self._left[s]) // n for s, n in taken.items()), *(needed[m] // n for m, n in made))
         for stock, number in taken.items():
             self._left[stock] -= count * number
@@ -199,7 +223,7 @@ def make_bars(
 
 def _ways(
     instance: Instance, available: StockLeft, left: Mapping[int, int], frugal: bool, rng: np.random.Generator | None
-) -> Iterator[tuple[float, int, Pattern | Splice]]:
+) -> Iterator[tuple[float, int, Way]]:
     """Yields (cost per length, minus the length made, pattern or splice) for ways to make the first bar in `left`."""
     mold = next(iter(left))
     length = instance.molds[mold].length

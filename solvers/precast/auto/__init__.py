@@ -1,8 +1,9 @@
 """The method `auto`: a greedy start, then logic-based Benders decomposition and large neighbourhood search in turns."""
 
+from inspect import GEN_CLOSED, getgeneratorstate
 from itertools import count
 
-from solvers.core.steps import Steps, interleave, until
+from solvers.core.steps import Steps, Working, interleave, until
 from solvers.precast.auto.benders_decomposition.benders_cuts import Restrictions
 from solvers.precast.auto.benders_decomposition.bin_packing import Depth
 from solvers.precast.auto.benders_decomposition.iterations import BendersDecomposition
@@ -14,6 +15,8 @@ from solvers.precast.solution import Search
 _LARGE, _MANY_STOCKS, _TOO_LARGE = 100, 4000, 60_000
 _WORK_FOR_A_VARIABLE = 400
 _MOST_EFFORT = 2**16
+# SCIP cannot close a relative gap this small, so there the search ends unproved after so many idle iterations.
+_PRECISION, _PATIENCE = 1e-8, 3
 
 
 def steps(search: Search) -> Steps:
@@ -32,10 +35,12 @@ def _improve(search: Search) -> Steps:
     benders = BendersDecomposition(search)
     if benders.size() > _LARGE:
         yield from _on_the_lp(search, benders)
-    searches = [large_neighbourhood_search(search, benders)]
+    neighbourhoods = large_neighbourhood_search(search, benders)
     if benders.size() <= _TOO_LARGE or search.score is None:
-        searches.insert(0, _whole(search, benders))
-    yield from interleave(searches)
+        whole = _whole(search, benders)
+        yield from until(lambda: getgeneratorstate(whole) == GEN_CLOSED, interleave([whole, neighbourhoods]))
+    else:
+        yield from neighbourhoods
 
 
 def _on_the_lp(search: Search, benders: BendersDecomposition) -> Steps:
@@ -54,28 +59,35 @@ def _on_the_lp(search: Search, benders: BendersDecomposition) -> Steps:
             yield from benders.iterate_on_lp(for_unmet, Restrictions(), Depth.CONSTRUCT)
 
 
-def _whole(search: Search, benders: BendersDecomposition) -> Steps:
+def _whole(search: Search, benders: BendersDecomposition) -> Working[None]:
     """Iterates on the whole instance. While the unmet length keeps falling, the cost gets only every third turn."""
-    for_unmet, cheaper = _Objective(search, benders, for_unmet=True), _Objective(search, benders, for_unmet=False)
+    fuller, cheaper = _Goal(search, benders, for_unmet=True), _Goal(search, benders, for_unmet=False)
     for turn in count():
-        yield _WORK_FOR_A_VARIABLE * benders.size()  # in advance, so that on a large plant the parts go first
+        yield _WORK_FOR_A_VARIABLE * benders.size()  # in advance, so that on a large instance neighbourhoods go first
         unmet = search.allowance
         if search.score and not search.casts_the_most():
-            yield from for_unmet.iterate()
+            yield from fuller.iterate()
         if not search.proved() and (search.allowance == unmet or turn % 3 == 1):
             yield from cheaper.iterate()
+        if search.casts_the_most() and cheaper.stalled() and search.bound >= search.value * (1 - _PRECISION):
+            return
 
 
-class _Objective:
+class _Goal:
     """The Benders iterations on the whole instance for one objective: the unmet length, or the cost."""
 
     def __init__(self, search: Search, benders: BendersDecomposition, for_unmet: bool) -> None:
         self._search, self._benders, self._for_unmet = search, benders, for_unmet
-        self._restrictions, self._effort = Restrictions(), 1
+        self._restrictions, self._effort, self._idle = Restrictions(), 1, 0
 
     def iterate(self) -> Steps:
         """Runs one iteration. If it achieves nothing, the restrictions are dropped and the effort doubles."""
         before = self._search.score
         tightened = yield from self._benders.iterate(self._for_unmet, self._restrictions, self._effort)
-        if not tightened and self._search.score == before:
+        self._idle = 0 if tightened or self._search.score != before else self._idle + 1
+        if self._idle:
             self._restrictions, self._effort = Restrictions(), min(2 * self._effort, _MOST_EFFORT)
+
+    def stalled(self) -> bool:
+        """Whether the last few iterations have achieved nothing."""
+        return self._idle >= _PATIENCE

@@ -60,7 +60,7 @@ def pack(
 
     if packing.best and depth >= Depth.RELAX:
         yield from limited(budget, until(lambda: unmet() <= allowed, improve()))
-    least = unmet() if packing.proved() or not packing.best else int(packing.bound * MILLION + 1e-3)
+    least = min(unmet(), round(packing.bound * MILLION)) if packing.best else unmet()
     return Packing(packing.best, unmet(), least, prices)
 
 

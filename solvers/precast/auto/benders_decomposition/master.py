@@ -6,16 +6,17 @@ It does not say which beams share a casting, nor which mold takes it. So it is a
 from collections import defaultdict
 from typing import NamedTuple
 
-from pyscipopt import Model, Variable
+from pyscipopt import Variable
 
 from solvers.algorithms.bars.instance import Cutting, Pattern
+from solvers.core.objective import Scale
 from solvers.core.scip import Terms, Values, linear
 from solvers.precast.auto.benders_decomposition.benders_cuts import BendersCuts, Counts, FeasibilityCut, Restrictions
 from solvers.precast.auto.benders_decomposition.master_bars import BarConstraints
 from solvers.precast.auto.benders_decomposition.master_makespan import MakespanConstraints
 from solvers.precast.bounds import least_makespan
 from solvers.precast.castings import casting_limits
-from solvers.precast.scale import cost_scale, length_scale
+from solvers.precast.models import TimedModel
 from solvers.precast.solution import Search, castings_by_mold, unmet_length
 from solvers.precast.supply import Supply
 
@@ -30,16 +31,13 @@ class MasterSolution(NamedTuple):
 
 
 class Master:
-    """Minimises the unmet length if `for_unmet`, and else the cost within the search's allowance."""
+    """Minimises the unmet length, or the cost within the search's allowance, as the model says."""
 
-    def __init__(
-        self, model: Model, search: Search, cuts: BendersCuts, restrictions: Restrictions, for_unmet: bool
-    ) -> None:
-        self._model, self._search, self._for_unmet = model, search, for_unmet
+    def __init__(self, model: TimedModel, search: Search, cuts: BendersCuts, restrictions: Restrictions) -> None:
+        self._model, self._scip, self._search = model, model.scip, search
         instance = self._instance = search.problem
-        self._lengths = length_scale(instance)
-        self.scale = self._lengths if for_unmet else cost_scale(instance)
-        self._last = instance.horizon if for_unmet else search.last_period()
+        self._lengths = Scale(instance.beam_grid, instance.total_length)
+        self._last = instance.horizon if model.for_unmet else search.last_period()
         self._castings: list[dict[int, Variable]] = [{} for _ in instance.types]
         self._unmet: list[Variable] = []
         for index in range(len(instance.types)):
@@ -48,32 +46,31 @@ class Master:
             else:
                 self._count_type(index)
                 self._cast_the_beams(index, cuts, restrictions)
-        model.addCons(linear((unmet, 1) for unmet in self._unmet) <= self._lengths(search.allowance))
+        self._scip.addCons(linear((unmet, 1) for unmet in self._unmet) <= self._lengths(search.allowance))
         self._time = self._end_by_makespan(cuts, restrictions)
-        self._bars = BarConstraints(model, instance, cuts, restrictions, self._bars_needed(), self._cost)
-
-    def _cost(self, cost: float) -> float:
-        return 0.0 if self._for_unmet else self.scale(cost)
+        self._bars = BarConstraints(model, search, cuts, restrictions, self._bars_needed())
 
     def _add_unmet(self, least: int, most: int) -> None:
         lengths = self._lengths
         vtype = "I" if lengths.whole else "C"
-        self._unmet.append(self._model.addVar(vtype=vtype, lb=lengths(least), ub=lengths(most), obj=self._for_unmet))
-        self._model.chgVarBranchPriority(self._unmet[-1], -1)
+        self._unmet.append(
+            self._scip.addVar(vtype=vtype, lb=lengths(least), ub=lengths(most), obj=self._model.for_unmet)
+        )
+        self._scip.chgVarBranchPriority(self._unmet[-1], -1)
 
     def _fix_type(self, index: int, castings: Cutting) -> None:
         self._add_unmet(*[unmet_length(self._instance.types[index], castings)] * 2)
         for mold, count in castings_by_mold(castings).items():
-            self._castings[index][mold] = self._model.addVar(vtype="I", lb=count, ub=count)
+            self._castings[index][mold] = self._scip.addVar(vtype="I", lb=count, ub=count)
 
     def _count_type(self, index: int) -> None:
         instance, beam_type, castings = self._instance, self._instance.types[index], self._castings[index]
         self._add_unmet(0, min(beam_type.length(), self._search.allowance))
         for mold in instance.molds_for(beam_type):
             most = min(beam_type.pieces(), instance.molds[mold].quantity * (self._last // beam_type.curing))
-            castings[mold] = self._model.addVar(vtype="I", ub=most)
+            castings[mold] = self._model.variable(most=most)
         for molds, most in casting_limits(instance, beam_type):
-            self._model.addCons(linear((castings[mold], 1) for mold in molds) <= most)
+            self._scip.addCons(linear((castings[mold], 1) for mold in molds) <= most)
 
     def _cast_the_beams(self, index: int, cuts: BendersCuts, restrictions: Restrictions) -> None:
         feasibility_cuts = list(cuts.feasibility[index])
@@ -83,7 +80,7 @@ class Master:
         for worth, needed in feasibility_cuts:
             unit = self._lengths.unit
             terms = ((self._castings[index][mold], each / unit) for mold, each in worth.items())
-            self._model.addCons(linear([*terms, (self._unmet[index], 1)]) >= needed / unit)
+            self._scip.addCons(linear([*terms, (self._unmet[index], 1)]) >= needed / unit)
         for counts, unmet in cuts.no_goods[index].items():
             self._add_no_good_cut(index, dict(counts), unmet)
         if packing_patterns := cuts.packing_patterns.get(index):
@@ -94,12 +91,12 @@ class Master:
         ways = [(castings, counts.get(mold, 0) + 1.0) for mold, castings in self._castings[index].items()]
         chosen = []
         for variable, least in [*ways, (self._unmet[index], unmet / self._lengths.unit)]:
-            chosen.append(self._model.addVar(vtype="B"))
-            self._model.addCons(linear([(variable, 1), (chosen[-1], -least)]) >= 0)
-        self._model.addCons(linear((way, 1) for way in chosen) >= 1)
+            chosen.append(self._model.variable(most=1))
+            self._scip.addCons(linear([(variable, 1), (chosen[-1], -least)]) >= 0)
+        self._scip.addCons(linear((way, 1) for way in chosen) >= 1)
 
     def _pack_by_patterns(self, index: int, packing_patterns: list[Pattern]) -> None:
-        model, beam_type = self._model, self._instance.types[index]
+        model, beam_type = self._scip, self._instance.types[index]
         left = [model.addVar(vtype="I", ub=beam.demand if self._search.allowance else 0) for beam in beam_type.beams]
         cast: list[Terms] = [[(unmet, 1)] for unmet in left]
         filled: dict[int, Terms] = {mold: [(castings, -1)] for mold, castings in self._castings[index].items()}
@@ -118,9 +115,7 @@ class Master:
     def _end_by_makespan(self, cuts: BendersCuts, restrictions: Restrictions) -> MakespanConstraints:
         instance, model = self._instance, self._model
         first = least_makespan(instance, self._search.allowance)
-        time = MakespanConstraints(
-            model, instance, first, self._last, self._cost(instance.costs.period * instance.time_step)
-        )
+        time = MakespanConstraints(model, instance, first, self._last)
         groups: dict[int, dict[int, Terms]] = defaultdict(lambda: defaultdict(list))
         for beam_type, castings in zip(instance.types, self._castings, strict=True):
             for mold, variable in castings.items():
@@ -135,8 +130,8 @@ class Master:
     def _total(self, terms: Terms) -> Variable:
         if len(terms) == 1:
             return terms[0][0]
-        total = self._model.addVar(vtype="I")
-        self._model.addCons(linear([*terms, (total, -1)]) == 0)
+        total = self._model.variable()
+        self._scip.addCons(linear([*terms, (total, -1)]) == 0)
         return total
 
     def _bars_needed(self) -> dict[int, Terms]:

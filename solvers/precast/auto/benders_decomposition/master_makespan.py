@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from pyscipopt import Model, Variable
+from pyscipopt import Variable
 
 from solvers.core.scip import linear
 from solvers.precast.instance import Instance
+from solvers.precast.models import TimedModel
 
 _MOST_VARIABLES = 3000
 # A model of each mold is smaller than the flow, but its symmetry soon makes it slower as the molds get more.
@@ -18,14 +19,15 @@ _MOST_DIVISORS = 12
 class MakespanConstraints:
     """Time counts in the instance's time steps, so that every curing time is a whole number of them."""
 
-    def __init__(self, model: Model, instance: Instance, first: int, last: int, cost: float) -> None:
-        """The makespan is from period `first` to `last`, and `cost` is that of one time step."""
-        self._model, self._instance = model, instance
+    def __init__(self, model: TimedModel, instance: Instance, first: int, last: int) -> None:
+        """The makespan is from period `first` to `last`."""
+        self._model, self._variable, self._instance = model.scip, model.variable, instance
         self._step = instance.time_step
         self._first, self._last = -(-first // self._step), last // self._step
-        self.makespan = model.addVar(vtype="I", lb=self._first, obj=cost)
-        model.addCons(self.makespan <= self._last)
-        model.chgVarBranchPriority(self.makespan, 3)
+        self.makespan = model.variable(instance.costs.period * self._step)
+        self._model.chgVarLb(self.makespan, self._first)
+        self._model.addCons(self.makespan <= self._last)
+        self._model.chgVarBranchPriority(self.makespan, 3)
         self._turns = {
             curing: self._times_within(curing // self._step) for curing in instance.curing_times[:_MOST_DIVISORS]
         }
@@ -35,7 +37,7 @@ class MakespanConstraints:
     def _times_within(self, steps: int) -> Variable:
         if steps == 1:
             return self.makespan
-        times = self._model.addVar(vtype="I")
+        times = self._variable()
         self._model.addCons(linear([(times, steps), (self.makespan, -1)]) <= 0)
         self._model.chgVarBranchPriority(times, 2)
         return times
@@ -58,7 +60,7 @@ class MakespanConstraints:
 
     def _fit_mold_by_mold(self, molds: int, castings: Mapping[int, Variable]) -> None:
         model = self._model
-        shares = {curing: [model.addVar(vtype="I") for _ in range(molds)] for curing in castings}
+        shares = {curing: [self._variable() for _ in range(molds)] for curing in castings}
         for curing, own in shares.items():
             model.addCons(linear([*((share, 1) for share in own), (castings[curing], -1)]) == 0)
         for mold in range(molds):
@@ -77,12 +79,12 @@ class MakespanConstraints:
         blocks = []
         for curing, count in [*castings.items(), (self._step, None)]:  # the last one stands for a step of idling
             steps = curing // self._step
-            arcs = [model.addVar(vtype="C" if count is None else "I", ub=molds) for _ in range(tail - steps + 1)]
+            arcs = [self._variable(most=molds, whole=count is not None) for _ in range(tail - steps + 1)]
             for start, arc in enumerate(arcs):
                 balance[start].append((arc, -1))
                 balance[start + steps].append((arc, 1))
             if count is not None:
-                own = [] if self._blocks is None else [(model.addVar(vtype="I"), block // steps)]
+                own = [] if self._blocks is None else [(self._variable(), block // steps)]
                 model.addCons(linear([*((arc, 1) for arc in arcs), *own, (count, -1)]) >= 0)
                 blocks += [(variable, 1) for variable, _ in own]
         for step, terms in balance.items():
@@ -96,8 +98,8 @@ class MakespanConstraints:
             return
         model, (block, leftover, tail) = self._model, _block_and_tail(self._instance, self._last * self._step)
         shortest = min(self._first, tail if tail == self._last else leftover)
-        self._ends = {step: model.addVar(vtype="B") for step in range(shortest, tail + 1)}
-        self._blocks = model.addVar(vtype="I") if tail < self._last else None
+        self._ends = {step: self._variable(most=1) for step in range(shortest, tail + 1)}
+        self._blocks = self._variable() if tail < self._last else None
         length = [(end, step) for step, end in self._ends.items()]
         length += [] if self._blocks is None else [(self._blocks, block)]
         model.addCons(linear((end, 1) for end in self._ends.values()) == 1)
