@@ -1,233 +1,246 @@
-"""The model ICP of Araújo, Bonates and Prata (section 3.1): a binary variable for each pattern, mold and period.
+"""The integer model ICP of Araújo, Bonates and Prata (section 3.1), with a variable for each pattern, mold and period.
 
-Periods count in the plant's beats, from 0.
+Where that makes too many variables, the molds of one length share theirs, which then count castings. Equal molds can
+be swapped, so the plans and the LP bound stay the same. Periods count in the instance's time steps, from 0.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import NamedTuple
 
-from pyscipopt import SCIP_PARAMSETTING, Model, Variable  # type: ignore[attr-defined]
+from pyscipopt import SCIP_PARAMSETTING, Variable  # type: ignore[attr-defined]
 
-from solvers.algorithms.bars.instance import Cuts, Pattern, as_cuts
-from solvers.core.scip import Outcome, Terms, Values, linear, minimise
-from solvers.precast.castings import as_ordered, casting_limits
-from solvers.precast.published.patterns import Patterns, too_large
-from solvers.precast.scale import cost_scale, length_scale
+from solvers.algorithms.bars.instance import Pattern
+from solvers.core.grouping import grouped
+from solvers.core.objective import Scale
+from solvers.core.scip import Terms, Values, linear
+from solvers.precast.bounds import least_waste
+from solvers.precast.castings import casting_limits
+from solvers.precast.models import TimedModel
+from solvers.precast.published.patterns import Patterns, solution_of, too_large
 from solvers.precast.solution import Casting, Search, Solution, placements, uncast
-from solvers.precast.supply import Splice, Supply, splice_waste
-from solvers.precast.timetable import last_period
+from solvers.precast.supply import Way, bars_of, cost_of, stock_of, supply_of
 
-MOST_VARIABLES = 100_000
+# Up to the first number of variables each mold has its own, as in the paper. Past the second the order is refused.
+_MOST_FOR_SINGLE_MOLDS, _MOST_VARIABLES = 20_000, 250_000
+# SCIP stops at this many megabytes by its own count, which keeps a long search within the default memory cap.
+_MEMORY = 2500
+
+
+class Dimensions(NamedTuple):
+    """What the model's variables range over."""
+
+    packing: Mapping[tuple[int, int], list[Pattern]]
+    """The packing patterns of each (beam type, mold length)."""
+    patterns: Patterns
+    periods: int
+    shared: bool
+    """Whether the molds of one length share their variables. They all have the number 0 then."""
 
 
 class Window(NamedTuple):
     """The castings that are fixed. Others start from period `first` on, and from `relaxed` on only in fractions."""
 
-    fixed: frozenset[Casting]
+    fixed: Mapping[Casting, int]
     first: int
     relaxed: int
 
 
-def periods_to_model(search: Search, patterns: Patterns) -> int:
-    """The paper's T, less the periods that no solution as good as the best can use. Refuses too large a model."""
-    instance = search.problem
-    periods = search.last_period() // instance.time_step
-    each = Counter(pattern.stock for _, pattern in patterns.packing)
-    size = periods * sum(molds.quantity * (each[mold] + 1) for mold, molds in enumerate(instance.molds))
-    if size > MOST_VARIABLES:
-        raise too_large(f"the paper's model would have {size:,} variables, and {MOST_VARIABLES:,} are the most")
-    return periods
-
-
-def with_patterns_of(patterns: Patterns, solution: Solution) -> Patterns:
-    """Adds the solution's fillings, which need not be maximal, so that the model can start from it."""
-    own = ((beam_type, pattern) for beam_type, castings in enumerate(solution.castings) for pattern in castings)
-    return patterns._replace(packing=list(dict.fromkeys([*patterns.packing, *own])))
+def dimensions_of(search: Search, patterns: Patterns) -> Dimensions:
+    """Adds the best solution's patterns, and drops the periods that no solution as good can use."""
+    instance, packing = search.problem, defaultdict(list)
+    own = ((index, pattern) for index, castings in enumerate(search.best.castings) for pattern in castings)
+    for index, pattern in dict.fromkeys([*patterns.packing, *own]):
+        packing[index, pattern.stock].append(pattern)
+    periods = search.last_period(least_waste(instance, search.allowance)) // instance.time_step
+    sizes = [(periods * (len(listed) + 1), instance.molds[mold].quantity) for (_, mold), listed in packing.items()]
+    if (size := sum(size for size, _ in sizes)) > _MOST_VARIABLES:
+        raise too_large(f"the paper's model would have {size:,} variables, and {_MOST_VARIABLES:,} are the most")
+    return Dimensions(packing, patterns, periods, sum(size * molds for size, molds in sizes) > _MOST_FOR_SINGLE_MOLDS)
 
 
 class IcpModel:
-    """Each method that adds rules is named after them and cites their equations."""
+    """Each method that adds constraints is named after their rule and cites their equations."""
 
-    def __init__(self, model: Model, search: Search, patterns: Patterns, periods: int, window: Window) -> None:
+    def __init__(self, model: TimedModel, search: Search, dimensions: Dimensions, window: Window) -> None:
         instance = self._instance = search.problem
-        self._model, self._search, self._window, self._periods = model, search, window, periods
-        self.scale = cost_scale(instance)
-        self._time_steps = [beam_type.curing // instance.time_step for beam_type in instance.types]
-        self._starts = {casting: self._variable(casting) for casting in self._castings(patterns)}
-        cost = self.scale(instance.costs.period * instance.time_step)
-        self._working = [model.addVar(vtype=self._kind(period), ub=1, obj=cost) for period in range(periods)]
-        self._curing: dict[tuple[int, int, int], Variable] = {}
+        self._model, self._search, self._dimensions, self._window = model, search, dimensions, window
+        self._curing = [beam_type.curing // instance.time_step for beam_type in instance.types]
+        self._sizes = [molds.quantity if dimensions.shared else 1 for molds in instance.molds]
+        self._castings: dict[Casting, Variable] = {}
+        """The paper's x."""
+        self._started: dict[tuple[int, int, int, int], Variable] = {}
+        """The sum of x over the patterns, for each (beam type, mold length, mold number, period)."""
+        self._held: dict[tuple[int, int, int], Variable] = {}
+        """The number of molds in use, for each (mold length, mold number, period)."""
         self._unmet: dict[tuple[int, int], Variable] = {}
-        self._cut = {p: self._bars(instance.rest(p.stock, instance.load(p.cuts)).cost) for p in patterns.cutting}
-        self._spliced = {
-            s: self._bars(instance.costs.remnant * splice_waste(instance, s)) for s in patterns.overlapping
-        }
-        self._work_without_pause(self._hold_while_curing())
+        cost, periods = instance.costs.period * instance.time_step, range(dimensions.periods)
+        self._working = [model.variable(cost, 1, period < window.relaxed) for period in periods]
+        ways: list[Way] = [*dimensions.patterns.cutting, *dimensions.patterns.overlapping]
+        self._bars = [(way, model.variable(cost_of(instance, way), instance.most_bars)) for way in ways]
+        self._choose_patterns()
+        self._keep_the_fixed_castings()
+        self._hold_molds_without_pause()
         self._meet_demand()
         self._leave_no_casting_empty()
-        self._keep_within_stock()
         self._make_the_bars_needed()
 
-    def _castings(self, patterns: Patterns) -> Iterator[Casting]:
-        fixed = self._window.fixed
-        held = {
-            (c.pattern.stock, c.number, c.start + time_step)
-            for c in fixed
-            for time_step in range(self._time_steps[c.beam_type])
-        }
-        yield from sorted(fixed)
-        for beam_type, pattern in patterns.packing:
-            for number in range(self._instance.molds[pattern.stock].quantity):
-                starts = range(self._window.first, self._periods - self._time_steps[beam_type] + 1)
-                yield from (
-                    Casting(beam_type, pattern, number, s) for s in starts if (pattern.stock, number, s) not in held
-                )
+    def _taken(self, castings: Mapping[Casting, int]) -> Counter[tuple[int, int, int]]:
+        """Counts the molds that these castings hold, for each (mold length, mold number, period)."""
+        taken = Counter[tuple[int, int, int]]()
+        for (index, pattern, number, start), count in castings.items():
+            for period in range(start, start + self._curing[index]):
+                taken[pattern.stock, number, period] += count
+        return taken
 
-    def _kind(self, period: int) -> str:
-        return "B" if period < self._window.relaxed else "C"
+    def _choose_patterns(self) -> None:
+        """Equation 3.12. The relaxed periods share one variable for each pattern, which leaves their LP the same."""
+        (fixed, first, relaxed), taken = self._window, self._taken(self._window.fixed)
+        kept = grouped(fixed, lambda each: (each.beam_type, each.pattern.stock, each.number, each.start))
+        for (index, mold), patterns in self._dimensions.packing.items():
+            later, size = [], self._sizes[mold]
+            starts = range(self._dimensions.periods - self._curing[index] + 1)
+            for number, start in product(range(self._instance.molds[mold].quantity // size), starts):
+                slot, free = (index, mold, number, start), start >= first and taken[mold, number, start] < size
+                if listed := patterns if free else [casting.pattern for casting in kept.get(slot, ())]:
+                    self._started[slot] = self._model.variable(0, size, start < relaxed)
+                    if start < relaxed:
+                        self._share([self._started[slot]], index, listed, number, start)
+                    else:
+                        later.append(self._started[slot])
+            if later:
+                self._share(later, index, patterns, 0, relaxed)
 
-    def _variable(self, casting: Casting) -> Variable:
-        return self._model.addVar(vtype=self._kind(casting.start), lb=int(casting in self._window.fixed), ub=1)
+    def _keep_the_fixed_castings(self) -> None:
+        for casting, count in self._window.fixed.items():
+            self._model.scip.chgVarLb(self._castings[casting], count)
+            if casting.start < self._window.first:
+                self._model.scip.chgVarUb(self._castings[casting], count)
 
-    def _bars(self, cost: float) -> Variable:
-        return self._model.addVar(vtype="I", ub=self._instance.most_bars, obj=self.scale(cost))
+    def _share(self, started: list[Variable], index: int, patterns: list[Pattern], number: int, start: int) -> None:
+        """Requires each of the started castings to have one of the patterns."""
+        whole, terms = start < self._window.relaxed, [(variable, -1) for variable in started]
+        for pattern in patterns:
+            variable = self._model.variable(0, self._sizes[pattern.stock] if whole else None, whole)
+            self._castings[Casting(index, pattern, number, start)] = variable
+            terms.append((variable, 1))
+        self._model.scip.addCons(linear(terms) == 0)
 
-    def _hold_while_curing(self) -> dict[tuple[int, int, int], Terms]:
-        """3.4 to 3.6, as one equation for each mold and period. Returns what can occupy the mold then."""
-        occupying: dict[tuple[int, int, int], Terms] = defaultdict(list)
-        running: dict[tuple[int, int, int], Terms] = defaultdict(list)
-        for (beam_type, pattern, number, start), variable in self._starts.items():
-            occupying[pattern.stock, number, start].append((variable, 1))
-            for period in range(start + 1, start + self._time_steps[beam_type]):
-                running[pattern.stock, number, period].append((variable, 1))
-        for slot, terms in running.items():
-            self._curing[slot] = self._model.addVar(ub=1)
-            self._model.addCons(linear([*terms, (self._curing[slot], -1)]) == 0)
-            occupying[slot].append((self._curing[slot], 1))
-        return occupying
-
-    def _work_without_pause(self, occupying: dict[tuple[int, int, int], Terms]) -> None:
-        """3.2, 3.8 and 3.7."""
-        in_period: list[Terms] = [[] for _ in self._working]
-        for (mold, number, period), terms in occupying.items():
-            self._model.addCons(linear(terms) <= 1)
-            in_period[period] += terms
-            if period:
-                before = ((variable, -1) for variable, _ in occupying.get((mold, number, period - 1), ()))
-                self._model.addCons(linear([*terms, *before]) <= 0)
-        molds = sum(molds.quantity for molds in self._instance.molds)
-        for terms, working in zip(in_period, self._working, strict=True):
-            self._model.addCons(linear([*terms, (working, -molds)]) <= 0)
+    def _hold_molds_without_pause(self) -> None:
+        """Equations 3.2 and 3.4 to 3.8: a casting holds its mold while it cures, and an idle mold stays idle."""
+        scip, changes = self._model.scip, defaultdict[tuple[int, int, int], Terms](list)
+        for (index, mold, number, start), variable in self._started.items():
+            changes[mold, number, start].append((variable, 1))
+            changes[mold, number, start + self._curing[index]].append((variable, -1))
+        molds = list(dict.fromkeys(slot[:2] for slot in changes))
+        total = sum(each.quantity for each in self._instance.molds)
+        for period, working in enumerate(self._working):
+            for mold, number in molds:
+                held = self._held[mold, number, period] = self._model.variable(0, self._sizes[mold], whole=False)
+                rise = [(held, 1), (self._held[mold, number, period - 1], -1)] if period else [(held, 1)]
+                scip.addCons(linear(rise) == linear(changes[mold, number, period]))
+                if period:
+                    scip.addCons(linear(rise) <= 0)
+            scip.addCons(linear([*((self._held[*mold, period], 1) for mold in molds), (working, -total)]) <= 0)
 
     def _meet_demand(self) -> None:
-        """3.3, less as much unmet length as the best solution leaves."""
-        instance, model, allowance = self._instance, self._model, self._search.allowance
-        cast: dict[tuple[int, int], Terms] = defaultdict(list)
-        for casting, variable in self._starts.items():
+        """Equation 3.3, less as much unmet length as the best solution leaves."""
+        instance, allowance, cast = self._instance, self._search.allowance, defaultdict(list)
+        for casting, variable in self._castings.items():
             for number, quantity in casting.pattern.cuts:
                 cast[casting.beam_type, number].append((variable, quantity))
-        lengths, unmet = length_scale(instance), []
+        lengths, unmet = Scale(instance.beam_grid, instance.total_length), []
         for index, beam_type in enumerate(instance.types):
             for number, beam in enumerate(beam_type.beams):
-                left = model.addVar(vtype="I", ub=min(beam.demand, allowance // beam.length))
-                model.addCons(linear([*cast[index, number], (left, 1)]) >= beam.demand)
+                left = self._unmet[index, number] = self._model.variable(0, min(beam.demand, allowance // beam.length))
+                self._model.scip.addCons(linear([*cast[index, number], (left, 1)]) >= beam.demand)
                 unmet.append((left, lengths(beam.length)))
-                self._unmet[index, number] = left
-        model.addCons(linear(unmet) <= lengths(allowance))
+        self._model.scip.addCons(linear(unmet) <= lengths(allowance))
 
     def _leave_no_casting_empty(self) -> None:
-        """Not in the paper, which casts surplus beams."""
-        counts: dict[tuple[int, int], Terms] = defaultdict(list)
-        for casting, variable in self._starts.items():
-            counts[casting.beam_type, casting.pattern.stock].append((variable, 1))
+        """This rule is not in the paper, which casts surplus beams."""
+        counts = grouped(self._started, lambda slot: slot[:2])
         for index, beam_type in enumerate(self._instance.types):
             for molds, most in casting_limits(self._instance, beam_type):
-                if most < self._periods * sum(self._instance.molds[mold].quantity for mold in molds):
-                    self._model.addCons(linear(term for mold in molds for term in counts[index, mold]) <= most)
-
-    def _keep_within_stock(self) -> None:
-        """3.9 and 3.10."""
-        used: dict[int, Terms] = defaultdict(list)
-        for pattern, variable in self._cut.items():
-            used[pattern.stock].append((variable, 1))
-        for splice, variable in self._spliced.items():
-            for stock, taken in Counter(splice[1:]).items():
-                used[stock].append((variable, taken))
-        for stock, terms in used.items():
-            self._model.addCons(
-                linear(terms) <= min(self._instance.stock[stock].available, 2 * self._instance.most_bars)
-            )
+                slots = (slot for mold in molds for slot in counts.get((index, mold), ()))
+                self._model.scip.addCons(linear((self._started[slot], 1) for slot in slots) <= most)
 
     def _make_the_bars_needed(self) -> None:
-        """3.11."""
-        balance: dict[int, Terms] = defaultdict(list)
-        for pattern, variable in self._cut.items():
-            for mold, quantity in pattern.cuts:
+        """Equations 3.9 to 3.11: exactly the bars that the castings need are made, within the stock."""
+        instance, used, balance = self._instance, defaultdict(list), defaultdict(list)
+        for way, variable in self._bars:
+            for stock, taken in stock_of(way).items():
+                used[stock].append((variable, taken))
+            for mold, quantity in bars_of(way):
                 balance[mold].append((variable, quantity))
-        for splice, variable in self._spliced.items():
-            balance[splice.mold].append((variable, 1))
-        for (beam_type, pattern, _, _), variable in self._starts.items():
-            if bars := self._instance.types[beam_type].bars:
-                balance[pattern.stock].append((variable, -bars))
+        for (index, mold, _, _), variable in self._started.items():
+            balance[mold].append((variable, -instance.types[index].bars))
+        for stock, terms in used.items():
+            self._model.scip.addCons(linear(terms) <= min(instance.stock[stock].available, 2 * instance.most_bars))
         for terms in balance.values():
-            self._model.addCons(linear(terms) == 0)
+            self._model.scip.addCons(linear(terms) == 0)
 
-    def start_from(self, solution: Solution) -> None:
-        """Gives SCIP a first solution, if it agrees with the window."""
-        time_step = self._instance.time_step
-        castings = [
-            casting._replace(start=casting.start // time_step) for casting in placements(self._instance, solution)
-        ]
-        if not (self._window.fixed <= set(castings) <= self._starts.keys()):
-            return
-        values = [(self._starts[casting], 1) for casting in castings]
-        for beam_type, pattern, number, start in castings:
-            values += [
-                (self._curing[pattern.stock, number, start + n], 1) for n in range(1, self._time_steps[beam_type])
-            ]
-        makespan = max(map(last_period, solution.timetables)) // time_step
-        values += [(working, 1) for working in self._working[:makespan]]
-        for beam_type, left in enumerate(map(uncast, self._instance.types, solution.castings)):
-            values += [(self._unmet[beam_type, beam], number) for beam, number in enumerate(left)]
-        values += [(self._cut[pattern], count) for pattern, count in solution.supply.cutting.items()]
-        values += [(self._spliced[splice], count) for splice, count in solution.supply.splices.items()]
-        first = self._model.createSol()
-        for variable, value in values:
-            self._model.setSolVal(first, variable, value)
-        self._model.addSol(first)
+    def _start_from(self, solution: Solution) -> bool:
+        """Gives SCIP a first solution if it agrees with the window, and returns whether it does."""
+        instance, castings = self._instance, Counter[Casting]()
+        for index, pattern, number, start in placements(instance, solution):
+            castings[
+                Casting(index, pattern, 0 if self._dimensions.shared else number, start // instance.time_step)
+            ] += 1
+        first = self._model.scip.createSol()
+        try:
+            for variable, value in self._values(solution, castings):
+                first[variable] += value
+        except KeyError:
+            return False
+        fixed = self._window.fixed.items()
+        return all(castings[casting] >= count for casting, count in fixed) and self._model.scip.addSol(first)
 
-    def solve(self, on_bound: Callable[[float], None] | None) -> tuple[Outcome, list[Casting] | None]:
-        """Offers the search each solution that is whole. Returns the best solution's castings before `relaxed`."""
-        chosen = None
+    def _values(self, solution: Solution, castings: Mapping[Casting, int]) -> Iterator[tuple[Variable, int]]:
+        """Yields what the solution adds to each variable. Raises KeyError if the window has none for a casting."""
+        relaxed, taken = self._window.relaxed, self._taken(castings)
+        for casting, count in castings.items():
+            index, pattern, number, start = casting
+            yield self._started[index, pattern.stock, number, start], count
+            yield self._castings[casting if start < relaxed else Casting(index, pattern, 0, relaxed)], count
+        yield from ((self._held[slot], count) for slot, count in taken.items())
+        yield from ((self._working[period], 1) for period in {period for *_, period in taken})
+        for index, left in enumerate(map(uncast, self._instance.types, solution.castings)):
+            yield from ((self._unmet[index, beam], number) for beam, number in enumerate(left))
+        counts: dict[Way, int] = {way: count for ways in solution.supply for way, count in ways.items()}
+        yield from ((variable, counts.get(way, 0)) for way, variable in self._bars)
+
+    def solve(self, start: Solution, stall_nodes: int = -1) -> Mapping[Casting, int] | None:
+        """Offers the search each solution that is whole, and returns the best one's castings before `relaxed`.
+
+        Once SCIP has a solution, it ends after `stall_nodes` nodes without a better one.
+        """
+        scip, search = self._model.scip, self._search
 
         def on_solution(values: Values) -> None:
-            nonlocal chosen
-            whole = (pair for pair in self._starts.items() if pair[0].start < self._window.relaxed)
-            chosen = [casting for casting, variable in whole if values(variable)]
-            self._search.offer(self._solution(chosen, values))
+            sequence = [(casting.beam_type, casting.pattern, count) for casting, count in self._chosen(values)]
+            supply = supply_of((way, values(variable)) for way, variable in self._bars)
+            search.offer(solution_of(self._instance, sequence, supply))
+            scip.setParam("limits/stallnodes", stall_nodes)
 
-        def scaled(bound: float) -> None:
-            if on_bound:
-                on_bound(bound * self.scale.unit)
+        # On these many alike variables, presolving, cuts and strong branching take far more time than they save.
+        scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        scip.setParams({"misc/usesymmetry": 0, "branching/pscost/priority": 100_000, "limits/memory": _MEMORY})
+        scip.setParam("limits/stallnodes", stall_nodes if self._start_from(start) else -1)
+        # Only while no period is fixed is the model a relaxation, whose bound is valid.
+        valid = not (self._window.fixed or self._window.first)
+        outcome = self._model.solve(on_solution, on_bound=search.raise_bound if valid else None)
+        if valid:
+            search.raise_bound(outcome.bound)
+        return dict(self._chosen(Values(scip))) if scip.getNSols() else None
 
-        # On these many alike binaries, presolving, cuts and strong branching take far more time than they save.
-        self._model.setPresolve(SCIP_PARAMSETTING.OFF)
-        self._model.setSeparating(SCIP_PARAMSETTING.OFF)
-        self._model.setParams({"misc/usesymmetry": 0, "branching/pscost/priority": 100_000})
-        return minimise(self._model, self._search.tracker, on_solution, scaled), chosen
-
-    def _solution(self, chosen: list[Casting], values: Values) -> Solution:
-        instance = self._instance
-        castings = [Counter[Pattern]() for _ in instance.types]
-        jobs: list[list[list[tuple[int, int]]]] = [[[] for _ in range(molds.quantity)] for molds in instance.molds]
-        for beam_type, pattern, number, _ in chosen:
-            castings[beam_type][pattern] += 1
-            jobs[pattern.stock][number].append((instance.types[beam_type].curing, 1))
-        cutting = {pattern: count for pattern, variable in self._cut.items() if (count := values(variable))}
-        splices: dict[Splice, int] = {s: count for s, variable in self._spliced.items() if (count := values(variable))}
-        return Solution(
-            [as_ordered(instance, beam_type, own) for beam_type, own in zip(instance.types, castings, strict=True)],
-            [Counter[Cuts](map(as_cuts, molds)) for molds in jobs],
-            Supply(cutting, splices),
-        )
+    def _chosen(self, values: Values) -> Iterator[tuple[Casting, int]]:
+        """Yields a solution's castings before `relaxed` with their counts, in the order of their starts."""
+        used = (slot for slot, count in self._started.items() if slot[-1] < self._window.relaxed and values(count))
+        for index, mold, number, start in sorted(used, key=lambda slot: slot[-1]):
+            castings = (Casting(index, each, number, start) for each in self._dimensions.packing[index, mold])
+            yield from (
+                (each, n) for each in castings if each in self._castings and (n := values(self._castings[each]))
+            )

@@ -1,12 +1,16 @@
 """Pattern enumeration (Araújo, Bonates and Prata, section 4): all packing, cutting and overlapping patterns."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from solvers.algorithms.bars.instance import Pattern
 from solvers.core.errors import SolveError
-from solvers.precast.castings import maximal_patterns
+from solvers.precast.castings import as_ordered, maximal_patterns
 from solvers.precast.instance import Instance
-from solvers.precast.supply import Splice, cutting_patterns, splicing_patterns
+from solvers.precast.solution import Solution
+from solvers.precast.supply import Splice, Supply, cutting_patterns, splicing_patterns
+from solvers.precast.timetable import Timetable, with_castings
 
 MOST_PATTERNS = 20_000
 
@@ -37,3 +41,15 @@ def patterns_of(instance: Instance) -> Patterns:
     if splices is None or None in cuts:
         raise too_large(f"this method lists all ways to cut or splice a bar, and there are over {MOST_PATTERNS:,}")
     return Patterns(packing, [pattern for own in cuts for pattern in own or ()], splices)
+
+
+def solution_of(instance: Instance, sequence: Iterable[tuple[int, Pattern, int]], supply: Supply) -> Solution:
+    """Decodes a sequence of (beam type, packing pattern, castings). Each casting takes the mold that is free first."""
+    castings = [Counter[Pattern]() for _ in instance.types]
+    timetables: list[Timetable] = [{(): molds.quantity} for molds in instance.molds]
+    for index, pattern, count in sequence:
+        castings[index][pattern] += count
+        timetables[pattern.stock] = with_castings(timetables[pattern.stock], instance.types[index].curing, count)
+    return Solution(
+        [as_ordered(instance, *pair) for pair in zip(instance.types, castings, strict=True)], timetables, supply
+    )

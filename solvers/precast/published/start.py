@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solvers.core.steps import Working, limited, until
+from solvers.core.steps import Steps, Working, limited, until
 from solvers.precast import auto
 from solvers.precast.greedy import greedy
 from solvers.precast.instance import FREE
@@ -33,3 +33,10 @@ def starting_solution(search: Search) -> Working[Solution | None]:
     yield from until(lambda: inner.score is not None, casting_more)
     yield from limited(_WORK_TO_CAST_MORE, casting_more)
     return search.best if search.score else None
+
+
+def offer_start(search: Search) -> Steps:
+    """Gives the search its starting solution, if the instance has one."""
+    if start := (yield from starting_solution(search)):
+        search.offer(start)
+    search.mark_start()

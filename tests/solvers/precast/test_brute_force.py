@@ -11,6 +11,7 @@ from solvers.precast.auto.benders_decomposition import benders_cuts, master_make
 from solvers.precast.bounds import least_value
 from solvers.precast.instance import instance_of
 from solvers.precast.order import PrecastOrder
+from solvers.precast.published import icp_model
 from tests.solvers.precast.brute_force import best_rank, least_makespan
 from tests.solvers.precast.orders import WEIGHTS, beam_type, random_order
 
@@ -41,6 +42,13 @@ def test_auto_and_exact_prove_the_true_optimum(seed):
     best = best_rank(order)
     for method in ("auto", "exact"):
         assert_proves(outcome(order, method=method), best)
+
+
+@pytest.mark.parametrize("seed", range(600, 640))
+def test_exact_proves_the_true_optimum_when_equal_molds_share_their_variables(seed, monkeypatch):
+    monkeypatch.setattr(icp_model, "_MOST_FOR_SINGLE_MOLDS", 0)
+    order = random_order(seed)
+    assert_proves(outcome(order, method="exact"), best_rank(order))
 
 
 @pytest.mark.parametrize("seed", range(150, 200))

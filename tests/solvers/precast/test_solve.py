@@ -9,12 +9,10 @@ from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant
 from solvers import OrderError, SolveError
 from solvers.core.order import Limits
 from solvers.core.run import Run
-from solvers.core.scip import Outcome
 from solvers.precast import PrecastOrder, solve
-from solvers.precast.bounds import least_value
+from solvers.precast.bounds import least_unmet, least_value
 from solvers.precast.instance import instance_of
 from solvers.precast.published.patterns import patterns_of
-from solvers.precast.scale import Scale
 from solvers.registry import KINDS
 from tests.solvers.precast.orders import CWP000, beam_type
 
@@ -49,7 +47,7 @@ def faults(order, limits=None):
     return dict(error.value.faults)
 
 
-def plant(order):
+def instance(order):
     return instance_of(PrecastOrder.model_validate(order))
 
 
@@ -62,7 +60,7 @@ def test_the_papers_example_takes_two_periods_and_six_bars(method):
 
 
 def test_the_patterns_of_the_papers_example_are_those_of_its_tables():
-    fillings, cuts, splices = patterns_of(plant(CWP000))
+    fillings, cuts, splices = patterns_of(instance(CWP000))
     # Of Table 2's six, two hold more than the 5 short beams ordered; one pattern with 5 of them takes their place.
     assert {(mold, beams) for _, (mold, beams) in fillings} == {
         (1, ((1, 5),)), (1, ((0, 1), (1, 2))), (0, ((0, 1), (1, 5))), (0, ((0, 2), (1, 4))), (0, ((0, 3), (1, 1))),
@@ -72,17 +70,13 @@ def test_the_patterns_of_the_papers_example_are_those_of_its_tables():
 
 
 def test_equation_3_17_on_the_papers_example():
-    assert least_value(plant(CWP000)) == pytest.approx(2 + 4 * 0.05)
+    assert least_value(instance(CWP000)) == pytest.approx(2 + 4 * 0.05)
 
 
 def test_equation_3_17_allows_a_mix_of_mold_lengths():
     """As printed it gives 1 + min(3 * 1, 2 * 1.5), but one bar of each length wastes only 2.5."""
     order = order_of(beam_type((10, 1), (6, 1), bars=1), molds=[(10, 1), (6, 1)], stock=[(11.5, 1), (7, 1)])
-    assert (least_value(plant(order)), solved(order).objective) == pytest.approx((3.5, 3.5))
-
-
-def test_noise_on_a_whole_bound_is_not_rounded_up_to_the_next_step():
-    assert Scale(0.05, 12).bound(Outcome(1495.00002, finished=True, work=0), best=80) == pytest.approx(74.75)
+    assert (least_value(instance(order)), solved(order).objective) == pytest.approx((3.5, 3.5))
 
 
 def test_the_examples_are_sound():
@@ -221,6 +215,12 @@ def test_an_infeasible_order_says_what_it_needs(fields, needs, method):
     assert all(need in message for need in needs)
 
 
+def test_far_too_little_stock_is_infeasible_without_a_search():
+    order = mixed_yard(200, 40, 30, 3000, 2)
+    assert least_unmet(instance(order | {"stock": order["stock"][2:]})) > 0
+    assert least_unmet(instance(order)) == 0
+
+
 def test_a_search_that_is_stopped_early_does_not_call_the_order_infeasible():
     run = Run(60)
     run.stop()
@@ -235,8 +235,8 @@ def test_a_search_that_is_stopped_early_does_not_call_the_order_infeasible():
         *((method, long_beds(2, 0), "ways to fill a mold") for method in METHODS[1:]),
         ("genetic", mixed_yard(1, 2, 3, 600, 0), "ways to cut or splice a bar"),
         ("genetic", paper_plant(1, 1000, 0, batch=300), "too many lengths, molds or castings"),
-        ("exact", paper_plant(7, 30, 0), "variables"),
-        ("relax_and_fix", paper_plant(7, 30, 0), "variables"),
+        ("exact", paper_plant(7, 30, 0, batch=10), "variables"),
+        ("relax_and_fix", paper_plant(7, 30, 0, batch=10), "variables"),
     ],
 )
 def test_the_papers_methods_refuse_what_they_cannot_hold(method, order, reason):
@@ -264,7 +264,7 @@ def test_thousands_of_mold_lengths_get_a_plan():
     assert (plan.summary.beams, plan.makespan) == (50, 1)
 
 
-def test_a_large_rack_is_searched_in_parts_until_the_gap_is_met():
+def test_many_remnants_are_searched_in_neighbourhoods_until_the_gap_is_met():
     plan = solved(mixed_yard(4, 5, 5, 400, 0), gap=0.05)
     assert 0 < plan.gap <= 0.05
 

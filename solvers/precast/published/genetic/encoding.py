@@ -1,22 +1,19 @@
 """The genetic algorithm's encoding (section 5.1): from patterns to the kernels' arrays, and back to a solution."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
 
-from solvers.algorithms.bars.instance import Pattern
 from solvers.core.arrays import Integers, floats, integers
 from solvers.core.records import row_of
-from solvers.precast.castings import as_ordered, casting_limits
+from solvers.precast.castings import casting_limits
 from solvers.precast.instance import Instance
 from solvers.precast.published.genetic.chromosome import GENE_COUNT, PACKING_GENE, Chromosome, Genes
 from solvers.precast.published.genetic.evolution import Population
-from solvers.precast.published.patterns import Patterns, too_large
+from solvers.precast.published.patterns import Patterns, solution_of, too_large
 from solvers.precast.solution import Solution, uncast
-from solvers.precast.supply import Splice, Supply, splice_waste, supply_cost
-from solvers.precast.timetable import Timetable, with_castings
+from solvers.precast.supply import Way, bars_of, cost_of, stock_of, supply_cost, supply_of
 
 _MOST_CELLS = 5_000_000
 _MOST_DECODING = 5_000_000
@@ -26,8 +23,9 @@ class Encoding:
     """Holds the genes for casting at least the beams that `start` casts."""
 
     def __init__(self, instance: Instance, patterns: Patterns, start: Solution) -> None:
-        self._instance, self._lists = instance, patterns
         packings, cuts, splices = patterns
+        self._instance, self._packing = instance, packings
+        self._ways: list[Way] = [*cuts, *splices]
         self._limits = [
             (i, *limit) for i, beam_type in enumerate(instance.types) for limit in casting_limits(instance, beam_type)
         ]
@@ -46,8 +44,7 @@ class Encoding:
         """An estimate of the inner-loop steps that it takes to compute one makespan."""
         if len(target) * (len(packings) + len(cuts) + len(splices)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
             raise too_large("the order has too many lengths, molds or castings for the genetic method")
-        costs = [0.0] * len(packings) + [instance.rest(stock, instance.load(bars)).cost for stock, bars in cuts]
-        costs += [instance.costs.remnant * splice_waste(instance, splice) for splice in splices]
+        costs = [0.0] * len(packings) + [cost_of(instance, way) for way in self._ways]
         packing = [
             (instance.types[index].curing, *self._molds[mold : mold + 2], *self._beams[index : index + 2])
             for index, (mold, _) in packings
@@ -68,7 +65,7 @@ class Encoding:
         )
 
     def _effects(self, genes: int, rows: int) -> Integers:
-        instance, (packings, cuts, splices), (bars, stock, limits) = self._instance, self._lists, self._rows
+        instance, packings, (bars, stock, limits) = self._instance, self._packing, self._rows
         effect = np.zeros((genes, rows), np.int64)
         for gene, (beam_type, (mold, beams)) in enumerate(packings):
             for beam, quantity in beams:
@@ -80,14 +77,11 @@ class Encoding:
         )
         for row, (beam_type, limited, _) in enumerate(self._limits, limits):
             effect[: len(packings), row] = (beam_types == beam_type) & (molds >= limited[0])
-        for gene, pattern in enumerate(cuts, len(packings)):
-            effect[gene, stock + pattern.stock] = 1
-            for mold, quantity in pattern.cuts:
+        for gene, way in enumerate(self._ways, len(packings)):
+            for mold, quantity in bars_of(way):
                 effect[gene, bars + mold] = quantity
-        for gene, (mold, first, second) in enumerate(splices, len(packings) + len(cuts)):
-            effect[gene, bars + mold] = 1
-            effect[gene, stock + first] += 1
-            effect[gene, stock + second] += 1
+            for index, taken in stock_of(way).items():
+                effect[gene, stock + index] = taken
         return effect
 
     def new_chromosome(self) -> Chromosome:
@@ -105,22 +99,7 @@ class Encoding:
 
     def solution(self, chromosome: Sequence[tuple[int, int]]) -> Solution:
         """Decodes a chromosome, given as (gene, count) pairs in their order."""
-        instance, (packings, cuts, splices) = self._instance, self._lists
-        castings = [Counter[Pattern]() for _ in instance.types]
-        timetables: list[Timetable] = [{(): molds.quantity} for molds in instance.molds]
-        cutting, spliced = Counter[Pattern](), Counter[Splice]()
-        for gene, count in chromosome:
-            if gene < len(packings):
-                beam_type, pattern = packings[gene]
-                castings[beam_type][pattern] = count
-                timetables[pattern.stock] = with_castings(
-                    timetables[pattern.stock], instance.types[beam_type].curing, count
-                )
-            elif gene < len(packings) + len(cuts):
-                cutting[cuts[gene - len(packings)]] = count
-            else:
-                spliced[splices[gene - len(packings) - len(cuts)]] = count
-        ordered = [
-            as_ordered(instance, beam_type, own) for beam_type, own in zip(instance.types, castings, strict=True)
-        ]
-        return Solution(ordered, timetables, Supply(cutting, spliced))
+        packing, ways = self._packing, self._ways
+        sequence = [(*packing[gene], count) for gene, count in chromosome if gene < len(packing)]
+        supply = supply_of((ways[gene - len(packing)], count) for gene, count in chromosome if gene >= len(packing))
+        return solution_of(self._instance, sequence, supply)
