@@ -122,6 +122,11 @@ class Instance:
         """The length that is unmet when nothing is cut."""
         return sum(d.options[-1].unmet * (d.quantity // d.options[-1].lot) for d in self.demands)
 
+    def bar_costs(self, affordable: float) -> list[float]:
+        """The costs of the bars that are neither free nor dearer than `affordable`. They set the searches' scales."""
+        costs = [bar.least_cost for steel in self.steels for bar in steel.stock if 0 < bar.least_cost <= affordable]
+        return costs or [self.unmet_cost * self.steels[0].stock[0].capacity or 1.0]
+
     def rows(self, steel: int) -> slice:
         """The rows of one steel."""
         return slice(self.first_row[steel], self.first_row[steel + 1])

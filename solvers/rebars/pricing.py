@@ -10,10 +10,15 @@ from solvers.core.arrays import Floats, floats
 from solvers.core.steps import Working
 from solvers.rebars.bounds import DualBound, lagrangian_bound
 from solvers.rebars.instance import Instance
-from solvers.rebars.solution import Column
+from solvers.rebars.solution import Column, Search
 
 Entries = list[tuple[int, float]]
 """The (constraint, coefficient) pairs of one variable."""
+
+
+def lp_unit(search: Search) -> float:
+    """The unit of cost for a simplex LP. A thousandth of the dearest affordable bar suits its absolute tolerances."""
+    return max(search.problem.bar_costs(search.value)) / 1000
 
 
 class Constraints:

@@ -23,11 +23,14 @@ from solvers.rebars.write import PlanWriter
 
 # `reflect_rounded` rounds lengths up to multiples of this (Altinpulluk, section 5.3).
 _ROUNDING_MILLIMETRES = 50
+_SEQUENTIAL, _GREEDY = "the plan of sequential or a greedy one", "a greedy one"
 
 
 class _Method(NamedTuple):
     run: Callable[[Search, Steps], Steps]
     """Takes the search and the steps that compute the baseline, which it runs once it has a first solution."""
+    start: str | None = None
+    """What a published method starts from, for the warning that it found nothing better."""
     uses_baseline: bool = False
     """Whether the baseline's solution counts as one of the method's own."""
 
@@ -44,12 +47,12 @@ def _methods(unit: UnitName) -> dict[str, _Method]:
     rounding = exact(_ROUNDING_MILLIMETRES / MILLIMETRES[unit])
     return {
         "auto": _Method(portfolio, uses_baseline=True),
-        "exact": _Method(partial(solve_flow_model, graphs=reflect), uses_baseline=True),
-        "arc_flow": _Method(partial(solve_flow_model, graphs=arc_flow), uses_baseline=True),
-        "reflect_rounded": _Method(partial(solve_flow_model, graphs=reflect, rounding=rounding)),
-        "column_generation": _Method(partial(column_generation, whole_bars=True)),
-        "column_generation_rounded": _Method(partial(column_generation, whole_bars=False)),
-        "genetic": _Method(genetic_algorithm),
+        "exact": _Method(partial(solve_flow_model, graphs=reflect), _SEQUENTIAL, uses_baseline=True),
+        "arc_flow": _Method(partial(solve_flow_model, graphs=arc_flow), _SEQUENTIAL, uses_baseline=True),
+        "reflect_rounded": _Method(partial(solve_flow_model, graphs=reflect, rounding=rounding), _GREEDY),
+        "column_generation": _Method(partial(column_generation, whole_bars=True), _GREEDY),
+        "column_generation_rounded": _Method(partial(column_generation, whole_bars=False), _GREEDY),
+        "genetic": _Method(genetic_algorithm, "the best individual of its elite"),
         "sequential": _Method(sequential, uses_baseline=True),
     }
 
@@ -71,6 +74,7 @@ def search(order: RebarOrder, run: Run) -> RebarPlan:
     tracker: Tracker[Sequence[Solution], RebarPlan] = Tracker(
         run, order.options.gap, PlanWriter(order, components), partial(check, order)
     )
+    tracker.start = method.start
     baseline = Baseline(len(components))
     tracker.amend = lambda plan: with_saving(plan, baseline.objective)
     instances = [component.instance for component in components]

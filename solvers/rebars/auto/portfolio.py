@@ -7,6 +7,7 @@ from solvers.core.steps import Steps, favoured, interleave, until
 from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
 from solvers.rebars.auto.benders_decomposition.search import BendersSearch
 from solvers.rebars.auto.diving import dive, has_conversions, large_neighbourhood_search
+from solvers.rebars.auto.elastic_stock import fit_into_stock
 from solvers.rebars.auto.fix_and_optimise import fix_and_optimise
 from solvers.rebars.auto.reduced_cost_fixing import reduced_cost_fixing
 from solvers.rebars.construction import greedy_solution, solution_near
@@ -23,9 +24,16 @@ _MOST_SIMPLEX_ROWS = 400
 
 def portfolio(search: Search, baseline: Steps) -> Steps:
     """Makes the most, at the least cost. The baseline shares the time once there is a first solution."""
-    improving = most_first(search, greedy_solution, lambda inner: until(inner.done, _improve(inner)))
+    improving = most_first(search, greedy_solution, lambda inner: until(inner.done, _improve_or_fit(inner)))
     yield from until(lambda: search.score is not None, improving)
     yield from interleave([improving, baseline])
+
+
+def _improve_or_fit(search: Search) -> Steps:
+    """While the objective is the unmet length, the elastic search for a complete solution gets most of the time."""
+    if not search.problem.unmet_cost:
+        return _improve(search)
+    return interleave([favoured(3, fit_into_stock(search, _improve)), _improve(search)])
 
 
 def _improve(search: Search) -> Steps:

@@ -6,7 +6,6 @@ This proves small instances optimal. Where the reflect model is smaller than tha
 from functools import partial
 
 from solvers.core.scip import Outcome, Values, new_model
-from solvers.core.search import Score
 from solvers.core.steps import Steps, Working
 from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
 from solvers.rebars.construction import solution_for, trimmed
@@ -27,10 +26,13 @@ _EFFORT = 100_000
 def reduced_cost_fixing(search: Search, relaxation: Relaxation) -> Steps:
     """Makes ever larger attempts. Patterns may at first be cut in fractions, which is quicker and often enough."""
     size, nodes, whole = _FIRST_SIZE, _FIRST_NODES, False
-    while relaxation.dual and len(search.problem.options) <= _MOST_OPTIONS:
-        yield 20.0 * size  # charged in advance, so that cheaper searches go first
+    if len(search.problem.options) > _MOST_OPTIONS:
+        return
+    yield 20.0 * size  # each attempt is charged in advance, so that cheaper searches go first
+    graphs = yield from networks(search.problem, reflect, _MOST_ARCS)
+    while relaxation.dual:
         columns = relaxation.pricing.within(relaxation.dual, search.cutoff - relaxation.dual.bound, size)
-        if graphs := networks(search.problem, reflect, min(_MOST_ARCS, size if columns is None else len(columns))):
+        if graphs and sum(each.graph.size for each in graphs) <= (size if columns is None else len(columns)):
             yield from _solve_reflect_model(search, graphs, nodes)
             nodes *= _GROWTH
         elif columns is None:
@@ -40,6 +42,7 @@ def reduced_cost_fixing(search: Search, relaxation: Relaxation) -> Steps:
             outcome = yield from _solve_pattern_model(search, columns, nodes, whole)
             whole, nodes = whole or outcome.finished, nodes if outcome.finished and not whole else _GROWTH * nodes
         size = min(_LARGEST_SIZE, _GROWTH * size)
+        yield 20.0 * size
 
 
 def _solve_reflect_model(search: Search, graphs: list[Network], nodes: int) -> Steps:
@@ -55,12 +58,14 @@ def _solve_reflect_model(search: Search, graphs: list[Network], nodes: int) -> S
 def _solve_pattern_model(search: Search, columns: list[Column], nodes: int, whole: bool) -> Working[Outcome]:
     found = []
 
-    def note(built: PatternModel, values: Values) -> Score | None:
+    def note(built: PatternModel, values: Values) -> None:
         found.append((built.chosen(values), built.cuttings(values)))
-        return search.offer(trimmed(search.problem, *found[-1])) if whole else None
+        if whole:
+            search.offer(trimmed(search.problem, *found[-1]))
 
     with new_model(int(search.rng.integers(2**30))) as model:
-        built = PatternModel(model, search, columns, whole, whole_counts=True)
+        built = PatternModel(model, search)
+        yield from built.build(columns, whole, whole_counts=True)
         model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
         outcome = built.objective.minimise(partial(note, built), search.cutoff)
     search.raise_bound(outcome.bound)

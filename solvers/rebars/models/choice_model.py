@@ -2,14 +2,36 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from pyscipopt import Model, Variable
 
+from solvers.algorithms.bars import instance as bars
 from solvers.core.arrays import Integers, integers
 from solvers.core.objective import Objective
 from solvers.core.scip import Terms, Values, linear
+from solvers.core.steps import Steps
+from solvers.rebars.instance import Demand
 from solvers.rebars.solution import Search, Solution
+
+ThingT = TypeVar("ThingT")
+_SLICE = 1000
+
+
+def in_slices(things: Iterable[ThingT], add: Callable[[ThingT], object]) -> Steps:
+    """Adds each thing to a model, and pauses often, so that building a large model obeys the time limit."""
+    for count, thing in enumerate(things, 1):
+        add(thing)
+        if count % _SLICE == 0:
+            yield 10.0 * _SLICE
+
+
+def _dearest(steel: bars.Instance) -> float:
+    """The most that one bar of the steel can cost, or the holding of the pieces that are cut from it."""
+    periods = [item.due for item in steel.items]
+    holding = max(item.holding / item.length for item in steel.items) * (max(periods) - min(periods))
+    return max(max(bar.least_cost, holding * bar.capacity) for bar in steel.stock)
 
 
 class ChoiceModel:
@@ -21,29 +43,29 @@ class ChoiceModel:
     def __init__(self, model: Model, search: Search) -> None:
         self.model = model
         instance = self.instance = search.problem
-        bars = (bar.least_cost for steel in instance.steels for bar in steel.stock)
-        self.objective = Objective(model, search, max(instance.unmet_cost * instance.table.unmet.max(), *bars))
-        self._lots = [
-            self.objective.variable(
-                instance.unmet_cost * option.unmet, most if option.bill or instance.allowance else 0
-            )
-            for option, most in zip(instance.options, instance.table.most.tolist(), strict=True)
-        ]
+        dearest = max(instance.unmet_cost * instance.table.unmet.max(), *map(_dearest, instance.steels))
+        self.objective = Objective(model, search, dearest)
+        self._lots: list[Variable] = []
         self.draws: dict[int, Terms] = defaultdict(list)
         self.uses: dict[tuple[int, int], Terms] = defaultdict(list)
         self._bars: dict[tuple[int, int], Variable] = {}
-        for option, lots in zip(instance.options, self._lots, strict=True):
-            for row, pieces in option.bill:
-                self.draws[row].append((lots, -pieces))
-        self._cover_demands()
-        if instance.allowance:
+
+    def add_choices(self) -> Steps:
+        """Adds the options' variables and their rules. Call it first."""
+        yield from in_slices(self.instance.demands, self._cover_demand)
+        if self.instance.allowance:
             self._limit_unmet()
 
-    def _cover_demands(self) -> None:
-        for demand, first in zip(self.instance.demands, self.instance.table.first.tolist(), strict=False):
-            step = demand.options[-1].lot
-            covered = linear((self._lots[first + n], option.lot // step) for n, option in enumerate(demand.options))
-            self.model.addCons(covered == demand.quantity // step)
+    def _cover_demand(self, demand: Demand) -> None:
+        step, covered = demand.options[-1].lot, Terms()
+        for option in demand.options:
+            most = demand.quantity // option.lot if option.bill or self.instance.allowance else 0
+            lots = self.objective.variable(self.instance.unmet_cost * option.unmet, most)
+            self._lots.append(lots)
+            covered.append((lots, option.lot // step))
+            for row, pieces in option.bill:
+                self.draws[row].append((lots, -pieces))
+        self.model.addCons(linear(covered) == demand.quantity // step)
 
     def _limit_unmet(self) -> None:
         lengths = [option.unmet for option in self.instance.options]
@@ -55,22 +77,22 @@ class ChoiceModel:
         """Adds a variable for the bars of each stock, which carries their cost. Call it once `uses` is complete."""
         for (steel, stock), terms in self.uses.items():
             own = self.instance.steels[steel]
-            bars = self._bars[steel, stock] = self.objective.variable(
+            used = self._bars[steel, stock] = self.objective.variable(
                 own.stock[stock].least_cost, own.most_bars[stock], whole
             )
-            self.model.addCons(linear([*terms, (bars, -1)]) <= 0)
+            self.model.addCons(linear([*terms, (used, -1)]) <= 0)
             if whole:
-                self.model.chgVarBranchPriority(bars, 1)
-                self.model.markDoNotMultaggrVar(bars)
+                self.model.chgVarBranchPriority(used, 1)
+                self.model.markDoNotMultaggrVar(used)
 
     def chosen(self, values: Values) -> Integers:
         """Reads the lots from one of SCIP's solutions."""
         return integers(map(values, self._lots))
 
-    def start_from(self, solution: Solution, bars: Iterable[tuple[Variable, float]]) -> None:
-        """Gives SCIP a first solution. `bars` are the values of the subclass's variables."""
+    def start_from(self, solution: Solution, values: Iterable[tuple[Variable, float]]) -> None:
+        """Gives SCIP a first solution. `values` are those of the subclass's variables."""
         start = self.model.createSol()
-        for variable, value in [*bars, *self._start_values(solution)]:
+        for variable, value in [*values, *self._start_values(solution)]:
             self.model.setSolVal(start, variable, value)
         self.model.addSol(start)
 

@@ -12,13 +12,13 @@ from solvers.algorithms.bars.instance import Cutting, Pattern, as_cuts
 from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.scip import Terms, Values, linear
-from solvers.core.steps import Steps
+from solvers.core.steps import Steps, Working
 from solvers.rebars.instance import Instance
-from solvers.rebars.models.choice_model import ChoiceModel
+from solvers.rebars.models.choice_model import ChoiceModel, in_slices
 from solvers.rebars.models.flow_graphs import Graph, Join
 from solvers.rebars.solution import Search, Solution
 
-GraphMaker = Callable[[Sequence[int], Sequence[int], Sequence[int]], list[Graph] | None]
+GraphMaker = Callable[[Sequence[int], Sequence[int], Sequence[int], int], Iterator[Graph | None]]
 Bars = tuple[int, Counter[int], int]
 """Equal bars: their stock, the number of pieces of each weight on one of them, and their count."""
 
@@ -31,7 +31,7 @@ class Network(NamedTuple):
     graph: Graph
 
 
-def networks(shape: Instance, make: GraphMaker, most: int) -> list[Network] | None:
+def networks(shape: Instance, make: GraphMaker, most: int) -> Working[list[Network] | None]:
     """Builds the graphs of each steel and due period. Returns None if they have over `most` arcs in all."""
     found, size = list[Network](), 0
     for steel, own in enumerate(shape.steels):
@@ -40,11 +40,12 @@ def networks(shape: Instance, make: GraphMaker, most: int) -> list[Network] | No
             for item, weight in zip(own.items, own.weights, strict=True):
                 counts[2 * weight] += item.demand if item.due >= period else 0
             weights = sorted(+counts, reverse=True)
-            graphs = make(weights, [counts[weight] for weight in weights], [2 * bar.capacity for bar in own.stock])
-            size += sum(len(graph.nodes) + len(graph.arcs) + len(graph.joins) for graph in graphs or ())
-            if graphs is None or size > most:
-                return None
-            found += [Network(steel, period, graph) for graph in graphs]
+            capacities = [2 * bar.capacity for bar in own.stock]
+            for graph in make(weights, [counts[weight] for weight in weights], capacities, most - size):
+                if graph is None or (size := size + graph.size) > most:
+                    return None
+                found.append(Network(steel, period, graph))
+                yield 100.0 + graph.size
     return found
 
 
@@ -68,44 +69,47 @@ class FlowModel(ChoiceModel):
 
     def build(self, all_networks: list[Network]) -> Steps:
         """Adds the variables and the rules."""
+        yield from self.add_choices()
         for network in all_networks:
-            self._conserve_flow(network)
-            yield 30.0 * len(network.graph.arcs)
+            yield from self._conserve_flow(network)
         for steel in range(len(self._shape.steels)):
-            self._balance_inventory(steel)
+            yield from self._balance_inventory(steel)
         self.count_bars()
 
-    def _conserve_flow(self, network: Network) -> None:
-        (steel, period, graph), new = network, self.objective.variable
-        flow = _Flow(
-            network,
-            {a: new(0) for a in graph.arcs},
-            {n: new(0) for n in graph.nodes[1:]},
-            {c: new(0) for c in graph.joins},
-        )
+    def _conserve_flow(self, network: Network) -> Steps:
+        (steel, period, graph), flow = network, _Flow(network, {}, {}, {})
         balance: dict[int, Terms] = defaultdict(list)
-        for (tail, weight), arc in flow.arcs.items():
+
+        def new_arc(tail: int, head: int) -> Variable:
+            arc = self.objective.variable(0)
             balance[tail].append((arc, -1))
-            balance[tail + weight].append((arc, 1))
-            self._cuts[steel, weight, period].append((arc, 1))
-        for tail, head in pairwise(graph.nodes):
-            balance[tail].append((flow.losses[head], -1))
-            balance[head].append((flow.losses[head], 1))
-        for join, bars in flow.joins.items():
+            balance[head].append((arc, 1))
+            return arc
+
+        def add_piece(arc: tuple[int, int]) -> None:
+            flow.arcs[arc] = new_arc(arc[0], sum(arc))
+            self._cuts[steel, arc[1], period].append((flow.arcs[arc], 1))
+
+        def add_join(join: Join) -> None:
+            bars = flow.joins[join] = self.objective.variable(0)
             for end, paths in Counter(join.ends).items():
                 balance[end].append((bars, -paths))
             self.uses[steel, join.stock].append((bars, 1))
             self._cuts[steel, join.weight, period].append((bars, 1))
-        for node in graph.nodes[1:]:
-            self.model.addCons(linear(balance[node]) == 0)
+
+        yield from in_slices(graph.arcs, add_piece)
+        yield from in_slices(pairwise(graph.nodes), lambda ends: flow.losses.update({ends[1]: new_arc(*ends)}))
+        yield from in_slices(graph.joins, add_join)
+        yield from in_slices(graph.nodes[1:], lambda node: self.model.addCons(linear(balance[node]) == 0))
         self._flows.append(flow)
+        yield 20.0 * len(graph.arcs)
 
     def _sizes(self, steel: int) -> dict[int, list[int]]:
         """The steel's items by their doubled weight."""
         own = self._shape.steels[steel]
         return grouped(range(len(own.items)), lambda item: 2 * own.weights[item])
 
-    def _balance_inventory(self, steel: int) -> None:
+    def _balance_inventory(self, steel: int) -> Steps:
         """In each period, the pieces cut or held so far must cover those that are due or held further."""
         items, first = self._shape.steels[steel].items, self.instance.first_row[steel]
         all_periods = sorted({item.due for item in items})
@@ -122,6 +126,7 @@ class FlowModel(ChoiceModel):
                 supply = linear(self._cuts[steel, weight, period] + before) - linear(after)
                 self.model.addCons(supply + sum(linear([term]) for term in draws) >= 0)
                 before = after
+            yield 30.0 * len(periods)
 
     def solution(self, values: Values) -> Solution:
         """Splits the flows into bars, and gives their pieces to the rows."""

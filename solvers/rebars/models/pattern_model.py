@@ -8,32 +8,35 @@ from pyscipopt import Model, Variable
 
 from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.core.scip import Terms, Values, linear
-from solvers.rebars.models.choice_model import ChoiceModel
+from solvers.core.steps import Steps
+from solvers.rebars.models.choice_model import ChoiceModel, in_slices
 from solvers.rebars.solution import Column, Search, Solution
 
 
 class PatternModel(ChoiceModel):
-    """Has one variable for each of the given patterns.
+    """Has one variable for each of the patterns that it is built with."""
 
-    With `whole` each pattern cuts a whole number of bars. With `whole_counts` at least each stock's total is whole.
-    """
-
-    def __init__(
-        self, model: Model, search: Search, columns: Iterable[Column], whole: bool, whole_counts: bool
-    ) -> None:
+    def __init__(self, model: Model, search: Search) -> None:
         super().__init__(model, search)
-        instance = self.instance
         self.bars: dict[Column, Variable] = {}
-        supplies: dict[int, Terms] = defaultdict(list)
-        for steel, pattern in dict.fromkeys(columns):
-            bars = self.objective.variable(instance.steels[steel].held(pattern.cuts), whole=whole)
-            self.bars[steel, pattern] = bars
-            self.uses[steel, pattern.stock].append((bars, 1))
-            for item, quantity in pattern.cuts:
-                supplies[instance.first_row[steel] + item].append((bars, quantity))
-        for row, draws in self.draws.items():
-            model.addCons(linear(supplies[row] + draws) >= 0)
+        self._supplies: dict[int, Terms] = defaultdict(list)
+
+    def build(self, columns: Iterable[Column], whole: bool, whole_counts: bool) -> Steps:
+        """With `whole` each pattern cuts whole bars. With `whole_counts` at least each stock's total is whole."""
+        yield from self.add_choices()
+        yield from in_slices(dict.fromkeys(columns), lambda column: self._add_pattern(column, whole))
+        yield from in_slices(self.draws, self._supply_row)
         self.count_bars(whole_counts)
+
+    def _add_pattern(self, column: Column, whole: bool) -> None:
+        steel, (stock, cuts) = column
+        bars = self.bars[column] = self.objective.variable(self.instance.steels[steel].held(cuts), whole=whole)
+        self.uses[steel, stock].append((bars, 1))
+        for item, quantity in cuts:
+            self._supplies[self.instance.first_row[steel] + item].append((bars, quantity))
+
+    def _supply_row(self, row: int) -> None:
+        self.model.addCons(linear(self._supplies[row] + self.draws[row]) >= 0)
 
     def cuttings(self, values: Values) -> list[Cutting]:
         """Reads each steel's cutting from one of SCIP's solutions, with fractions of bars rounded up."""

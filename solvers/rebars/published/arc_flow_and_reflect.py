@@ -1,15 +1,16 @@
 """The methods `exact`, `arc_flow` and `reflect_rounded`: Altinpulluk's reflect and arc-flow models in SCIP."""
 
 from dataclasses import replace
+from typing import cast
 
 from solvers.core.errors import SolveError
 from solvers.core.scip import new_model
 from solvers.core.shortage import most_first
-from solvers.core.steps import Steps
+from solvers.core.steps import Steps, Working
 from solvers.rebars.construction import greedy_solution
 from solvers.rebars.instance import Instance
 from solvers.rebars.models.flow_model import FlowModel, GraphMaker, Network, networks
-from solvers.rebars.solution import Search
+from solvers.rebars.solution import Search, Solution
 
 MOST_ARCS = 250_000
 
@@ -19,13 +20,28 @@ def solve_flow_model(search: Search, baseline: Steps, graphs: GraphMaker, roundi
 
     With `rounding`, lengths are rounded up to its multiples (section 5.3), so the model's bound is not valid.
     """
-    built = networks(_rounded(search.problem, rounding), graphs, MOST_ARCS)
+    first = yield from greedy_solution(search.problem)
+    built = yield from _networks(search, networks(_rounded(search.problem, rounding), graphs, MOST_ARCS), first)
     if built is None:
         raise SolveError("too_large_for_method", f"the model needs more than {MOST_ARCS:,} arcs; use the method auto")
-    yield 1000.0
-    search.offer((yield from greedy_solution(search.problem)))
+    search.offer(first)
     yield from baseline
+    search.mark_start()
     yield from most_first(search, greedy_solution, lambda inner: _solve(inner, built, rounding))
+
+
+def _networks(
+    search: Search, building: Working[list[Network] | None], first: Solution
+) -> Working[list[Network] | None]:
+    """Builds the graphs. If the time ends before their size is known, the first solution is the answer."""
+    while True:
+        try:
+            work = next(building)
+        except StopIteration as end:
+            return cast(list[Network] | None, end.value)
+        if search.tracker.run.expired:
+            search.offer(first)
+        yield work
 
 
 def _rounded(instance: Instance, rounding: int) -> Instance:

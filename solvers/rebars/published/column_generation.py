@@ -14,7 +14,7 @@ from solvers.core.steps import Steps, Working
 from solvers.rebars.construction import greedy_solution, supplied
 from solvers.rebars.instance import Instance
 from solvers.rebars.models.pattern_model import PatternModel
-from solvers.rebars.pricing import Constraints, Pricing
+from solvers.rebars.pricing import Constraints, Pricing, lp_unit
 from solvers.rebars.solution import Column, Search
 
 MOST_ROWS = 6000
@@ -30,6 +30,7 @@ def column_generation(search: Search, baseline: Steps, whole_bars: bool) -> Step
         raise SolveError("too_large_for_method", message)
     search.offer((yield from greedy_solution(search.problem)))
     yield from baseline
+    search.mark_start()
     yield from most_first(search, greedy_solution, lambda inner: _solve(inner, whole_bars))
 
 
@@ -39,8 +40,9 @@ def _solve(search: Search, whole: bool) -> Steps:
     if search.done():
         return
     with new_model(int(search.rng.integers(2**30))) as model:
-        built = PatternModel(model, search, [*columns, *search.best.bars()], whole, whole_counts=whole)
-        built.start_from(search.best, built.values(search.best))
+        built, start = PatternModel(model, search), search.best
+        yield from built.build([*columns, *start.bars()], whole, whole_counts=whole)
+        built.start_from(start, built.values(start))
 
         def offer(values: Values) -> Score | None:
             # Rounding up can pass a limit on stock.
@@ -56,7 +58,7 @@ def _generate(search: Search) -> Working[list[Column]]:
     instance, run, pricing = search.problem, search.tracker.run, Pricing(search.problem)
     # Unmet length is counted in its longest lots, to keep that row's numbers small.
     row_units = np.append(np.ones(len(pricing.constraints.need) - 1), instance.table.unmet.max())
-    master = _master(instance, pricing.constraints, row_units)
+    master = _master(search, pricing.constraints, row_units)
     fresh = [*_homogeneous(instance), *search.best.bars()]
     until = run.remaining * (1 - _GENERATING * search.share)
     while master.add(fresh) and run.remaining > until and (optimum := master.solve(run.remaining - until)):
@@ -78,10 +80,11 @@ def _homogeneous(instance: Instance) -> list[Column]:
     ]
 
 
-def _master(instance: Instance, constraints: Constraints, row_units: Floats) -> RestrictedMaster[Column]:
+def _master(search: Search, constraints: Constraints, row_units: Floats) -> RestrictedMaster[Column]:
     """Builds the LP of equations 1 to 3. After the `constraints` it has one row for each demand."""
-    table, rows, shares = instance.table, len(constraints.need), np.ones(len(instance.demands))
-    master = RestrictedMaster[Column](rows + len(shares), 1.0, instance.cost, constraints.of_pattern)
+    instance, table = search.problem, search.problem.table
+    rows, shares = len(constraints.need), np.ones(len(instance.demands))
+    master = RestrictedMaster[Column](rows + len(shares), lp_unit(search), instance.cost, constraints.of_pattern)
     master.bound_rows(np.append(constraints.need / row_units, shares), np.append(np.full(rows, np.inf), shares))
     usable, entries = np.flatnonzero((table.unmet == 0) | bool(instance.allowance)).tolist(), constraints.of_options()
     master.add_fixed(

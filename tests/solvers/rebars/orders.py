@@ -33,5 +33,14 @@ def search_on(instance, seed=0):
     return Search(instance, Tracker(Run(3600), 0, None, None), np.random.default_rng(seed))
 
 
+def result_of(steps):
+    """Takes all the steps of a search, and returns what they end in."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
 def with_method(order, method, **options):
     return order | {"options": {"method": method, **options}}

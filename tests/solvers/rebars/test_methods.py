@@ -21,7 +21,7 @@ from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import Flat
 from solvers.rebars.published.sequential import sequential
 from solvers.registry import KINDS
 from tests.solvers.rebars.brute_force import random_order
-from tests.solvers.rebars.orders import bars, mark, order_of, search_on, with_method
+from tests.solvers.rebars.orders import bars, mark, order_of, result_of, search_on, with_method
 
 REBARS = KINDS["rebars"]
 
@@ -62,7 +62,7 @@ def test_a_flow_model_accepts_its_start_and_reads_it_back(make, seed):
         finish(sequential(search, iter(())))
         with new_model(0) as model:
             built = FlowModel(model, search, component.instance)
-            finish(built.build(networks(component.instance, make, 10**6)))
+            finish(built.build(result_of(networks(component.instance, make, 10**6))))
             built.start_from(search.best, built.values(search.best))
             assert model.checkSol(model.getSols()[0], original=True)
             assert component.instance.score(built.solution(Values(model)))[:2] <= search.score[:2]

@@ -37,9 +37,7 @@ class BendersSearch:
         self._grid = floats(
             0 if steel.timed else grid for steel, grid in zip(instance.steels, instance.bar_grids, strict=True)
         )
-        bars = [bar.least_cost for steel in instance.steels for bar in steel.stock if bar.least_cost]
-        self._dearest = max(bars, default=instance.unmet_cost * instance.steels[0].stock[0].capacity) or 1.0
-        self._cheapest = min(bars, default=self._dearest)
+        self._cheapest, self._dearest = min(costs := instance.bar_costs(search.value)), max(costs)
 
     def steps(self) -> Steps:
         """Runs for ever. Annealing gets more moves while the cuts are accurate, and fewer while new ones are added."""

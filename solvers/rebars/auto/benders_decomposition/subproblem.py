@@ -6,13 +6,13 @@ from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.column_generation import RestrictedMaster
 from solvers.core.arrays import Floats, Integers, floats
 from solvers.core.steps import Working
-from solvers.rebars.pricing import Pricing
+from solvers.rebars.pricing import Pricing, lp_unit
 from solvers.rebars.solution import Search
 
 # Every row is given this much more to cut, so that those which need nothing get a true price too.
 _TRACE = 1e-4
-# An artificial column, which keeps the LP feasible, costs as much as this many of the dearest bars.
-_ARTIFICIAL = 20
+# An artificial column, which keeps the LP feasible, costs this many units: twenty of the dearest bars.
+_ARTIFICIAL = 20_000
 _NEW_PATTERNS = 20
 
 
@@ -20,16 +20,15 @@ class Subproblem:
     """Keeps its columns and its basis, since it is solved again for each choice that the master makes."""
 
     def __init__(self, search: Search, pricing: Pricing, index: int, patterns: list[Pattern]) -> None:
-        instance, steel = search.problem, search.problem.steels[index]
+        steel, unit = search.problem.steels[index], lp_unit(search)
         self._run, self._pricer, self._scope = search.tracker.run, pricing.pricers[index], pricing.scopes[index]
         items = self._items = len(steel.items)
         self._limits = floats(np.inf if bar.available is None else bar.available for bar in steel.stock)
         self._limits -= np.minimum(0.5, 0.01 * self._limits)  # room for rounding the LP's bars to whole ones
         self._master = RestrictedMaster[Pattern](
-            items + len(steel.stock), 1.0, steel.cost, lambda pattern: [*pattern.cuts, (items + pattern.stock, -1)]
+            items + len(steel.stock), unit, steel.cost, lambda pattern: [*pattern.cuts, (items + pattern.stock, -1)]
         )
-        dearest = max(instance.unmet_cost * steel.items[0].length, *(bar.least_cost for bar in steel.stock))
-        self._master.add_fixed([_ARTIFICIAL * dearest or 1.0] * items, [[(item, 1)] for item in range(items)])
+        self._master.add_fixed([_ARTIFICIAL * unit] * items, [[(item, 1)] for item in range(items)])
         self._master.add(patterns)
         self.used: list[Pattern] = []
         """The patterns of the latest solution."""

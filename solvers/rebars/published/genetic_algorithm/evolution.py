@@ -31,6 +31,7 @@ def genetic_algorithm(search: Search, baseline: Steps) -> Steps:
     population = yield from breeder.first_generation()
     yield from _offer(search, population[0], cut_greedily)
     yield from baseline
+    search.mark_start()
     yield from until(search.done, _evolve_and_finish(search, breeder, population))
 
 
