@@ -20,6 +20,8 @@ _MOST_LP_ROUNDS = 80
 _MANY_ROWS, _ROUGH_AFTER = 3000, (5, 15)
 # Up to this many rows in a steel, the simplex method is quick enough to use again and again.
 _MOST_SIMPLEX_ROWS = 400
+# Up to this many rows SCIP beats the heuristics, and so it gets this many times the work of each.
+_FEW_ROWS, _EXACT_SHARE = 60, 8
 
 
 def portfolio(search: Search, baseline: Steps) -> Steps:
@@ -46,7 +48,8 @@ def _improve(search: Search) -> Steps:
     relaxation = Relaxation(search)
     yield from _solve_lp(search, relaxation)
     yield from dive(search, relaxation)
-    searches = [reduced_cost_fixing(search, relaxation), favoured(1 / 4, fix_and_optimise(search))]
+    share = _EXACT_SHARE if instance.first_row[-1] <= _FEW_ROWS else 1
+    searches = [favoured(share, reduced_cost_fixing(search, relaxation)), favoured(1 / 4, fix_and_optimise(search))]
     if has_choice and small:
         searches.insert(0, BendersSearch(search, relaxation).steps())
     if has_conversions(instance) or not small:

@@ -17,6 +17,8 @@ from solvers.rebars.solution import Column, Search
 _FIRST_SIZE, _LARGEST_SIZE = 2000, 50_000
 # Past this, the reflect model's first node takes more time than the other searches can spare.
 _MOST_ARCS = 6000
+# With up to this many patterns, whole bars are as quick as fractions.
+_FEW_PATTERNS = 400
 _FIRST_NODES = 100
 _GROWTH = 3
 _MOST_OPTIONS = 3000
@@ -38,6 +40,7 @@ def reduced_cost_fixing(search: Search, relaxation: Relaxation) -> Steps:
         elif columns is None:
             yield 100.0 * size
         else:
+            whole = whole or len(columns) <= _FEW_PATTERNS
             yield 2.0 * nodes * len(columns)
             outcome = yield from _solve_pattern_model(search, columns, nodes, whole)
             whole, nodes = whole or outcome.finished, nodes if outcome.finished and not whole else _GROWTH * nodes

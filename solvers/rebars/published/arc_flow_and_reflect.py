@@ -64,6 +64,7 @@ def _solve(search: Search, graphs: list[Network], rounding: int) -> Steps:
     first = (yield from greedy_solution(shape)) if rounding else None
     yield 100_000.0  # charged in advance, so that every component has a solution before SCIP takes any time
     while not finished and not search.done():
+        before = search.value
         start = search.best if first is None or shape.score(search.best) else first
         with new_model(int(search.rng.integers(2**30))) as model:
             built = FlowModel(model, search, shape)
@@ -77,5 +78,6 @@ def _solve(search: Search, graphs: list[Network], rounding: int) -> Steps:
             )
         if not rounding:
             search.raise_bound(outcome.bound)
-        finished, share = outcome.finished, min(1.0, 2 * share)
+        # A far dearer start makes SCIP's unit too coarse for a proof, so the model is solved again from the result.
+        finished, share = outcome.finished and 2 * search.value >= before, min(1.0, 2 * share)
         yield outcome.work
