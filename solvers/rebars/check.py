@@ -66,9 +66,16 @@ class _Checker:
             if listed.id in chosen:
                 yield broken("one_diameter", f"/marks/{index}", f"mark {listed.id} is listed twice")
             chosen[listed.id] = f"/marks/{index}", listed.diameter, listed.quantity
+        groups: dict[str, tuple[str, float]] = {}
         for name, mark in self.mark.items():
             at, diameter, quantity = chosen.get(name, ("/marks", None, None))
-            yield from self.conversion(at, mark, diameter or mark.diameter, quantity)
+            diameter = diameter or mark.diameter
+            yield from self.conversion(at, mark, diameter, quantity)
+            if mark.group and mark.quantity:
+                other, taken = groups.setdefault(mark.group, (name, diameter))
+                if taken != diameter:
+                    sizes = f"mark {name} takes Ø{decimal(diameter)} and mark {other} takes Ø{decimal(taken)}"
+                    yield broken("group", at, f"{sizes}, but both are in group {mark.group}")
 
     def conversion(self, at: str, mark: RebarMark, diameter: float, quantity: int | None) -> Iterator[Violation]:
         change = abs(exact(diameter) - exact(mark.diameter))

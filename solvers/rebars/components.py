@@ -1,24 +1,22 @@
 """Builds independent instances from a rebar order, as the connected components of the steels that demands link."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import chain
 
 from solvers.algorithms.bars import instance as bars
-from solvers.algorithms.bars.instance import Item, common_grid
+from solvers.algorithms.bars.instance import Item, as_cuts, common_grid
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
-from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact
+from solvers.core.lengths import MILLIMETRES, MILLION, as_written
+from solvers.rebars.alternatives import Alternative, Ordered, ordered_demands, unit_length
 from solvers.rebars.instance import Demand, Instance, Option
 from solvers.rebars.order import (
     MASS_FACTOR,
     RebarMark,
-    RebarMode,
     RebarOrder,
-    RebarProduct,
     RebarStock,
     Steel,
     steel_of,
@@ -26,24 +24,6 @@ from solvers.rebars.order import (
 
 _RowKey = tuple[Steel, int, int]
 """The steel, the length and the due period of a row."""
-
-
-class Alternative(NamedTuple):
-    """An option in the order's own terms."""
-
-    choice: Steel | RebarMode
-    """The steel that a mark takes, or the mode of a product."""
-    lot: int
-    pieces: dict[tuple[Steel, int], int]
-    """The pieces of one lot, by steel and length."""
-
-
-class Ordered(NamedTuple):
-    """A demand in the order's own terms."""
-
-    line: RebarMark | RebarProduct
-    alternatives: list[Alternative]
-    """One for each option of the demand, except the option that leaves it unmet."""
 
 
 @dataclass(frozen=True)
@@ -65,18 +45,13 @@ def components_of(order: RebarOrder, periods_apart: bool = False) -> list[Compon
     Where holding is free, the search treats all periods as one, unless `periods_apart` is set.
     """
     stock = grouped((bar for bar in order.stock if bar.quantity != 0), steel_of)
-    rates = {steel: min(order.price(bar) / bar.length for bar in lines) for steel, lines in stock.items()}
-    ordered = [
-        *(Ordered(mark, _conversions(order, mark)) for mark in order.marks if mark.quantity),
-        *(Ordered(product, _modes(order, product, rates)) for product in order.products if product.quantity),
-    ]
-    connected = _connected([demand for demand in ordered if demand.alternatives])
+    connected = _connected([demand for demand in ordered_demands(order, stock) if demand.alternatives])
     return [_component(order, demands, stock, periods_apart or bool(order.holding_rate)) for demands in connected]
 
 
 def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
     """Gathers the demands that are linked through their steels, by union-find."""
-    used = [{steel for alternative in demand.alternatives for steel, _ in alternative.pieces} for demand in ordered]
+    used = [{steel for alternative in demand.alternatives for steel, _ in alternative.pieces[0]} for demand in ordered]
     parent = {steel: steel for steels in used for steel in steels}
 
     def root(steel: Steel) -> Steel:
@@ -90,35 +65,6 @@ def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
         parent |= dict.fromkeys(roots, roots.pop())
     members = grouped(range(len(ordered)), lambda index: root(next(iter(used[index]))))
     return [[ordered[index] for index in indices] for indices in members.values()]
-
-
-def _conversions(order: RebarOrder, mark: RebarMark) -> list[Alternative]:
-    """The steels that a mark can take, nearest diameter first. It may be cut in part only in its own diameter."""
-    own, length, alternatives = exact(mark.diameter), exact(mark.length), []
-    for steel in sorted(order.allowed_steels(mark), key=lambda steel: abs(steel[1] - own)):
-        lot = 1 if order.allow_unmet and steel[1] == own else mark.quantity
-        if length <= order.longest[steel]:
-            alternatives.append(Alternative(steel, lot, {(steel, length): -(-lot * own**2 // steel[1] ** 2)}))
-    return alternatives
-
-
-def _modes(order: RebarOrder, product: RebarProduct, rates: dict[Steel, float]) -> list[Alternative]:
-    """The modes of a product that can be cut, beginning with the one whose steel is cheapest."""
-    alternatives = []
-    for mode in product.modes:
-        if not order.why_unusable(mode):
-            pieces = Counter[tuple[Steel, int]]()
-            for bar in mode.bars:
-                pieces[steel_of(bar), exact(bar.length)] += bar.quantity
-            alternatives.append(Alternative(mode, 1, +pieces))
-    return sorted(alternatives, key=lambda mode: sum(rates[steel] * x * n for (steel, x), n in mode.pieces.items()))
-
-
-def unit_length(line: RebarMark | RebarProduct) -> int:
-    """The length that one unmet unit counts as: a mark's length, or that of all bars in a product's first mode."""
-    if isinstance(line, RebarMark):
-        return exact(line.length)
-    return sum(exact(bar.length) * bar.quantity for bar in line.modes[0].bars)
 
 
 def _component(
@@ -138,30 +84,55 @@ def _component(
         steels.append(bars.Instance(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
         bar_grids.append(common_grid(costs))
         all_costs += costs + held
-    instance = Instance(tuple(steels), tuple(bar_grids), tuple(_demands(ordered, row, timed)), common_grid(all_costs))
+    demands = tuple(_demand(demand, row, timed) for demand in ordered)
+    instance = Instance(tuple(steels), tuple(bar_grids), demands, common_grid(all_costs), ties=_ties(ordered))
     instance = replace(instance, allowance=instance.total_length if order.allow_unmet else 0)
     return Component(instance, list(by_steel), useful, ordered)
+
+
+def _row_keys(demand: Ordered, alternative: Alternative, timed: bool) -> list[dict[_RowKey, int]]:
+    """The pieces of one lot by row, for each line of the demand."""
+    pairs = zip(demand.lines, alternative.pieces, strict=True)
+    return [{(*size, line.period if timed else 0): n for size, n in pieces.items()} for line, pieces in pairs]
 
 
 def _most_pieces(ordered: list[Ordered], timed: bool) -> Counter[_RowKey]:
     """The most pieces of each row that any choice of alternatives needs."""
     most = Counter[_RowKey]()
-    for line, alternatives in ordered:
-        own: dict[_RowKey, int] = {}
-        for alternative in alternatives:
-            for size, pieces in alternative.pieces.items():
-                key = (*size, line.period if timed else 0)
-                own[key] = max(own.get(key, 0), pieces * (line.quantity // alternative.lot))
-        most.update(own)
+    for demand in ordered:
+        own: dict[tuple[int, _RowKey], int] = {}
+        for alternative in demand.alternatives:
+            for line, keys in enumerate(_row_keys(demand, alternative, timed)):
+                for key, pieces in keys.items():
+                    own[line, key] = max(own.get((line, key), 0), pieces * (demand.quantity // alternative.lot))
+        for (_, key), pieces in own.items():
+            most[key] += pieces
     return most
 
 
-def _demands(ordered: list[Ordered], row: dict[_RowKey, int], timed: bool) -> Iterator[Demand]:
-    for line, alternatives in ordered:
-        due = line.period if timed else 0
-        options = [Option(a.lot, tuple((row[*size, due], n) for size, n in a.pieces.items())) for a in alternatives]
-        lot = min(option.lot for option in options)
-        yield Demand(line.quantity, line.period, (*options, Option(lot, (), lot * unit_length(line))))
+def _demand(demand: Ordered, row: dict[_RowKey, int], timed: bool) -> Demand:
+    options = []
+    for alternative in demand.alternatives:
+        bills = tuple(tuple((row[key], n) for key, n in keys.items()) for keys in _row_keys(demand, alternative, timed))
+        if len(bills) == 1:
+            options.append(Option(alternative.lot, bills[0]))
+        else:
+            options.append(Option(alternative.lot, as_cuts(chain.from_iterable(bills)), line_bills=bills))
+    lot = min(option.lot for option in options)
+    unmet = lot * sum(line.quantity * unit_length(line) for line in demand.lines) // demand.quantity
+    return Demand(demand.quantity, tuple(line.period for line in demand.lines), (*options, Option(lot, (), unmet)))
+
+
+def _ties(ordered: list[Ordered]) -> tuple[tuple[int, ...], ...]:
+    """Finds the options that convert the marks of one group to one diameter."""
+    ties, first = defaultdict[object, list[int]](list), 0
+    for (line, *_), _, alternatives in ordered:
+        if isinstance(line, RebarMark) and line.group:
+            for option, alternative in enumerate(alternatives, first):
+                if alternative.choice != steel_of(line):
+                    ties[line.group, alternative.choice].append(option)
+        first += len(alternatives) + 1
+    return tuple(tuple(tie) for tie in ties.values() if len(tie) > 1)
 
 
 def _useful_stock(order: RebarOrder, lines: list[RebarStock], shortest: int) -> list[list[RebarStock]]:

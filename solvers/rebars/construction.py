@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -84,10 +85,10 @@ def _relax_and_dive(search: bar_engine.Search, hints: Iterable[Pattern]) -> Step
 
 
 def cut_in_periods(instance: Instance, lots: Integers, periods: Integers, cut: Cutter) -> Working[list[Cutting]]:
-    """Cuts each period alone, given the period in which each demand is cut. Earlier periods pick their stock first."""
+    """Cuts each period alone, given the period in which each line is cut. Earlier periods pick their stock first."""
     cuttings, idle = [Counter[Pattern]() for _ in instance.steels], [integers(s.most_bars) for s in instance.steels]
     for period in np.unique(periods):
-        needs = instance.needs(lots * (periods[instance.table.demand] == period))
+        needs = instance.needs(lots, periods == period)
         for steel in np.unique(instance.steel_of_row[needs > 0]).tolist():
             cutting = yield from cut(instance.part(steel, needs[instance.rows(steel)], idle[steel]))
             cuttings[steel].update(cutting)
@@ -102,6 +103,7 @@ def greedy_solution(instance: Instance) -> Working[Solution]:
 
 def solution_near(instance: Instance, lots: Integers, cuttings: Sequence[Cutting]) -> Working[Solution]:
     """Fits rough cuttings to the lots. Surplus pieces and bars are dropped, and missing pieces are cut greedily."""
+    lots = keeping_ties(instance, lots)
     kept = trimmed(instance, lots, list(map(within_stock, instance.steels, cuttings))).cuttings
     missing = instance.needs(lots) - _pieces_cut(instance, kept)
     return (yield from repaired(instance, lots, (yield from _extended(instance, missing, kept))))
@@ -112,7 +114,7 @@ def solution_for(
     like: Solution | None = None,
 ) -> Working[Solution]:  # fmt: skip
     """Cuts each steel for these lots by diving. A steel whose needs are the same as in `like` keeps its cutting."""
-    instance = search.problem
+    instance, lots = search.problem, keeping_ties(search.problem, lots)
     needs, cuttings = instance.needs(lots), []
     before = None if like is None else instance.needs(like.lots)
     for steel in range(len(instance.steels)):
@@ -122,6 +124,20 @@ def solution_for(
         else:
             cuttings.append((yield from cut_by_diving(search, instance.part(steel, needs[rows]), hints(steel), effort)))
     return (yield from repaired(instance, lots, cuttings))
+
+
+def keeping_ties(instance: Instance, lots: Integers) -> Integers:
+    """Converts a whole group if most of its marks convert to one diameter. Otherwise they keep their design."""
+    table, lots, tied = instance.table, lots.copy(), set(chain.from_iterable(instance.ties))
+    for tie in sorted(instance.broken_ties(lots), key=lambda tie: -lots[list(tie)].sum()):
+        converts = 2 * lots[list(tie)].sum() > len(tie)
+        for option in tie if converts else [option for option in tie if lots[option]]:
+            first, end = table.first[table.demand[option] : table.demand[option] + 2]
+            # A mark whose usual option is a conversion has no stock of its own diameter, and is left unmet.
+            taken = option if converts else end - 1 if first in tied else first
+            lots[first:end] = 0
+            lots[taken] = table.most[taken]
+    return lots
 
 
 def _extended(instance: Instance, needs: Integers, cuttings: Sequence[Cutting]) -> Working[list[Cutting]]:
@@ -156,14 +172,20 @@ def supplied(instance: Instance, wanted: Integers, cuttings: Sequence[Cutting], 
     table, lots = instance.table, kept + wanted
     short = instance.needs(lots) - _pieces_cut(instance, cuttings)
     for option in np.unique(table.option[(short[table.row] > 0) & (wanted[table.option] > 0)])[::-1].tolist():
-        lot, bill = instance.options[option].lot, instance.options[option].bill
+        bill = instance.options[option].bill
         count = min(wanted[option], max(0, *(-(-short[row] // pieces) for row, pieces in bill)))
-        unmet = table.first[table.demand[option] + 1] - 1
-        lots[option] -= count
-        lots[unmet] += count * (lot // instance.options[unmet].lot)
+        _leave_unmet(instance, lots, option, count)
         for row, pieces in bill:
             short[row] -= count * pieces
+    for option in chain.from_iterable(instance.broken_ties(lots)):
+        _leave_unmet(instance, lots, option, lots[option])
     return trimmed(instance, lots, cuttings)
+
+
+def _leave_unmet(instance: Instance, lots: Integers, option: int, count: int) -> None:
+    unmet = instance.table.first[instance.table.demand[option] + 1] - 1
+    lots[option] -= count
+    lots[unmet] += count * (instance.options[option].lot // instance.options[unmet].lot)
 
 
 def _pieces_cut(instance: Instance, cuttings: Sequence[Cutting]) -> Integers:

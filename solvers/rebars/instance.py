@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.algorithms.bars import instance as bars
 from solvers.algorithms.bars.instance import Cutting
@@ -34,13 +35,16 @@ class Option(NamedTuple):
     """The pieces that one lot needs."""
     unmet: int = 0
     """The length that one lot leaves unmet."""
+    line_bills: tuple[Bill, ...] = ()
+    """For a group, the share of each of its marks in `bill`."""
 
 
 class Demand(NamedTuple):
-    """A mark or a product."""
+    """A mark, a product, or a group of marks that is made as one unit."""
 
     quantity: int
-    period: int
+    periods: tuple[int, ...]
+    """When each of its lines is due. Only a group has more than one line."""
     options: tuple[Option, ...]
     """The first is the usual one, which a shop would take. The last leaves the demand unmet."""
 
@@ -55,8 +59,10 @@ class OptionTable(NamedTuple):
     """The number of lots with which an option covers its whole demand."""
     unmet: Floats
     start: Integers
-    """The bill of option o has the entries of `option`, `row` and `pieces` from `start[o]` up to `start[o + 1]`."""
+    """The bill of option o has the entries from `start[o]` up to `start[o + 1]` of the arrays below."""
     option: Integers
+    line: Integers
+    """The mark or product that the entry is for, numbered through all demands."""
     row: Integers
     pieces: Integers
 
@@ -76,6 +82,11 @@ class Instance:
     """The total length that may stay unmet."""
     unmet_cost: float = 0.0
     """The cost of each unit of length that stays unmet."""
+    ties: tuple[tuple[int, ...], ...] = ()
+    """Options that are taken together or not at all: one conversion of each mark of a group.
+
+    Only groups that may be cut in part need ties. Every other group is a single demand, which the LP handles better.
+    """
 
     @cached_property
     def first_row(self) -> list[int]:
@@ -90,17 +101,24 @@ class Instance:
     @cached_property
     def table(self) -> OptionTable:
         """The options as arrays."""
-        counts, sizes = integers(len(d.options) for d in self.demands), integers(len(o.bill) for o in self.options)
+        entries: list[tuple[int, int, int, int]] = []
+        number = first_line = 0
+        for demand in self.demands:
+            for option in demand.options:
+                for line, bill in enumerate(option.line_bills or [option.bill], first_line):
+                    entries += [(number, line, row, pieces) for row, pieces in bill]
+                number += 1
+            first_line += len(demand.periods)
+        owners, lines, rows, counts = np.array(entries, np.int64).T.copy()
+        sizes = integers(len(demand.options) for demand in self.demands)
         return OptionTable(
-            first=np.append(0, np.cumsum(counts)),
-            demand=np.repeat(np.arange(len(counts)), counts),
+            first=np.append(0, np.cumsum(sizes)),
+            demand=np.repeat(np.arange(len(sizes)), sizes),
             most=integers(d.quantity // option.lot for d in self.demands for option in d.options),
             unmet=floats(option.unmet for option in self.options),
-            start=np.append(0, np.cumsum(sizes)),
-            option=np.repeat(np.arange(len(sizes)), sizes),
-            row=integers(row for option in self.options for row, _ in option.bill),
-            pieces=integers(pieces for option in self.options for _, pieces in option.bill),
-        )
+            start=np.searchsorted(owners, np.arange(number + 1)),
+            option=owners, line=lines, row=rows, pieces=counts,
+        )  # fmt: skip
 
     @property
     def usual_options(self) -> Integers:
@@ -137,10 +155,15 @@ class Instance:
         lots[options] = self.table.most[options]
         return lots
 
-    def needs(self, lots: Integers) -> Integers:
-        """The pieces of each row that these lots need."""
+    def broken_ties(self, lots: Integers) -> list[tuple[int, ...]]:
+        """The ties of which these lots take some options but not all."""
+        return [tie for tie in self.ties if len({lots[option] for option in tie}) > 1]
+
+    def needs(self, lots: Integers, lines: NDArray[np.bool_] | None = None) -> Integers:
+        """The pieces of each row that these lots need, for all lines or for those that `lines` selects."""
         table, needs = self.table, np.zeros(self.first_row[-1], np.int64)
-        np.add.at(needs, table.row, table.pieces * lots[table.option])
+        pieces = table.pieces * lots[table.option]
+        np.add.at(needs, table.row, pieces if lines is None else pieces * lines[table.line])
         return needs
 
     def bill_values(self, prices: Floats) -> Floats:
@@ -185,6 +208,8 @@ class Instance:
         unmet = sum(demand.options[-1].unmet * count for demand, count in zip(self.demands, left_out, strict=True))
         if lots.min() < 0 or unmet > self.allowance or covered.tolist() != [d.quantity for d in self.demands]:
             return None
+        if self.broken_ties(lots):
+            return None
         needs, scores = self.needs(lots), []
         for index, (steel, cutting) in enumerate(zip(self.steels, cuttings, strict=True)):
             if (score := steel.score(cutting, needs[self.rows(index)].tolist())) is None:
@@ -197,6 +222,6 @@ class Instance:
 SMALLEST_INSTANCE = Instance(
     (bars.Instance((bars.Item(3, 1),), (bars.Stock(7, 7, None, 1.0, (bars.Band(0, 7, 1.0),)),)),),
     (1.0,),
-    (Demand(1, 1, (Option(1, ((0, 1),)), Option(1, (), 3))),),
+    (Demand(1, (1,), (Option(1, ((0, 1),)), Option(1, (), 3))),),
 )
 """One piece from one bar. The kernels are called on it once, so that they are compiled before any clock starts."""

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
 
@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 from solvers.algorithms.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName
+from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLIMETRES, decimal, exact, in_units
 from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
 
@@ -52,6 +53,8 @@ class RebarMark(RebarPieces):
     """When they are due."""
     allowed_diameters: Annotated[tuple[Diameter, ...], Field(max_length=100)] | None = None
     """Replaces `max_diameter_change` for this mark. Its own diameter is always allowed."""
+    group: OptionalName = None
+    """Marks of one group have one design diameter and grade, and all take the same diameter."""
 
 
 class RebarMode(Line):
@@ -129,6 +132,21 @@ class RebarOrder(SawOrder):
             sizes = sorted({own, *map(exact, mark.allowed_diameters)})
         return [(mark.grade, size) for size in sizes if (mark.grade, size) in self.longest]
 
+    def common_steels(self, marks: Sequence[RebarMark]) -> list[Steel]:
+        """The steels that each of the marks may take and fits on, nearest to their design diameter first."""
+        steels = self.allowed_steels(marks[0])
+        for mark in marks:
+            allowed, length = set(steels if mark is marks[0] else self.allowed_steels(mark)), exact(mark.length)
+            steels = [steel for steel in steels if steel in allowed and length <= self.longest[steel]]
+        own = exact(marks[0].diameter)
+        return sorted(steels, key=lambda steel: abs(steel[1] - own))
+
+    @cached_property
+    def groups(self) -> dict[str | None, list[int]]:
+        """The positions in `marks` of each group's members. Marks with quantity 0 belong to no group."""
+        members = (index for index, mark in enumerate(self.marks) if mark.quantity and mark.group)
+        return grouped(members, lambda index: self.marks[index].group)
+
     def faults(self, limits: Limits) -> Iterator[Fault]:
         """Lists the rules that the order breaks. Lines with quantity 0 are passed over."""
         stock = [(index, bar) for index, bar in enumerate(self.stock) if bar.quantity != 0]
@@ -142,10 +160,21 @@ class RebarOrder(SawOrder):
         yield from repeated_ids("product", "products", products)
         for index, product in products:
             yield from _mode_faults(index, product)
-        if size := list(self._size_faults(limits)):
-            yield from size
+        if blocking := [*self._mixed_groups(), *self._size_faults(limits)]:
+            yield from blocking
         elif not self.allow_unmet:
             yield from self.unfit_demands()
+
+    def _mixed_groups(self) -> Iterator[Fault]:
+        for name, members in self.groups.items():
+            first = self.marks[members[0]]
+            for index in members:
+                if steel_of(mark := self.marks[index]) != steel_of(first):
+                    yield Fault(
+                        f"/marks/{index}/{'grade' if mark.diameter == first.diameter else 'diameter'}",
+                        f"mark {mark.id} is {steel_name(steel_of(mark))}, but mark {first.id} of its group {name} is "
+                        f"{steel_name(steel_of(first))}; a group has one design diameter and grade",
+                    )
 
     def _size_faults(self, limits: Limits) -> Iterator[Fault]:
         pieces = sum(mark.quantity for mark in self.marks) + sum(
@@ -162,10 +191,15 @@ class RebarOrder(SawOrder):
                 return
 
     def unfit_demands(self) -> Iterator[Fault]:
-        """The marks and products that no stock can supply."""
+        """The marks, groups and products that no stock can supply."""
         for index, mark in enumerate(self.marks):
             if mark.quantity and (found := self._unfit(f"mark {mark.id}", mark, self.allowed_steels(mark))):
                 yield Fault(f"/marks/{index}/{found[0]}", found[1])
+        for name, members in self.groups.items():
+            marks = [self.marks[index] for index in members]
+            if not self.common_steels(marks) and all(self.common_steels([mark]) for mark in marks):
+                message = f"no stocked diameter is allowed for every mark of group {name} and long enough for each"
+                yield Fault(f"/marks/{members[0]}/group", f"mark {marks[0].id}: {message}")
         for index, product in enumerate(self.products):
             reasons = [self.why_unusable(mode) for mode in product.modes]
             if product.quantity and reasons and all(reasons):

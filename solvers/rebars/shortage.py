@@ -25,7 +25,8 @@ def _of_component(order: RebarOrder, component: Component, search: Search) -> st
     lots = search.fullest.lots[component.instance.unmet_options].tolist()
     left_out = [
         f"mark {line.id}" if isinstance(line, RebarMark) else f"{count} of product {line.id}"
-        for (line, _), count in zip(component.ordered, lots, strict=True)
+        for demand, count in zip(component.ordered, lots, strict=True)
         if count
+        for line in demand.lines
     ]
     return f"{sentence} The fullest plan found leaves out {listed(left_out)}."

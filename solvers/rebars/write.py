@@ -73,16 +73,15 @@ class PlanWriter:
     def _needs(self, component: Component, solution: Solution, products: list[out.RebarModeChoice]) -> Iterator[_Need]:
         """Lists the pieces that the chosen options need, and adds the chosen modes to `products`."""
         lots, firsts = solution.lots.tolist(), component.instance.usual_options.tolist()
-        for (line, alternatives), first in zip(component.ordered, firsts, strict=True):
+        for (lines, _, alternatives), first in zip(component.ordered, firsts, strict=True):
             for alternative, count in zip(alternatives, lots[first : first + len(alternatives)], strict=True):
-                if not count:
-                    continue
-                owner: tuple[str | None, str | None, str | None] = (line.id, None, None)
-                if isinstance(mode := alternative.choice, RebarMode):
-                    owner = (None, line.id, mode.id)
-                    products.append(out.RebarModeChoice(id=line.id, mode=mode.id, quantity=count))
-                for (steel, length), pieces in alternative.pieces.items():
-                    yield _Need(steel, length, line.period, count * pieces, *owner)
+                for line, sizes in zip(lines, alternative.pieces, strict=True) if count else ():
+                    owner: tuple[str | None, str | None, str | None] = (line.id, None, None)
+                    if isinstance(mode := alternative.choice, RebarMode):
+                        owner = (None, line.id, mode.id)
+                        products.append(out.RebarModeChoice(id=line.id, mode=mode.id, quantity=count))
+                    for (steel, length), pieces in sizes.items():
+                        yield _Need(steel, length, line.period, count * pieces, *owner)
 
     def _patterns(
         self, component: Component, steel: int, cutting: Cutting, needs: list[_Need]

@@ -17,6 +17,15 @@ def test_each_method_gives_a_plan_that_passes_the_check(erp, method):
     assert plan["summary"]["sequential_objective"] == 70.7
 
 
+def test_the_marks_of_a_group_take_one_diameter_and_the_check_holds_them_to_it(erp):
+    marks = [*EXAMPLE["marks"], {"id": "C2-03", "diameter": 14, "length": 12000, "quantity": 3, "period": 3}]
+    grouped = EXAMPLE | {"marks": [mark | {"group": "C"} if mark["diameter"] == 14 else mark for mark in marks]}
+    free, tied = (erp.post("/v1/rebars?wait=60", json=o).json()["plan"] for o in (EXAMPLE | {"marks": marks}, grouped))
+    assert [len({mark["diameter"] for mark in plan["marks"][2:]}) for plan in (free, tied)] == [2, 1]
+    verdict = erp.post("/v1/rebars/check", json={"order": grouped, "plan": free}).json()
+    assert [violation["rule"] for violation in verdict["violations"]] == ["group"]
+
+
 def test_a_mark_without_stock_or_too_long_is_named(idle):
     marks = [{"id": "C7", "diameter": 25, "length": 900}, {"id": "C8", "diameter": 12, "length": 12001}]
     found = faults(idle.post("/v1/rebars", json=EXAMPLE | {"marks": marks}))

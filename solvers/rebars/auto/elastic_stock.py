@@ -21,7 +21,8 @@ def fit_into_stock(search: Search, improve: Callable[[Search], Steps]) -> Steps:
     elastic = search.on(
         replace(instance, steels=steels, bar_grids=(1.0,) * len(steels), grid=1.0, allowance=0, unmet_cost=0.0)
     )
-    elastic.offer((yield from greedy_solution(elastic.problem)))
+    if not elastic.offer((yield from greedy_solution(elastic.problem))):
+        return  # the marks of some group have no diameter in common
     steps = chain(until(elastic.proved, improve(elastic)), [0.0])  # the last pause passes on the last result
     for work in until(lambda: search.bound > 0, steps):
         yield work

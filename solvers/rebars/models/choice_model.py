@@ -35,7 +35,7 @@ def _dearest(steel: bars.Instance) -> float:
 
 
 class ChoiceModel:
-    """Variables for the lots of the options (equation 3.21 of Altinpulluk, and 2 of Lemos et al.).
+    """Variables for the lots of the options (equations 3.21 and 3.27 of Altinpulluk, and 2 of Lemos et al.).
 
     A subclass adds the bars: their variables go into `uses`, and what they supply must make up for each row's `draws`.
     """
@@ -53,6 +53,9 @@ class ChoiceModel:
     def add_choices(self) -> Steps:
         """Adds the options' variables and their rules. Call it first."""
         yield from in_slices(self.instance.demands, self._cover_demand)
+        for tie in self.instance.ties:
+            for option in tie[1:]:
+                self.model.addCons(self._lots[option] == self._lots[tie[0]])
         if self.instance.allowance:
             self._limit_unmet()
 

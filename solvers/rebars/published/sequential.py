@@ -5,7 +5,7 @@ from functools import partial
 
 from solvers.core.arrays import integers
 from solvers.core.steps import Steps, Working
-from solvers.rebars.construction import Cutter, cut_by_diving, cut_greedily, cut_in_periods, supplied
+from solvers.rebars.construction import Cutter, cut_by_diving, cut_greedily, cut_in_periods, keeping_ties, supplied
 from solvers.rebars.instance import Instance
 from solvers.rebars.solution import Search, Solution
 
@@ -39,5 +39,6 @@ class Baseline:
 
 
 def _solution(instance: Instance, cut: Cutter) -> Working[Solution]:
-    lots, periods = instance.whole_lots(instance.usual_options), integers(d.period for d in instance.demands)
+    lots = keeping_ties(instance, instance.whole_lots(instance.usual_options))
+    periods = integers(period for demand in instance.demands for period in demand.periods)
     return supplied(instance, lots, (yield from cut_in_periods(instance, lots, periods, cut)))

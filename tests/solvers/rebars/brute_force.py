@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cache
 from itertools import combinations, combinations_with_replacement, product
 
@@ -39,7 +39,10 @@ def random_order(seed, marks=3, most=2):
 def best_rank(order):
     """(unmet length, objective) of the best plan, or None if there is no plan."""
     cut = _cutter(order)
-    ways = [list(_mark_ways(order, mark)) for mark in order["marks"]]
+    groups = defaultdict(list)
+    for mark in order["marks"]:
+        groups[mark.get("group") or (mark["id"],)].append(mark)
+    ways = [list(_group_ways(order, marks)) for marks in groups.values()]
     ways += [list(_product_ways(order, made)) for made in order["products"]]
     ranks = []
     for choice in product(*ways):
@@ -50,13 +53,19 @@ def best_rank(order):
     return min(ranks, default=None)
 
 
+def _group_ways(order, marks):
+    for choice in product(*(_mark_ways(order, mark) for mark in marks)):
+        if len({size for size, _, _ in choice}) == 1:
+            yield sum(unmet for _, unmet, _ in choice), [piece for *_, pieces in choice for piece in pieces]
+
+
 def _mark_ways(order, mark):
     own, quantity = mark["diameter"], mark["quantity"]
     near = [size for size in (10, 12, 14) if abs(size - own) <= order["max_diameter_change"]]
     for size in set(mark.get("allowed_diameters", near)) - {own}:
-        yield 0, [(size, mark["length"], mark["period"])] * -(-quantity * own**2 // size**2)
+        yield size, 0, [(size, mark["length"], mark["period"])] * -(-quantity * own**2 // size**2)
     for short in range(quantity + 1 if order["allow_unmet"] else 1):
-        yield short * mark["length"], [(own, mark["length"], mark["period"])] * (quantity - short)
+        yield own, short * mark["length"], [(own, mark["length"], mark["period"])] * (quantity - short)
 
 
 def _product_ways(order, made):

@@ -6,6 +6,8 @@ from solvers.core.run import Run
 from solvers.core.tracker import Tracker
 from solvers.rebars.solution import Search
 
+METHODS = ("auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded", "genetic")
+
 
 def bars(diameter, **fields):
     return {"id": f"d{diameter}", "diameter": diameter, "length": 12, "cost": diameter**2} | fields

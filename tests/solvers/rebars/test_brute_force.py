@@ -10,6 +10,10 @@ EXACT = ("auto", "exact", "arc_flow")
 HEURISTIC = ("reflect_rounded", "column_generation", "column_generation_rounded", "sequential")
 
 
+def is_limited(order):
+    return not order["allow_unmet"] and any("quantity" in line for line in order["stock"])
+
+
 def outcome(order, method):
     try:
         return solve(order | {"options": {"method": method, "time_limit": 60}})
@@ -36,7 +40,8 @@ def test_the_other_methods_give_checked_plans_with_true_bounds(method, seed):
     order = random_order(seed)
     best, plan = best_rank(order), outcome(order, method)
     if isinstance(plan, str):
-        assert plan == "no_plan_found" or (plan, best) == ("infeasible", None)
+        # Where stock is limited, a heuristic may miss a plan that exists.
+        assert (plan, best) == ("infeasible", None) or (plan == "no_plan_found" and is_limited(order))
         return
     assert plan.bound <= best[1] + 1e-6
     assert (unmet_length(order, plan), plan.objective + 1e-6) >= best

@@ -21,7 +21,7 @@ from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import Flat
 from solvers.rebars.published.sequential import sequential
 from solvers.registry import KINDS
 from tests.solvers.rebars.brute_force import random_order
-from tests.solvers.rebars.orders import bars, mark, order_of, result_of, search_on, with_method
+from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, result_of, search_on, with_method
 
 REBARS = KINDS["rebars"]
 
@@ -97,3 +97,26 @@ def test_the_examples_pass_the_check_and_compile_no_kernel():
             verdict = REBARS.check(REBARS.read_order(example), REBARS.read_draft(json.loads(plan.model_dump_json())))
             assert (verdict.valid, verdict.objective) == (True, pytest.approx(plan.objective))
     assert [len(kernel.signatures) for kernel in (descend, anneal, fitness)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
+def test_each_published_method_beats_its_start(method):
+    # Only one of the two Ø14 marks fits the offcuts, so neither the design nor gathering all in one diameter is best.
+    marks = [mark(12, 7, 6), mark(14, 5, 4), mark(14, 4, 3), mark(12, 12, 9)]
+    plan = solve(with_method(order_of([bars(12), bars(14)], marks, max_diameter_change=2), method, time_limit=60))
+    assert (plan.objective, [converted.mark for converted in plan.conversions]) == (2356, ["2"])
+    assert not any("starting plan" in warning for warning in plan.warnings)
+
+
+def test_sequential_beats_its_greedy_start():
+    order = order_of([bars(12)], [mark(12, 0.12 * n, 40) for n in (45, 36, 31, 14, 53, 22)])
+    [component] = components_of(RebarOrder.model_validate(order))
+    search = search_on(component.instance)
+    finish(sequential(search, iter(())))
+    assert solve(with_method(order, "sequential")).objective < search.value
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
+def test_a_published_method_says_when_it_returns_its_start(method):
+    [warning] = solve(with_method(order_of([bars(12)], [mark(12, 7, 3)]), method)).warnings
+    assert warning.startswith(f"The method {method} found nothing better than its starting plan")

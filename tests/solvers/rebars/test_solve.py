@@ -7,10 +7,9 @@ import pytest
 from solvers import OrderError, SolveError
 from solvers.rebars import solve
 from solvers.registry import KINDS
-from tests.solvers.rebars.orders import OFFCUTS, POLES, bars, mark, order_of, with_method
+from tests.solvers.rebars.orders import METHODS, OFFCUTS, POLES, bars, mark, order_of, with_method
 
 REBARS = KINDS["rebars"]
-METHODS = ("auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded", "genetic")
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "column_generation_rounded"])

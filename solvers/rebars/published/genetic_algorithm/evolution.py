@@ -1,6 +1,6 @@
 """The genetic algorithm's population, selection, crossover and mutation (Altinpulluk, sections 4.2 and 5.4).
 
-A chromosome gives each demand one option and one period in which all of it is cut.
+A chromosome gives each demand one option, and then each mark or product one period in which all of it is cut.
 """
 
 from itertools import count
@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Steps, Working, until
-from solvers.rebars.construction import Cutter, cut_by_diving, cut_greedily, cut_in_periods, repaired
+from solvers.rebars.construction import Cutter, cut_by_diving, cut_greedily, cut_in_periods, keeping_ties, repaired
 from solvers.rebars.instance import Instance
 from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
 from solvers.rebars.solution import Search
@@ -54,37 +54,39 @@ def _evolve_and_finish(search: Search, breeder: "_Breeder", population: Integers
 
 
 def _offer(search: Search, genes: Integers, cut: Cutter) -> Steps:
-    instance, (options, periods) = search.problem, genes
-    lots = instance.whole_lots(options)
+    instance, (options, periods) = search.problem, np.split(genes, [len(search.problem.demands)])
+    lots = keeping_ties(instance, instance.whole_lots(options))
     cuttings = yield from cut_in_periods(instance, lots, periods, cut)
     search.offer((yield from repaired(instance, lots, cuttings)))
 
 
 class _Breeder:
-    """Makes and evaluates populations. An individual has two rows of genes: the demands' options and their periods."""
+    """Makes and evaluates populations, which are arrays with one chromosome in each row."""
 
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         self._instance, self._rng, self._flat = instance, rng, FlatInstance.of(instance)
-        first, flat = instance.table.first, self._flat
-        due = np.searchsorted(flat.periods, flat.due[flat.row[flat.start[first[:-1]]]])
+        flat = self._flat
+        self._due = np.zeros(flat.line.max() + 1, np.int64)
+        self._due[flat.line] = np.searchsorted(flat.periods, flat.due[flat.row])
         # Each gene's values run from the first of these to before the second.
-        self._low, self._high = np.array([first[:-1], np.zeros_like(due)]), np.array([first[1:] - 1, due + 1])
+        self._low = np.append(instance.usual_options, np.zeros_like(self._due))
+        self._high = np.append(instance.unmet_options, self._due + 1)
 
     def _random(self, individuals: int) -> Integers:
         return self._rng.integers(self._low, self._high, (individuals, *self._low.shape))
 
     def costs(self, population: Integers) -> Working[Floats]:
         """The fitness of each individual."""
-        costs = np.empty(len(population))
-        for index, (options, periods) in enumerate(population):
-            costs[index] = fitness(self._flat, options, periods)
+        costs, demands = np.empty(len(population)), len(self._instance.demands)
+        for index, genes in enumerate(population):
+            costs[index] = fitness(self._flat, genes[:demands], genes[demands:])
             if index % 20 == 0:
-                yield 100.0 + 10 * len(options)
+                yield 100.0 + 5 * len(genes)
         return costs
 
     def first_generation(self) -> Working[Integers]:
         """Makes the elite, best first, and random individuals (section 4.2.2). The elite cuts nothing early."""
-        elite = np.array([[options, self._high[1] - 1] for options in _aggregations(self._instance)])
+        elite = np.array([np.append(options, self._due) for options in _aggregations(self._instance)])
         elite = elite[np.argsort((yield from self.costs(elite)), kind="stable")]
         elite = elite[np.arange(int(_ELITE * _POPULATION)) % len(elite)]
         return np.concatenate([elite, self._random(_POPULATION - len(elite))])
@@ -96,7 +98,7 @@ class _Breeder:
         drawn = rng.choice(len(costs), len(costs) - best, p=chances / chances.sum())
         parents = population[rng.permutation(np.append(np.argsort(costs, kind="stable")[:best], drawn))]
         mothers, fathers = parents[::2], parents[1::2]
-        swapped = rng.integers(2, size=mothers.shape, dtype=bool) & (rng.random((len(mothers), 1, 1)) < _CROSSOVER)
+        swapped = rng.integers(2, size=mothers.shape, dtype=bool) & (rng.random((len(mothers), 1)) < _CROSSOVER)
         children = np.concatenate([np.where(swapped, fathers, mothers), np.where(swapped, mothers, fathers)])
         mutants = np.flatnonzero(rng.random(len(children)) < _MUTATION)
         changed = rng.random((len(mutants), *self._low.shape)) < max(_GENES_MUTATED, 1 / self._low.size)
@@ -113,9 +115,8 @@ def _aggregations(instance: Instance) -> list[Integers]:
     covers: list[frozenset[int]] = [frozenset()]
     while not (complete := [cover for cover in covers if all(cover.intersection(own) for own in reaches)]):
         lacking = ((cover, next(own for own in reaches if cover.isdisjoint(own))) for cover in covers)
-        covers = list(dict.fromkeys(cover | {one} for cover, own in lacking for one in own[::-1]))[
-            : 10 * _MOST_AGGREGATIONS
-        ]
+        larger = dict.fromkeys(cover | {one} for cover, own in lacking for one in own[::-1])
+        covers = list(larger)[: 10 * _MOST_AGGREGATIONS]
     gathered = [
         integers(next(option for option in range(*span) if steel[option] in cover) for span in spans)
         for cover in complete[:_MOST_AGGREGATIONS]

@@ -17,6 +17,7 @@ class FlatInstance(NamedTuple):
     """An instance as arrays. An option's entries begin at `start[option]`, and a steel's stocks at `first_stock`."""
 
     start: Integers
+    line: Integers
     row: Integers
     pieces: Integers
     """The pieces that the option needs for its whole demand."""
@@ -38,7 +39,7 @@ class FlatInstance(NamedTuple):
         due = integers(item.due for steel in steels for item in steel.items)
         stock = [bar for steel in steels for bar in steel.stock]
         return cls(
-            table.start, table.row, table.pieces * table.most[table.option], instance.steel_of_row,
+            table.start, table.line, table.row, table.pieces * table.most[table.option], instance.steel_of_row,
             integers(weight for steel in steels for weight in steel.weights), due,
             floats(item.holding for steel in steels for item in steel.items), np.unique(due),
             np.cumsum([0, *(len(steel.stock) for steel in steels)]), integers(bar.capacity for bar in stock),
@@ -48,7 +49,7 @@ class FlatInstance(NamedTuple):
 
 @kernel
 def fitness(flat: FlatInstance, options: Integers, periods: Integers) -> float:
-    """Computes the cost of a chromosome, which is each demand's option, and the index of the period in which it is cut.
+    """Computes the cost of a chromosome, which is each demand's option and the index of each line's cutting period.
 
     A piece that the stock cannot supply counts as two of the dearest bars.
     """
@@ -77,11 +78,11 @@ def _wanted(flat: FlatInstance, options: Integers, periods: Integers) -> tuple[I
     size = (flat.start[options + 1] - flat.start[options]).sum()
     keys, pieces, holding = np.empty(size, np.int64), np.empty(size, np.int64), 0.0
     size = 0
-    for demand, option in enumerate(options):
+    for option in options:
         for entry in range(flat.start[option], flat.start[option + 1]):
-            row = flat.row[entry]
-            keys[size], pieces[size] = periods[demand] * len(flat.weight) + row, flat.pieces[entry]
-            holding += pieces[size] * flat.holding[row] * (flat.due[row] - flat.periods[periods[demand]])
+            row, period = flat.row[entry], periods[flat.line[entry]]
+            keys[size], pieces[size] = period * len(flat.weight) + row, flat.pieces[entry]
+            holding += pieces[size] * flat.holding[row] * (flat.due[row] - flat.periods[period])
             size += 1
     distinct, amounts, count = np.empty(size, np.int64), np.zeros(size, np.int64), 0
     for entry in np.argsort(keys):

@@ -1,0 +1,84 @@
+"""Lists what an order leaves to choose: the diameters of each mark or group, and the modes of each product."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solvers.core.lengths import exact
+from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, RebarProduct, RebarStock, Steel, steel_of
+
+
+class Alternative(NamedTuple):
+    """An option in the order's own terms."""
+
+    choice: Steel | RebarMode
+    """The steel that a mark or group takes, or the mode of a product."""
+    lot: int
+    pieces: list[dict[tuple[Steel, int], int]]
+    """For each line of the demand, the pieces of one lot by steel and length."""
+
+
+class Ordered(NamedTuple):
+    """A demand in the order's own terms."""
+
+    lines: Sequence[RebarMark | RebarProduct]
+    quantity: int
+    alternatives: list[Alternative]
+    """One for each option of the demand, except the option that leaves it unmet."""
+
+
+def ordered_demands(order: RebarOrder, stock: dict[Steel, list[RebarStock]]) -> Iterator[Ordered]:
+    """Lists the demands of the marks, then of the groups, and then of the products."""
+    for mark in order.marks:
+        if mark.quantity and not mark.group:
+            yield _mark(order, mark, order.common_steels([mark]))
+    for members in order.groups.values():
+        yield from _group(order, [order.marks[index] for index in members], stock)
+    rates = {steel: min(order.price(bar) / bar.length for bar in lines) for steel, lines in stock.items()}
+    for product in order.products:
+        if product.quantity:
+            yield Ordered([product], product.quantity, _modes(order, product, rates))
+
+
+def unit_length(line: RebarMark | RebarProduct) -> int:
+    """The length that one unmet unit counts as: a mark's length, or that of all bars in a product's first mode."""
+    if isinstance(line, RebarMark):
+        return exact(line.length)
+    return sum(exact(bar.length) * bar.quantity for bar in line.modes[0].bars)
+
+
+def _converted(mark: RebarMark, quantity: int, steel: Steel) -> dict[tuple[Steel, int], int]:
+    """The fewest bars of the steel that have the area of `quantity` bars of the mark."""
+    return {(steel, exact(mark.length)): -(-quantity * exact(mark.diameter) ** 2 // steel[1] ** 2)}
+
+
+def _mark(order: RebarOrder, mark: RebarMark, steels: list[Steel]) -> Ordered:
+    """A mark may be cut in part only in its own diameter."""
+    lots = [1 if order.allow_unmet and steel == steel_of(mark) else mark.quantity for steel in steels]
+    pairs = zip(steels, lots, strict=True)
+    return Ordered([mark], mark.quantity, [Alternative(s, lot, [_converted(mark, lot, s)]) for s, lot in pairs])
+
+
+def _group(order: RebarOrder, marks: list[RebarMark], stock: dict[Steel, list[RebarStock]]) -> Iterator[Ordered]:
+    """A group that can convert is one demand, unless the best plan might cut it in part."""
+    own, steels = steel_of(marks[0]), order.common_steels(marks)
+    conversions = [steel for steel in steels if steel != own]
+    endless = max((order.saw.usable(bar) for bar in stock.get(own, []) if bar.quantity is None), default=0)
+    in_part = order.allow_unmet and own in stock and any(exact(mark.length) > endless for mark in marks)
+    if conversions and not in_part:
+        yield Ordered(marks, 1, [Alternative(s, 1, [_converted(m, m.quantity, s) for m in marks]) for s in steels])
+        return
+    for mark in marks:
+        yield _mark(order, mark, [own, *conversions] if own in order.common_steels([mark]) else conversions)
+
+
+def _modes(order: RebarOrder, product: RebarProduct, rates: dict[Steel, float]) -> list[Alternative]:
+    """The modes of a product that can be cut, beginning with the one whose steel is cheapest."""
+    alternatives = []
+    for mode in product.modes:
+        if not order.why_unusable(mode):
+            pieces = Counter[tuple[Steel, int]]()
+            for bar in mode.bars:
+                pieces[steel_of(bar), exact(bar.length)] += bar.quantity
+            alternatives.append(Alternative(mode, 1, [+pieces]))
+    return sorted(alternatives, key=lambda mode: sum(rates[steel] * x * n for (steel, x), n in mode.pieces[0].items()))
