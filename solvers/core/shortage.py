@@ -40,10 +40,10 @@ def most_first(search: SearchT, construct: Callable[[Any], Working[Any]], method
     if not problem.allowance:
         yield from until(lambda: search.unmet_bound > 0, making_more)
     if search.score:
-        yield from interleave([making_more, _as_unmet_falls(search, method, most)])
+        yield from interleave([making_more, _as_unmet_falls(search, method, most, making_more)])
 
 
-def _as_unmet_falls(search: SearchT, method: Callable[[SearchT], Steps], most: SearchT) -> Steps:
+def _as_unmet_falls(search: SearchT, method: Callable[[SearchT], Steps], most: SearchT, making_more: Steps) -> Steps:
     """Starts the search for the least value anew whenever a solution leaves less unmet."""
     searched = None
     while search.score and not search.tracker.content:
@@ -51,10 +51,10 @@ def _as_unmet_falls(search: SearchT, method: Callable[[SearchT], Steps], most: S
             searched = search.score.unmet
             most.offer(search.best)
             yield from _least_value(search, method, searched)
-        elif most.proved():
+        elif (work := next(making_more, None)) is not None:
+            yield work
+        elif search.score.unmet == searched:
             return
-        else:
-            yield 10_000.0
 
 
 def _least_value(search: SearchT, method: Callable[[SearchT], Steps], unmet: int) -> Steps:
