@@ -38,6 +38,8 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Converted marks": summary.converted_marks,
         "Kerf": decimal(order.kerf),
         "Trim at each end": decimal(order.trim),
+        "Grip": decimal(grip) if (grip := getattr(order, "grip", 0)) else None,
+        "Most pieces on a bar": getattr(order, "max_pieces_per_bar", None),
     }
 
 

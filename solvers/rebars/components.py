@@ -81,7 +81,8 @@ def _component(
         rate = float(holding)
         items = tuple(Item(x, most[steel, x, due], due=due, holding=rate * x) for _, x, due in keys)
         bar_stock = tuple(order.saw.stock(lines, float(cost)) for lines, cost in zip(useful[-1], costs, strict=True))
-        steels.append(bars.Instance(items, bar_stock, order.saw.kerf, common_grid(costs + held)))
+        grid = common_grid(costs + held)
+        steels.append(bars.Instance(items, bar_stock, order.saw.kerf, grid, max_pieces=order.max_pieces_per_bar))
         bar_grids.append(common_grid(costs))
         all_costs += costs + held
     demands = tuple(_demand(demand, row, timed) for demand in ordered)

@@ -108,7 +108,7 @@ class RebarOrder(SawOrder):
 
     @cached_property
     def longest(self) -> dict[Steel, int]:
-        """For each steel in stock, the most that a bar leaves after trim."""
+        """For each steel in stock, the longest piece that a bar holds after trim and grip."""
         longest: dict[Steel, int] = {}
         for bar in self.stock:
             if bar.quantity != 0:
@@ -160,10 +160,22 @@ class RebarOrder(SawOrder):
         yield from repeated_ids("product", "products", products)
         for index, product in products:
             yield from _mode_faults(index, product)
+        yield from self._method_faults()
         if blocking := [*self._mixed_groups(), *self._size_faults(limits)]:
             yield from blocking
         elif not self.allow_unmet:
             yield from self.unfit_demands()
+
+    def _method_faults(self) -> Iterator[Fault]:
+        """The flow models do not count a bar's pieces, so they take a limit only if no bar can exceed it."""
+        most, method = self.max_pieces_per_bar, self.options.method
+        if most is None or method not in ("exact", "arc_flow", "reflect_rounded"):
+            return
+        pieces = [*self.marks, *(bar for product in self.products for mode in product.modes for bar in mode.bars)]
+        shortest = min((exact(line.length) for line in pieces if line.quantity), default=0)
+        if (most + 1) * shortest + most * self.saw.kerf <= max(self.longest.values(), default=0):
+            message = f"the method {method} cannot honour max_pieces_per_bar; use auto or column_generation"
+            yield Fault("/max_pieces_per_bar", message)
 
     def _mixed_groups(self) -> Iterator[Fault]:
         for name, members in self.groups.items():

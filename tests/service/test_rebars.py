@@ -26,6 +26,14 @@ def test_the_marks_of_a_group_take_one_diameter_and_the_check_holds_them_to_it(e
     assert [violation["rule"] for violation in verdict["violations"]] == ["group"]
 
 
+def test_the_grip_and_the_limit_on_pieces_bind_the_plan_and_the_check(erp):
+    clamped = EXAMPLE | {"grip": 100, "max_pieces_per_bar": 2}
+    free, bound = (erp.post("/v1/rebars?wait=60", json=order).json()["plan"] for order in (EXAMPLE, clamped))
+    verdicts = [erp.post("/v1/rebars/check", json={"order": clamped, "plan": plan}).json() for plan in (free, bound)]
+    assert [verdict["valid"] for verdict in verdicts] == [False, True]
+    assert "/max_pieces_per_bar" in faults(erp.post("/v1/rebars", json=clamped | {"options": {"method": "exact"}}))
+
+
 def test_a_mark_without_stock_or_too_long_is_named(idle):
     marks = [{"id": "C7", "diameter": 25, "length": 900}, {"id": "C8", "diameter": 12, "length": 12001}]
     found = faults(idle.post("/v1/rebars", json=EXAMPLE | {"marks": marks}))

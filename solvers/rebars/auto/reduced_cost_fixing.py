@@ -5,6 +5,7 @@ This proves small instances optimal. Where the reflect model is smaller than tha
 
 from functools import partial
 
+from solvers.algorithms.bars.instance import UNLIMITED
 from solvers.core.scip import Outcome, Values, new_model
 from solvers.core.steps import Steps, Working
 from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
@@ -31,7 +32,8 @@ def reduced_cost_fixing(search: Search, relaxation: Relaxation) -> Steps:
     if len(search.problem.options) > _MOST_OPTIONS:
         return
     yield 20.0 * size  # each attempt is charged in advance, so that cheaper searches go first
-    graphs = yield from networks(search.problem, reflect, _MOST_ARCS)
+    counts_pieces = any(steel.places < UNLIMITED for steel in search.problem.steels)  # which a flow model cannot do
+    graphs = None if counts_pieces else (yield from networks(search.problem, reflect, _MOST_ARCS))
     while relaxation.dual:
         columns = relaxation.pricing.within(relaxation.dual, search.cutoff - relaxation.dual.bound, size)
         if graphs and sum(each.graph.size for each in graphs) <= (size if columns is None else len(columns)):

@@ -72,7 +72,7 @@ def _generate(search: Search) -> Working[list[Column]]:
 
 def _homogeneous(instance: Instance) -> list[Column]:
     return [
-        (index, Pattern(stock, ((item, min(steel.items[item].demand, bar.capacity // weight)),)))
+        (index, Pattern(stock, ((item, min(steel.items[item].demand, bar.capacity // weight, steel.places)),)))
         for index, steel in enumerate(instance.steels)
         for stock, bar in sorted(enumerate(steel.stock), key=lambda pair: -pair[1].capacity)[:_NEW_PATTERNS]
         for item, weight in enumerate(steel.weights)

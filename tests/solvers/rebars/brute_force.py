@@ -75,6 +75,11 @@ def _product_ways(order, made):
         yield unit * modes.count(None), [(bar["diameter"], bar["length"], made["period"]) for bar in bars]
 
 
+def usable(order, line):
+    trim = 0 if line.get("remnant") else order["trim"]
+    return line["length"] - trim - max(trim, order.get("grip", 0))
+
+
 def _cutter(order):
     def price(line):
         return line.get("cost", math.pi / 4 * line["diameter"] ** 2 * line["length"] * 10 * 7850e-9)
@@ -93,7 +98,8 @@ def _cutter(order):
             held = sum(length * (due - min(due for _, due in bar)) for length, due in bar)
             rest = tuple(sorted((Counter(pieces) - Counter(bar)).elements()))
             for index, line in enumerate(stock):
-                if left[index] and taken <= line["length"] - 2 * order["trim"] * (not line.get("remnant")) + 1e-9:
+                fits = taken <= usable(order, line) + 1e-9 and len(bar) <= order.get("max_pieces_per_bar", len(bar))
+                if left[index] and fits:
                     cost = price(line) + order["holding_rate"] * held * price(longest) / longest["length"]
                     best = min(best, cost + cut(size, rest, tuple(n - (k == index) for k, n in enumerate(left))))
         return best

@@ -48,6 +48,14 @@ def test_the_other_methods_give_checked_plans_with_true_bounds(method, seed):
     assert not plan.optimal or (unmet_length(order, plan), plan.objective) == pytest.approx(best)
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_auto_proves_the_true_optimum_with_a_grip_and_a_limit_on_pieces(seed):
+    order = random_order(seed, most=3 - seed % 2) | {"grip": (0, 1, 7)[seed % 3], "max_pieces_per_bar": 1 + seed % 2}
+    best, plan = best_rank(order), outcome(order, "auto")
+    found = None if plan == "infeasible" else (unmet_length(order, plan), plan.objective, plan.optimal)
+    assert found == (best and pytest.approx((*best, True), abs=1e-6))
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_the_exact_methods_agree_beyond_the_reach_of_brute_force(seed):
     order = random_order(seed, marks=5, most=7)

@@ -55,6 +55,8 @@ def test_valid_plans_are_scored_with_their_holding(parts, objective):
         ({"patterns": [bar(5), bar(2, 2, 2, stock="d14")]}, ["surplus", "demand"]),
         ({"patterns": [bar(5, 2, 2, 2, 1)]}, ["surplus"]),
         ({"patterns": [bar(5), bar(2), bar(2, 2)]}, ["stock_quantity"]),
+        ({"order": {"grip": 1.5}}, ["grip"]),
+        ({"order": {"max_pieces_per_bar": 3}}, ["max_pieces_per_bar"]),
         ({"order": {"kerf": 0.333334}}, ["bar_length"]),
         ({"patterns": [bar(5, 2, 2, 2) | {"leftover": 2}]}, ["leftover"]),
         ({"allocations": [TO_MARK]}, ["allocation"]),

@@ -110,6 +110,26 @@ def test_kerf_trim_and_remnants_are_as_for_beams():
     assert (again.patterns[0].stock, again.objective) == (plan.remnants[0].id, 45.36)
 
 
+@pytest.mark.parametrize("method", [*METHODS, "sequential"])
+def test_the_grip_takes_room_on_each_bar_but_stays_in_the_leftover(method):
+    plan = solve(with_method(order_of([bars(12)], [mark(12, 4, 6)], grip=0.5, min_remnant=4), method))
+    assert [(p.count, p.leftover, p.remnant) for p in plan.patterns] == [(3, 4, True)]
+
+
+@pytest.mark.parametrize("method", ["auto", "column_generation", "column_generation_rounded", "genetic", "sequential"])
+def test_no_bar_has_more_pieces_than_the_limit(method):
+    order = order_of([bars(12), bars(14)], [mark(12, 1, 12)], max_diameter_change=2, max_pieces_per_bar=3)
+    assert solve(with_method(order, method)).objective == 4 * 144
+
+
+@pytest.mark.parametrize("method", ["exact", "arc_flow", "reflect_rounded"])
+def test_a_flow_model_refuses_a_limit_on_pieces_only_where_it_can_bind(method):
+    order = with_method(order_of([bars(12)], [mark(12, 3, 8)]), method)
+    assert solve(order | {"max_pieces_per_bar": 4}).objective == 288
+    with pytest.raises(OrderError, match=f"^/max_pieces_per_bar: the method {method} cannot honour"):
+        solve(order | {"max_pieces_per_bar": 3})
+
+
 def test_rounded_lengths_give_no_bound():
     order = order_of([bars(12)], [mark(12, 4.01, 10), mark(12, 3.98, 5)])
     exact, rounded = solve(with_method(order, "exact")), solve(with_method(order, "reflect_rounded"))

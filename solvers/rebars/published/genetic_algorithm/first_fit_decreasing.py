@@ -31,6 +31,8 @@ class FlatInstance(NamedTuple):
     capacity: Integers
     price: Floats
     available: Integers
+    places: Integers
+    """The most pieces on one bar of each steel."""
 
     @classmethod
     def of(cls, instance: Instance) -> "FlatInstance":
@@ -44,6 +46,7 @@ class FlatInstance(NamedTuple):
             floats(item.holding for steel in steels for item in steel.items), np.unique(due),
             np.cumsum([0, *(len(steel.stock) for steel in steels)]), integers(bar.capacity for bar in stock),
             floats(bar.price for bar in stock), integers(most for steel in steels for most in steel.most_bars),
+            integers(steel.places for steel in steels),
         )  # fmt: skip
 
 
@@ -102,7 +105,7 @@ def _first_fit(flat: FlatInstance, steel: int, pieces: PiecesLeft, left: Integer
         orders[0, position] = stock
     for position, stock in enumerate(np.argsort(price / capacity)):
         orders[1, position] = stock
-    bars, cut = BarsLeft(capacity, price, left[begin:end], orders, _UNLIMITED), 0
+    bars, cut = BarsLeft(capacity, price, left[begin:end], orders, flat.places[steel]), 0
     while pieces.size[0]:
         written, _ = cut_patterns(pieces, bars, _NO_EFFORT, 0.0, _UNLIMITED, cuts)
         for index in range(written):
