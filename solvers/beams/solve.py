@@ -19,6 +19,8 @@ from solvers.core.solving import solve_alone
 from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 
+_STARTS = {"exact": "the plan of the engine's construction", "genetic": "the plan of its first, random generation"}
+
 
 def solve(order: BeamOrder | Mapping[str, Any]) -> BeamPlan:
     """Returns the checked plan for an order, given as a `BeamOrder` or as the JSON that the service takes.
@@ -34,6 +36,7 @@ def search(order: BeamOrder, run: Run) -> BeamPlan:
     tracker: Tracker[Sequence[Cutting], BeamPlan] = Tracker(
         run, order.options.gap, PlanWriter(order, parts), partial(check, order)
     )
+    tracker.start = _STARTS.get(order.options.method)
     problems = [part.problem for part in parts]
     materials = Subproblems(Search, problems, tracker, order.options.seed, material_bound, material_shortage)
     materials.run(_methods()[order.options.method])

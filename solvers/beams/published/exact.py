@@ -49,6 +49,7 @@ def _solve(search: Search, columns: list[Pattern] | Graph) -> Steps:
     """With several profiles each gets its share of the time, and those still open then share what is left."""
     problem, scope, share = search.problem, Scope.whole(search.problem), search.share
     search.offer((yield from construct(problem, effort=1000, setup_cost=problem.setup_cost)))
+    search.mark_start()
     yield 100_000.0  # in advance, so that every profile has a cutting before SCIP takes any time
     finished = False
     while not finished and not search.done():

@@ -2,6 +2,9 @@
 
 import random
 
+from solvers.beams.instance import split
+from solvers.registry import KINDS
+
 
 def random_order(seed, lines=3, most=2, stock_lines=3):
     rng = random.Random(seed)
@@ -49,6 +52,11 @@ def order_of(stock, pieces, **fields):
         return dict(zip(("length", "quantity"), short if isinstance(short, tuple) else (short,), strict=False))
 
     return {"stock": [line(bar) for bar in stock], "pieces": [line(piece) for piece in pieces], **fields}
+
+
+def problem_of(order):
+    """The engine's problem for the order's first profile."""
+    return split(KINDS["beams"].read_order(order))[0].problem
 
 
 def planted_order(seed):

@@ -52,7 +52,9 @@ def test_heuristics_give_checked_plans_with_true_bounds(method, seed):
     order = some_order(seed)
     best, plan = best_rank(order), outcome(order, method)
     if isinstance(plan, str):
-        assert plan == "no_plan_found" or (plan, best) == ("infeasible", None)
+        # A heuristic may miss a plan only where it can run out of bars.
+        scarce = any("quantity" in line for line in order["stock"]) and not order.get("allow_unmet")
+        assert (plan, scarce) == ("no_plan_found", True) or (plan, best) == ("infeasible", None)
         return
     assert plan.bound <= best[1] + 1e-6
     assert (unmet_length(plan), plan.objective + 1e-6) >= best[:2]

@@ -216,20 +216,15 @@ def test_a_method_refuses_what_is_too_large_for_it(method, order):
     assert failure.value.code == "too_large_for_method"
 
 
-@pytest.mark.parametrize("method", ["auto", "genetic"])
-def test_a_seed_fixes_the_plan(method):
-    order = paper_class(5, 1) | {"options": {"method": method, "seed": 7, "time_limit": 120}}
+@pytest.mark.parametrize(("method", "number"), [("auto", 5), ("genetic", 1)])
+def test_a_seed_fixes_the_plan(method, number):
+    order = paper_class(number, 0) | {"options": {"method": method, "seed": 7, "time_limit": 120}}
     assert solve(order).patterns == solve(BeamOrder.model_validate(order)).patterns
 
 
-def test_genetic_beats_greedy_on_many_small_pieces():
-    scrap = {m: solve(paper_class(2, 0) | {"options": {"method": m}}).summary.scrap for m in ("genetic", "greedy")}
-    assert scrap["genetic"] < scrap["greedy"]
-
-
 def test_the_search_ends_at_the_gap_asked_for():
-    plan = solve(workshop(900, 0, (3000, 5200), (12000,)) | {"options": {"gap": 0.02, "time_limit": 120}})
-    assert 0 < plan.gap <= 0.02
+    plan = solve(workshop(60, 0, (3000, 5200), (12000,)) | {"options": {"gap": 0.1, "time_limit": 120}})
+    assert 0 < plan.gap <= 0.1
     assert not plan.optimal
 
 

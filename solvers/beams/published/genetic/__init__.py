@@ -33,6 +33,7 @@ def steps(search: Search) -> Steps:
             f"{_MOST_GENES:,} pieces on a bar; use the method auto",
         )
     yield from until(search.done, _three_phases(search, problem, evolve=False))
+    search.mark_start()
     yield from until(search.done, _three_phases(search, problem, evolve=True))
 
 

@@ -22,19 +22,12 @@ from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.beams import solve
-from solvers.beams.instance import split
 from solvers.beams.published.genetic import evolution
-from solvers.beams.published.genetic.refinements import incomplete_patterns
 from solvers.core.run import Run
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
 from solvers.core.tracker import Tracker
-from solvers.registry import KINDS
-from tests.solvers.beams.orders import order_of, random_order
-
-
-def problem_of(order):
-    return split(KINDS["beams"].read_order(order))[0].problem
+from tests.solvers.beams.orders import order_of, problem_of, random_order
 
 
 def plain_order(seed, **sizes):
@@ -164,12 +157,6 @@ def test_the_sequence_keeps_the_fewest_stacks_open(seed):
 def test_a_long_shuffled_chain_of_patterns_is_cut_with_two_stacks():
     patterns = random.Random(0).sample([[link, link + 1] for link in range(500)], 500)
     assert most_open([patterns[index] for index in cutting_sequence(patterns)]) == 2
-
-
-def test_a0_takes_out_the_bar_that_adds_most_to_the_surplus():
-    problem = problem_of(order_of([100], [(50, 2), (20, 3)]))
-    mixed, small = Pattern(0, ((0, 1), (1, 1))), Pattern(0, ((1, 4),))
-    assert incomplete_patterns(problem, {mixed: 2, small: 1}) == ({mixed: 2}, {Pattern(0, ((1, 1),)): 1})
 
 
 def test_no_kernel_is_compiled_inside_a_time_limit():
