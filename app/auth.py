@@ -8,8 +8,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from app.problems import ProblemError
 from app.service import Shared
-
-DEFAULT_CLIENT = "default"
+from workers.settings import DEFAULT_CLIENT
 
 _BEARER = HTTPBearer(auto_error=False, scheme_name="apiKey", description="Needed when `OFFCUT_API_KEYS` is set.")
 

@@ -1,13 +1,18 @@
 """The `offcut` command. Each subcommand imports what it needs, so that `--help` and `solve` start quickly."""
 
+import gc
+import os
 import sys
-from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from workers.settings import SetupError, load_settings
+from workers.errors import SetupError
+
+if TYPE_CHECKING:
+    from solvers.core.order import Limits
+    from workers.settings import Settings
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -16,8 +21,23 @@ Port = Annotated[int | None, typer.Option(min=0, max=65535, help="Port to listen
 Workers = Annotated[int | None, typer.Option(min=1, help="Jobs solved at once; by default one a core, at most 4.")]
 
 
+def _settings(**flags: object) -> "Settings":
+    from workers.settings import load_settings
+
+    return load_settings(**flags)
+
+
+def _limits() -> "Limits":
+    """Reading the settings loads the service's libraries, which is not worth its time when nothing is set."""
+    from solvers.core.order import Limits
+
+    return _settings().limits if any(name.upper().startswith("OFFCUT_") for name in os.environ) else Limits()
+
+
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"offcut {version('offcut')}")
         raise typer.Exit
 
@@ -34,7 +54,7 @@ def serve(host: Host = None, port: Port = None, workers: Workers = None) -> None
     """Run the API, the workers and, unless OFFCUT_REDIS_URL is set, an embedded Redis."""
     from app.server import run_everything
 
-    run_everything(load_settings(host=host, port=port, workers=workers))
+    run_everything(_settings(host=host, port=port, workers=workers))
 
 
 @cli.command()
@@ -42,7 +62,7 @@ def api(host: Host = None, port: Port = None) -> None:
     """Run the API alone, on the Redis at OFFCUT_REDIS_URL."""
     from app.server import run_api
 
-    run_api(load_settings(host=host, port=port))
+    run_api(_settings(host=host, port=port))
 
 
 @cli.command()
@@ -50,7 +70,7 @@ def worker(workers: Workers = None) -> None:
     """Run workers alone, on the Redis at OFFCUT_REDIS_URL."""
     from app.server import run_workers
 
-    run_workers(load_settings(workers=workers))
+    run_workers(_settings(workers=workers))
 
 
 @cli.command()
@@ -62,6 +82,7 @@ def solve(
     method: Annotated[str | None, typer.Option(help="Replaces options.method.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Replaces options.time_limit, in seconds.")] = None,
     gap: Annotated[float | None, typer.Option(help="Replaces options.gap; 0.01 is one percent.")] = None,
+    patience: Annotated[float | None, typer.Option(help="Replaces options.patience, in seconds.")] = None,
     seed: Annotated[int | None, typer.Option(help="Replaces options.seed.")] = None,
     output: Annotated[
         list[Path] | None,
@@ -80,25 +101,32 @@ def solve(
     file_unit: Annotated[str | None, typer.Option(help="Of a parts list's lengths that name no unit.")] = None,
 ) -> None:
     """Solve one order without a server. Ctrl-C ends the search and keeps the best plan."""
+    gc.set_threshold(100_000)  # the imports make many objects and no garbage, so collecting would only slow them
     from app.order_files import OrderFiles, named_columns
     from app.solve import solve_file
 
-    options = {"method": method, "time_limit": time_limit, "gap": gap, "seed": seed}
+    options = {"method": method, "time_limit": time_limit, "gap": gap, "patience": patience, "seed": seed}
     given = {name: value for name, value in options.items() if value is not None}
     hints = {
         "columns": named_columns(column), "stock_columns": named_columns(stock_column), "sheet": sheet,
         "stock_sheet": stock_sheet, "encoding": encoding, "decimal_mark": decimal_mark, "file_unit": file_unit,
     }  # fmt: skip
     files = OrderFiles(file, order, stock, {name: value for name, value in hints.items() if value})
-    raise typer.Exit(solve_file(kind, files, given, output or [], load_settings().limits))
+    code = solve_file(kind, files, given, output or [], _limits())
+    gc.freeze()  # spares the exit a collection of all that Numba has loaded
+    raise typer.Exit(code)
 
 
 @cli.command()
-def webhook_secret() -> None:
+def webhook_secret(
+    client: Annotated[str, typer.Option(help="The client, by its name in OFFCUT_API_KEYS.")] = "default",
+    new: Annotated[bool, typer.Option("--new", help="Print a fresh one to put in OFFCUT_WEBHOOK_SECRET.")] = False,
+) -> None:
     """Print the secret with which receivers verify webhooks."""
     from app.secret import find_webhook_secret
+    from workers.webhooks import new_secret
 
-    print(find_webhook_secret(load_settings()))
+    print(new_secret() if new else find_webhook_secret(_settings(), client))
 
 
 def main() -> None:

@@ -65,7 +65,8 @@ async def read_body(request: Request, max_mb: float) -> bytes:
     return b"".join(chunks)
 
 
-def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, body: bytes) -> Submission:
+def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, longest: float, body: bytes) -> Submission:
+    """`longest` caps the time limit. An order that states a longer one is refused, and the default is lowered to it."""
     data = _parse(body, limits.lines, "order")
     try:
         order = KINDS[kind].read_order(data, limits)
@@ -74,12 +75,18 @@ def read_submission(kind: str, limits: Limits, allowed_hosts: AllowedHosts, body
         unjudged = isinstance(url, str) and all(fault.pointer != "/webhook_url" for fault in error.faults)
         more = _webhook_faults(str(url).strip(), allowed_hosts) if unjudged else []
         raise refusal(422, "invalid_order", error.faults + more) from None
-    if faults := _webhook_faults(order.webhook_url, allowed_hosts):
+    faults, options = _webhook_faults(order.webhook_url, allowed_hosts), order.options
+    if options.time_limit > longest and "time_limit" in options.model_fields_set:
+        message = f"options.time_limit must be at most {longest:g}, which is the cap that the operator has set for you"
+        faults.append(Fault("/options/time_limit", message))
+    if faults:
         raise refusal(422, "invalid_order", faults)
+    seconds = min(options.time_limit, longest)
+    order = order.model_copy(update={"options": options.model_copy(update={"time_limit": seconds})})
     # Of the JSON as sent, less its spacing and the sequence of its fields: a new default must not change it.
     fingerprint = hashlib.sha256(json.dumps([kind, data], sort_keys=True).encode()).hexdigest()
     understood = order.model_dump_json().encode()
-    return Submission(kind, understood, fingerprint, order.options.time_limit, order.reference, order.webhook_url)
+    return Submission(kind, understood, fingerprint, seconds, order.priority, order.reference, order.webhook_url)
 
 
 def check_draft(kind: str, limits: Limits, body: bytes) -> str:

@@ -14,7 +14,7 @@ from solvers.core.kind import Kind
 from solvers.core.order import Limits
 from solvers.core.phrasing import printable
 from solvers.core.reading import read_json, read_model
-from workers.settings import SetupError
+from workers.errors import SetupError
 
 _LISTS = (".csv", ".tsv", ".xlsx", ".abs")
 # Passes over a byte order mark and the zeros of UTF-16 and UTF-32.

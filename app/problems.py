@@ -14,6 +14,7 @@ from typing_extensions import TypedDict
 
 from solvers.core.errors import Fault
 from workers.record import NewerFormatError
+from workers.trouble import Trouble, trouble_of
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "5"}
@@ -67,6 +68,10 @@ def refusal(status: int, code: str, faults: list[Fault]) -> ProblemError:
     return _listing(status, code, [{"pointer": pointer, "detail": message} for pointer, message in faults])
 
 
+def unavailable(trouble: Trouble) -> ProblemError:
+    return ProblemError(503, *trouble, (), RETRY_SOON)
+
+
 def bad_parameter(code: str, name: str, detail: str) -> ProblemError:
     return _listing(422, code, [{"pointer": "", "parameter": name, "detail": detail}])
 
@@ -97,7 +102,7 @@ def _as_problem(error: Exception) -> ProblemError:
         case NewerFormatError():
             return ProblemError(409, "newer_format", str(error))
         case RedisError():
-            return ProblemError(503, "redis_unavailable", "The job store does not answer. Try again.", (), RETRY_SOON)
+            return unavailable(trouble_of(error))
         case _:
             return ProblemError(500, "internal", "The service failed; its log has the cause.")
 

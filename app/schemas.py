@@ -4,6 +4,7 @@ The routes read and write raw bytes, so FastAPI cannot derive these; they are ge
 """
 
 import operator
+from collections.abc import Iterable
 from functools import cache, reduce
 from typing import Any
 
@@ -11,7 +12,6 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from app import problems
-from app.documents.formats import FORMATS
 from app.importing.schema import Hints, ImportedOrder
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
@@ -60,10 +60,15 @@ def _check_request(kind: Kind) -> type[BaseModel]:
 
 CHECK_REQUESTS = {name: _check_request(kind) for name, kind in KINDS.items()}
 
+BYTES = "application/octet-stream"
+_TELLING_FIELDS = {
+    "beams": "scrap_penalty", "rebars": "marks", "precast": "molds", "pallets": "boxes", "plates": "cutting",
+}  # fmt: skip
 _BINARY = {"type": "string", "format": "binary"}
 _PROBLEMS = {
     400: "The body is not JSON, or for an import not multipart",
     401: "The API key is missing or unknown",
+    403: "A service without keys refuses this origin or host name",
     404: "There is no such job or format",
     409: "The job has no plan, or a newer version stored it",
     413: "The body is too large",
@@ -84,7 +89,7 @@ def _generated() -> tuple[dict[type, Any], dict[str, Any]]:
 
 
 def components() -> dict[str, Any]:
-    return _generated()[1]
+    return _generated()[1] | _stored_orders()
 
 
 def content(*models: type[BaseModel], media_type: str = "application/json", **more: Any) -> dict[str, Any]:
@@ -110,11 +115,23 @@ def upload_body() -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
 
 
-def plan_answer() -> dict[str, Any]:
-    documents = {each.media_type: {"schema": _BINARY} for each in FORMATS.values()}
+def document_answer(description: str, media_types: Iterable[str]) -> dict[str, Any]:
+    """Client generators take the first type that they know, and plain bytes suit every document."""
+    return {"description": description, "content": {each: {"schema": _BINARY} for each in (BYTES, *media_types)}}
+
+
+def order_answer() -> dict[str, Any]:
+    choices = [{"$ref": f"#/components/schemas/{name}"} for name in _stored_orders()]
+    return {"description": "The order", "content": {"application/json": {"schema": {"anyOf": choices}}}}
+
+
+def _stored_orders() -> dict[str, Any]:
+    """An order does not name its kind, so each of these requires a field that only that kind's stored orders have."""
     return {
-        "description": "The plan",
-        "content": documents | content(*(kind.plan for kind in KINDS.values()))["content"],
+        f"Stored{kind.order.__name__}": {
+            "allOf": [_generated()[0][kind.order], {"type": "object", "required": [_TELLING_FIELDS[name]]}]
+        }
+        for name, kind in KINDS.items()
     }
 
 

@@ -12,11 +12,13 @@ import structlog
 import uvicorn
 
 from app.api import create_app
+from app.gateway import gateway
 from app.service import Service
 from solvers.core.phrasing import suggestion
 from workers.embedded import embedded_redis
+from workers.errors import SetupError
 from workers.logs import configure_logs
-from workers.settings import Settings, SetupError, unknown_variables, variables
+from workers.settings import Settings, unknown_variables, variables
 from workers.worker import running_workers
 
 log = structlog.get_logger()
@@ -28,19 +30,19 @@ def run_everything(settings: Settings) -> None:
     with ExitStack() as parts:
         listener = parts.enter_context(_listen(settings))
         if settings.redis_url is None:
-            redis_url = parts.enter_context(embedded_redis(settings.data_dir))
+            redis_url, disk_has_room = parts.enter_context(embedded_redis(settings.data_dir))
             log.info("embedded redis started", data_dir=str(settings.data_dir))
         else:
-            redis_url = settings.shared_redis_url()
+            redis_url, disk_has_room = settings.shared_redis_url(), lambda: True
         parts.enter_context(running_workers(settings.workers, redis_url))
-        _Server(Service(settings, redis_url)).run([listener])
+        _Server(Service(settings, redis_url, disk_has_room), listener).run([listener])
 
 
 def run_api(settings: Settings) -> None:
     _prepare(settings)
     service = Service(settings, settings.shared_redis_url())
     with _listen(settings) as listener:
-        _Server(service).run([listener])
+        _Server(service, listener).run([listener])
 
 
 def run_workers(settings: Settings) -> None:
@@ -69,18 +71,23 @@ def _listen(settings: Settings) -> socket.socket:
         reason = os.strerror(number) if number > 0 else "No such host"
         raise SetupError(f"Cannot listen on {host}, port {port}: {reason}. Choose another --port or --host.") from None
     address, port = listener.getsockname()[:2]
-    if not settings.api_keys and not ipaddress.ip_address(address).is_loopback:
+    if not settings.api_keys and not _is_loopback(listener):
         log.warning("OFFCUT_API_KEYS is not set, so whoever can reach this address can use the service", host=host)
     log.info("listening", url=f"http://{f'[{address}]' if ':' in address else address}:{port}")
     return listener
 
 
+def _is_loopback(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+
+
 class _Server(uvicorn.Server):
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: Service, listener: socket.socket) -> None:
         app = create_app()
         app.state.service = self._service = service
+        guarded = gateway(app, service.settings, on_loopback=_is_loopback(listener))
         config = uvicorn.Config(
-            app, log_config=None, access_log=False, server_header=False, ws="none", timeout_graceful_shutdown=5
+            guarded, log_config=None, access_log=False, server_header=False, ws="none", timeout_graceful_shutdown=5
         )
         super().__init__(config)
 

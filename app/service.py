@@ -3,7 +3,7 @@
 import asyncio
 import re
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from typing import Annotated
@@ -31,10 +31,10 @@ log = structlog.get_logger()
 
 
 class Service:
-    def __init__(self, settings: Settings, redis_url: str) -> None:
+    def __init__(self, settings: Settings, redis_url: str, disk_has_room: Callable[[], bool] = lambda: True) -> None:
         self.settings = settings
         self.database = Database(redis_url)
-        self.store = JobStore(self.database)
+        self.store = JobStore(self.database, settings, disk_has_room)
         self.broker = Broker(redis_url)
         # Imports and documents have their own processes, so that they never keep a large order waiting.
         self.file_work = anyio.CapacityLimiter(_FILE_PROCESSES)
@@ -59,13 +59,13 @@ class Service:
                     tasks.create_task(self._events.run())
                     tasks.create_task(self._send_jobs())
                     tasks.create_task(_start_reader())
-                    tasks.create_task(sweep_forever(self.database, self.broker, self.settings))
+                    tasks.create_task(sweep_forever(self.database, self.store, self.settings))
             except Exception:
                 log.exception("background work failed and starts again")
                 await asyncio.sleep(1)
 
     def send_soon(self, job_id: str) -> None:
-        """No request waits for the Celery message: the job is on record, and a sweep sends what is lost here."""
+        """No request waits for the Celery message: the job is on record, and a worker finds it even if that is lost."""
         self._unsent.put_nowait(job_id)
 
     async def _send_jobs(self) -> None:

@@ -3,12 +3,10 @@
 import os
 import signal
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from pathlib import Path
-
-from rich.console import Console
-from rich.status import Status
 
 from app.documents.formats import PlanFormat, formats_of
 from app.order_files import OrderFiles
@@ -20,12 +18,12 @@ from solvers.core.plan import Plan, Progress
 from solvers.core.report import describe
 from solvers.core.run import Run
 from solvers.registry import KINDS
-from workers.kernels import warm_up
-from workers.settings import SetupError
+from workers.errors import SetupError
+from workers.kernels import compile_kind, load_cached
 
 NO_PLAN, BAD_INPUT = 1, 2
 
-_LOADING = "Loading the kernels; the first run compiles them, which can take a minute."
+_COMPILING = "Compiling the kernels. This happens once, and can take half a minute."
 
 
 def solve_file(
@@ -86,13 +84,11 @@ def _with_options(data: object, options: Mapping[str, object]) -> object:
 
 def _solve(kind: Kind, order: Order) -> Plan:
     """Searches in a thread: Python handles Ctrl-C only in the main one, and not while that is in native code."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        print(_LOADING, file=sys.stderr)
-    with Status(_LOADING, console=console, refresh_per_second=5) as status, ThreadPoolExecutor(1) as thread:
-        warm_up([kind])
-        status.update("Solving")
-        run = Run(order.options.time_limit, on_progress=lambda progress: status.update(_progress_line(progress)))
+    if not load_cached(kind):
+        print(_COMPILING, file=sys.stderr)
+        compile_kind(kind.name)
+    with _progress_shown() as show, ThreadPoolExecutor(1) as thread:
+        run = Run(order.options.time_limit, on_progress=show, patience=order.options.patience)
 
         def stop(*_: object) -> None:
             run.stop()
@@ -103,6 +99,19 @@ def _solve(kind: Kind, order: Order) -> Plan:
         while wait([search], 0.1).not_done:  # a signal that lands on another thread does not end a plain wait
             pass
         return search.result()
+
+
+@contextmanager
+def _progress_shown() -> Iterator[Callable[[Progress], None] | None]:
+    """Yields what shows the search's progress, if there is a terminal to show it on."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.status import Status
+
+    with Status("Solving", console=Console(stderr=True), refresh_per_second=5) as status:
+        yield lambda progress: status.update(_progress_line(progress))
 
 
 def _progress_line(progress: Progress) -> str:

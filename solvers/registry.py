@@ -1,10 +1,30 @@
 """The kinds of order, by name."""
 
-from solvers.beams.kind import BEAMS
-from solvers.core.kind import Kind
-from solvers.pallets.kind import PALLETS
-from solvers.plates.kind import PLATES
-from solvers.precast.kind import PRECAST
-from solvers.rebars.kind import REBARS
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (BEAMS, REBARS, PRECAST, PALLETS, PLATES)}
+from solvers.core.kind import Kind
+
+_NAMES = ("beams", "rebars", "precast", "pallets", "plates")
+
+
+class _Kinds(Mapping[str, Kind]):
+    """Imports a kind when it is first asked for, so that a command that needs one kind starts quickly.
+
+    The kind `beams` is `BEAMS` in `solvers/beams/kind.py`, and so on.
+    """
+
+    def __getitem__(self, name: str) -> Kind:
+        if name not in _NAMES:
+            raise KeyError(name)
+        kind: Kind = getattr(import_module(f"solvers.{name}.kind"), name.upper())
+        return kind
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+
+KINDS: Mapping[str, Kind] = _Kinds()

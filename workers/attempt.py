@@ -9,7 +9,7 @@ from redis import RedisError
 
 from workers.events import Bell
 from workers.lease import Lease
-from workers.messages import Ending, Findings, Solve, Stop
+from workers.messages import Ending, Findings, Solve, Stop, Unreadable
 from workers.solver_process import SolverProcess
 
 # How long a solver may run past its limit. Without a plan there is more to lose by killing it.
@@ -64,13 +64,13 @@ class Attempt:
     def killed_solver(self) -> bool:
         return self._killed_for is not None
 
-    async def _relay(self) -> Ending | None:
+    async def _relay(self) -> Ending | Unreadable | None:
         """How the search ended; None when the solver process died by itself."""
         while isinstance(message := await self._solver.receive(), Findings):
             self._unsaved = self._unsaved.followed_by(message)
             self._has_plan = self._has_plan or message.plan is not None
             self._bell.set()
-        if isinstance(message, Ending):
+        if isinstance(message, Ending | Unreadable):
             return message
         await self._solver.close()
         return self._killed_for
@@ -107,16 +107,20 @@ class Attempt:
             return Ending("memory", "too_large_for_method", f"The solver needed over {self._memory_mb} MB. {advice}")
         return None
 
-    async def _conclude(self, ending: Ending | None) -> str:
+    async def _conclude(self, ending: Ending | Unreadable | None) -> str:
         """Holds the result until Redis takes it. The fence makes a repeated write harmless."""
         if ending is None:
             self._log.error("solver died")
+        elif isinstance(ending, Unreadable):
+            self._log.warning("the order needs a worker of another version", field=ending.pointer)
         elif ending.interruption == "error":
             self._log.error("solver failed", reason=ending.message, exception=ending.traceback)
         while True:
             with suppress(RedisError):
                 if ending is None:
                     return await self._lease.release(self._unsaved, crashed=True)
+                if isinstance(ending, Unreadable):
+                    return await self._lease.decline()
                 return await self._lease.finish(self._unsaved, ending)
             await asyncio.sleep(0.2)
 

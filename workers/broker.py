@@ -1,7 +1,11 @@
-"""The Celery app. A message carries a job's id and nothing else, so it may be lost or repeated."""
+"""The Celery app. A job's message wakes a free worker, which then takes whichever job the fair queue has next.
+
+Workers also look at the queue by themselves, so a message may be lost or repeated.
+"""
 
 import asyncio
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import quote
 
@@ -52,6 +56,8 @@ class _PromptConsumer(Consumer):  # type: ignore[misc]
 
 class Broker:
     def __init__(self, redis_url: str) -> None:
+        self._sender = ThreadPoolExecutor(1, "celery sender")
+        self._connection: Any = None
         self._app = Celery("offcut")
         self._app.conf.update(
             connection_options(redis_url),
@@ -75,17 +81,24 @@ class Broker:
         )
 
     async def send(self, job_id: str) -> None:
-        """A failure is only logged: the job is on record, and the sweep sends it again."""
+        """A failure is only logged, since the job is on record and a worker will find it."""
+        await asyncio.get_running_loop().run_in_executor(self._sender, self._send, job_id)
+
+    def _send(self, job_id: str) -> None:
+        self._connection = self._connection or self._app.connection_for_write()
         try:
-            await asyncio.to_thread(self._app.send_task, _TASK, args=[job_id], ignore_result=True)
+            self._app.send_task(_TASK, args=[job_id], ignore_result=True, connection=self._connection)
         except (KombuError, RedisError, OSError) as error:
             log.warning("job message not sent", job=job_id, reason=type(error).__name__)
+            # The connection may lead to a server that a failover has demoted.
+            self._connection.collect()
+            self._connection = None
 
-    def consume(self, name: str, handle: Callable[[str], None]) -> None:
-        """Runs a Celery worker in this thread, one job at a time."""
+    def consume(self, name: str, wake: Callable[[], None]) -> None:
+        """Runs a Celery worker in this thread. It takes no further message until `wake` returns."""
 
-        def solve(job_id: str) -> None:
-            handle(job_id)
+        def solve(_job_id: str) -> None:
+            wake()
 
         self._app.task(solve, name=_TASK)
         self._app.WorkController(

@@ -4,6 +4,7 @@ Run as a module, it is a container's health check: it exits with 0 when a worker
 """
 
 import asyncio
+import json
 import os
 import socket
 import sys
@@ -20,6 +21,9 @@ class Census:
     queued: int
     running: int
     workers: list[str]
+    """Those with all their kernels loaded."""
+    loading: int
+    stored_bytes: int
     counters: dict[str, int]
 
 
@@ -27,15 +31,15 @@ def worker_name() -> str:
     return f"{os.getpid()}@{socket.gethostname()}"
 
 
-async def announce_worker(database: Database, seconds: float) -> None:
-    """Counts this process as a live worker for so many seconds."""
-    await database.step("announce_worker", worker_name(), milliseconds(seconds))
+async def announce_worker(database: Database, seconds: float, loaded: dict[str, bool]) -> None:
+    """Counts this process as a live worker for so many seconds. `loaded` says for each kind whether it can solve it."""
+    await database.step("announce_worker", worker_name(), milliseconds(seconds), json.dumps(loaded))
 
 
 async def take_census(database: Database) -> Census:
-    queued, running, workers, counters = await database.step("census")
+    queued, running, workers, loading, stored, counters = await database.step("census")
     counts = {name.decode(): int(count) for name, count in zip(counters[::2], counters[1::2], strict=True)}
-    return Census(queued, running, [name.decode() for name in workers], counts)
+    return Census(queued, running, [name.decode() for name in workers], loading, stored, counts)
 
 
 async def _host_has_worker() -> bool:

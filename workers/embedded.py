@@ -5,16 +5,18 @@ import os
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from workers.settings import SetupError
+from workers.disk import DiskGuard
+from workers.errors import SetupError
 from workers.supervisor import supervised
 from workers.tether import Tethered
 
@@ -29,25 +31,31 @@ _OPTIONS = {
     "unixsocket": _SOCKET,
     "unixsocketperm": "600",
     "appendonly": "yes",
-    "appendfsync": "always",
     "save": "",
     "logfile": _LOG,
     "loglevel": "warning",
 }
 
 
+class Embedded(NamedTuple):
+    url: str
+    disk_has_room: Callable[[], bool]
+
+
 @contextmanager
-def embedded_redis(folder: Path) -> Iterator[str]:
-    """Runs the server for the length of the block, restarting it if it dies, and yields its URL."""
+def embedded_redis(folder: Path) -> Iterator[Embedded]:
+    """Runs the server for the length of the block, and restarts it if it dies."""
     command = [_binary(), *(word for name, value in _OPTIONS.items() for word in (f"--{name}", value))]
     with _locked(folder) as lock, socket_url(folder) as url:
+        disk = DiskGuard(folder, url)
 
         def start() -> Tethered:
-            return Tethered(command, cwd=folder, pass_fds=[lock], umask=0o077)
+            return Tethered([*command, "--appendfsync", disk.sync_policy()], cwd=folder, pass_fds=[lock], umask=0o077)
 
         with supervised("redis", start, count=1, patience=30) as (server,):
             _await_answer(url, server, folder)
-            yield url
+            with disk.watching():
+                yield Embedded(url, disk.has_room)
 
 
 @contextmanager
@@ -118,7 +126,7 @@ def _await_answer(url: str, server: Tethered, folder: Path) -> None:
     with Redis.from_url(url, retry=Retry(NoBackoff(), 0)) as redis:
         while server.process.poll() is None:
             with suppress(RedisError):
-                redis.ping()
+                redis.dbsize()  # unlike PING, this is answered while the disk is full
                 return
             time.sleep(0.02)
     log = folder / _LOG

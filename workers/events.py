@@ -52,8 +52,9 @@ class Events:
     async def _listen(self) -> None:
         async with self._database.redis.pubsub() as subscription:
             await subscription.subscribe(f"{PREFIX}events")
-            while True:
-                message = await subscription.get_message(timeout=5)
+            generation = self._database.generation
+            while generation == self._database.generation:
+                message = await subscription.get_message(timeout=1)
                 if message and message["type"] == "subscribe":
                     self.ring_all()  # what happened while there was no subscription went unheard
                 elif message and message["type"] == "message":

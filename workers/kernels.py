@@ -1,8 +1,11 @@
-"""Compiles the solvers' kernels, or loads them from Numba's cache. As a module it does so for every kind."""
+"""Compiles the solvers' kernels, or loads them from Numba's cache.
+
+Run as a module, it compiles every kind. Given a kind's name, it compiles that kind, whose lock its parent holds.
+"""
 
 import fcntl
 import os
-from collections.abc import Iterable
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -10,34 +13,50 @@ from pathlib import Path
 import solvers
 from solvers.core.kind import Kind
 from solvers.registry import KINDS
+from workers.priority import give_way
 
 
-def warm_up(kinds: Iterable[Kind]) -> None:
-    """Processes that start together share the work: each first takes the kinds that no other is compiling."""
-    taken = [kind for kind in kinds if not _warm_up_alone(kind, fcntl.LOCK_EX | fcntl.LOCK_NB)]
-    for kind in taken:
-        _warm_up_alone(kind, fcntl.LOCK_EX)
+def take_lock(kind: Kind, *, wait: bool) -> int | None:
+    """Takes the right to compile a kind, so that no two processes do the same work.
 
-
-def _warm_up_alone(kind: Kind, lock: int) -> bool:
-    """False when another process has the kind's kernels in hand."""
+    Returns a descriptor to close afterwards, or None if another process has the lock and `wait` is false.
+    """
     folder = os.open(Path(solvers.__file__).parent / (kind.engine or kind.name), os.O_RDONLY)
+    with suppress(OSError):  # on a file system without locks, each compiles for itself
+        try:
+            fcntl.flock(folder, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except BlockingIOError:
+            os.close(folder)
+            return None
+    return folder
+
+
+def compile_kind(name: str) -> None:
+    """Compiles the kernels that are not in the cache, and loads the rest."""
+    lock = take_lock(KINDS[name], wait=True)
+    assert lock is not None
     try:
-        with suppress(OSError):  # on a file system without locks, each compiles for itself
-            try:
-                fcntl.flock(folder, lock)
-            except BlockingIOError:
-                return False
-        kind.warm_up()
-        return True
+        KINDS[name].warm_up()
     finally:
-        os.close(folder)
+        os.close(lock)
 
 
-def _warm_up_named(name: str) -> None:
-    warm_up([KINDS[name]])
+def load_cached(kind: Kind) -> bool:
+    """Loads a kind's kernels from the cache. Returns False as soon as one is not there."""
+    from solvers.core.compiling import NotCachedError, cached_only
+
+    try:
+        with cached_only():
+            kind.warm_up()
+    except NotCachedError:
+        return False
+    return True
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(len(KINDS)) as pool:
-        list(pool.map(_warm_up_named, KINDS))
+    if len(sys.argv) > 1:
+        give_way()
+        KINDS[sys.argv[1]].warm_up()
+    else:
+        with ProcessPoolExecutor(len(KINDS)) as pool:
+            list(pool.map(compile_kind, KINDS))

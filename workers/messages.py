@@ -25,8 +25,26 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Ready:
-    """The kernels are loaded."""
+class Load:
+    """Load a kind's kernels. With `cached_only`, give up where one would have to be compiled."""
+
+    kind: str
+    cached_only: bool
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The answer to `Load`."""
+
+    done: bool
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """This version refuses an order that the API accepted, so another version wrote it."""
+
+    pointer: str
+    """The first field that it refuses."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +68,7 @@ class Ending:
     traceback: str | None = None
 
 
-Message = Solve | Stop | Ready | Findings | Ending
+Message = Solve | Stop | Load | Loaded | Unreadable | Findings | Ending
 
 
 def encode(message: Message) -> bytes:

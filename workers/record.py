@@ -1,24 +1,33 @@
-"""A job as it is stored: one Redis hash in format 1.
+"""A job as it is stored: one Redis hash.
 
 Later versions must open every record written today, so fields may be added but never renamed or
 given a new meaning. The order and the plan are kept and served as bytes, never validated again.
+Format 1 keeps those two as JSON, and format 2 as JSON compressed with zlib. A job keeps the format it was stored in.
 """
 
+import asyncio
 import json
-from collections.abc import Mapping
+import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from solvers.core.errors import ErrorCode
+from solvers.core.order import DEFAULT_PRIORITY
 
-FORMAT = 1
+FORMAT = 2
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Interruption = Literal["stop", "overrun", "memory", "crash", "error"]
 WebhookStatus = Literal["pending", "delivered", "failed"]
+Awaited = Literal["worker", "kernels", "client_cap", "newer_worker"]
+
+# Up to this size zlib takes about a millisecond. It lets go of the GIL, so larger data go to a thread.
+_INLINE_BYTES = 32 * 1024
 
 
 class NewerFormatError(Exception):
@@ -61,6 +70,9 @@ class JobSummary(_Shown):
     kind: str
     reference: str | None
     status: Status
+    priority: int
+    jobs_ahead: int | None = Field(description="While it is queued, how many of your queued jobs will start before it")
+    waiting_for: Awaited | None = Field(description="While it is queued, what it needs in order to start")
     created_at: datetime
     started_at: datetime | None = Field(description="Of the latest attempt")
     finished_at: datetime | None
@@ -77,7 +89,7 @@ class JobSummary(_Shown):
 
 SUMMARY_FIELDS = (
     *("format", "client", "kind", "reference", "status", "created_at", "started_at", "finished_at", "attempts"),
-    *("interrupted_by", "progress", "error_code", "error_message"),
+    *("priority", "interrupted_by", "progress", "error_code", "error_message"),
     *("webhook_status", "webhook_attempts", "webhook_error", "webhook_due_at", "webhook_delivered_at"),
 )
 
@@ -92,7 +104,21 @@ class Record:
     plan: bytes | None
 
 
-def read_record(job_id: str, stored: Mapping[str, bytes | None]) -> Record:
+async def packed(data: bytes | None, job_format: int = FORMAT) -> bytes | None:
+    """An order or plan as a job of this format stores it."""
+    return data if data is None or job_format == 1 else await _apply(partial(zlib.compress, level=3), data)
+
+
+async def unpacked(data: bytes | None, job_format: int) -> bytes | None:
+    """The JSON of a stored order or plan."""
+    return data if data is None or job_format == 1 else await _apply(zlib.decompress, data)
+
+
+async def _apply(change: Callable[[bytes], bytes], data: bytes) -> bytes:
+    return change(data) if len(data) <= _INLINE_BYTES else await asyncio.to_thread(change, data)
+
+
+async def read_record(job_id: str, stored: Mapping[str, bytes | None]) -> Record:
     if (found := int(stored["format"] or 0)) > FORMAT:
         raise NewerFormatError(job_id, found)
     text = {name: value.decode() for name in SUMMARY_FIELDS if (value := stored[name]) is not None}
@@ -100,11 +126,15 @@ def read_record(job_id: str, stored: Mapping[str, bytes | None]) -> Record:
         "id": job_id,
         **{name: text.get(name) for name in ("kind", "reference", "status", "attempts", "interrupted_by")},
         **{name: _moment(text.get(name)) for name in ("created_at", "started_at", "finished_at")},
+        "priority": text.get("priority", DEFAULT_PRIORITY),
+        "jobs_ahead": None,
+        "waiting_for": None,
         "progress": json.loads(text.get("progress", "null")),
         "error": {"code": text["error_code"], "message": text["error_message"]} if "error_code" in text else None,
         "webhook": _webhook(text) if "webhook_status" in text else None,
     }
-    return Record(JobSummary.model_validate(summary), text["client"], stored.get("order"), stored.get("plan"))
+    order, plan = [await unpacked(stored.get(name), found) for name in ("order", "plan")]
+    return Record(JobSummary.model_validate(summary), text["client"], order, plan)
 
 
 def _webhook(text: Mapping[str, str]) -> dict[str, object]:

@@ -2,22 +2,23 @@
 
 import os
 import re
+import ssl
 from pathlib import Path
 from typing import Annotated, Literal
 
 import httpx
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
 from solvers.core.order import Limits
 from workers.addresses import AllowedHosts
+from workers.errors import SetupError
+from workers.per_client import PerClient, entries
 
 PREFIX = "OFFCUT_"
-
-
-class SetupError(Exception):
-    """Something the operator must put right. The message says what, and holds no secret."""
+DEFAULT_CLIENT = "default"
+"""Owns the jobs of a service without keys."""
 
 
 def _default_data_dir() -> Path:
@@ -29,6 +30,22 @@ def _default_workers() -> int:
     return min(cores or 1, 4)
 
 
+def _web_address(text: str) -> httpx.URL:
+    try:
+        url = httpx.URL(text)
+    except httpx.InvalidURL:
+        url = httpx.URL()
+    if url.scheme not in ("http", "https") or not url.host or url.query or url.fragment:
+        raise ValueError("must be an address such as https://offcut.example.com")
+    return url
+
+
+def origin_of(address: str) -> str:
+    """The address's scheme, host and port, as a browser writes them in `Origin`."""
+    url = _web_address(address)
+    return f"{url.scheme}://{url.netloc.decode()}"
+
+
 class Settings(BaseSettings):
     """docs/operations.md says what each one means."""
 
@@ -38,10 +55,14 @@ class Settings(BaseSettings):
     port: int = Field(8000, ge=0, le=65535)
     public_url: str | None = None
     api_keys: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
+    allowed_hosts: Annotated[frozenset[str], NoDecode] = frozenset()
+    cors_origins: Annotated[frozenset[str], NoDecode] = frozenset()
 
     redis_url: SecretStr | None = None
+    redis_replicas: int = Field(0, ge=0)
     data_dir: Path = Field(default_factory=_default_data_dir)
     keep_days: float = Field(30, gt=0, le=36_500)
+    max_stored_mb: float = Field(2048, gt=0, le=10**9)
 
     workers: int = Field(default_factory=_default_workers, ge=1)
     solver_memory_mb: int = Field(4096, ge=1)
@@ -52,8 +73,11 @@ class Settings(BaseSettings):
     max_pieces: int = Field(Limits().pieces, ge=1)
     max_placed_pieces: int = Field(Limits().placed_pieces, ge=1)
     max_queued_jobs: int = Field(10_000, ge=1)
+    max_running_jobs: Annotated[PerClient, NoDecode] = PerClient()
+    max_time_limit: Annotated[PerClient, NoDecode] = PerClient()
 
-    webhook_secret: SecretStr | None = None
+    webhook_secret: Annotated[tuple[tuple[str, SecretStr], ...], NoDecode] = ()
+    webhook_ca_file: Path | None = None
     webhook_allowed_hosts: Annotated[AllowedHosts, NoDecode] = AllowedHosts()
     webhook_timeout_seconds: float = Field(15, gt=0, le=600)
     webhook_retry_hours: float = Field(24, ge=0, le=8760)
@@ -64,6 +88,14 @@ class Settings(BaseSettings):
     @property
     def limits(self) -> Limits:
         return Limits(lines=self.max_lines, pieces=self.max_pieces, placed_pieces=self.max_placed_pieces)
+
+    @property
+    def clients(self) -> set[str]:
+        return {name for name, _ in self.api_keys} or {DEFAULT_CLIENT}
+
+    @property
+    def stored_budget(self) -> int:
+        return round(self.max_stored_mb * 2**20)
 
     @property
     def bind_host(self) -> str:
@@ -80,9 +112,9 @@ class Settings(BaseSettings):
     def _split_keys(cls, value: object) -> object:
         if not isinstance(value, str):
             return value
-        entries = [re.fullmatch(r"\s*([\w.-]+):([!-~]+)\s*", entry, re.ASCII) for entry in value.split(",")]
-        pairs = [entry.groups() for entry in entries if entry]
-        if len(pairs) < len(entries):
+        found = [re.fullmatch(r"\s*([\w.-]+):([!-~]+)\s*", entry, re.ASCII) for entry in value.split(",")]
+        pairs = [entry.groups() for entry in found if entry]
+        if len(pairs) < len(found):
             raise ValueError("write name:key,name:key; a name has letters, digits, '.', '_' or '-', a key no spaces")
         if len({key for _, key in pairs}) < len(pairs):
             raise ValueError("a key is listed twice")
@@ -91,15 +123,22 @@ class Settings(BaseSettings):
     @field_validator("public_url")
     @classmethod
     def _check_public_url(cls, value: str | None) -> str | None:
-        if value is None:
-            return None
-        try:
-            url = httpx.URL(value)
-        except httpx.InvalidURL:
-            url = httpx.URL()
-        if url.scheme not in ("http", "https") or not url.host or url.query or url.fragment:
-            raise ValueError("must be an address such as https://offcut.example.com")
-        return str(url).rstrip("/")
+        return value and str(_web_address(value)).rstrip("/")
+
+    @field_validator("cors_origins", mode="before")
+    @classmethod
+    def _split_origins(cls, value: object) -> object:
+        return {origin_of(entry) for entry in value.replace(",", " ").split()} if isinstance(value, str) else value
+
+    @field_validator("allowed_hosts", mode="before")
+    @classmethod
+    def _split_host_names(cls, value: object) -> object:
+        return AllowedHosts.parse(value).names if isinstance(value, str) else value
+
+    @field_validator("max_running_jobs", "max_time_limit", mode="before")
+    @classmethod
+    def _split_caps(cls, value: object, info: ValidationInfo) -> object:
+        return PerClient.parse(value, whole=info.field_name == "max_running_jobs") if isinstance(value, str) else value
 
     @field_validator("redis_url")
     @classmethod
@@ -123,13 +162,34 @@ class Settings(BaseSettings):
         except RuntimeError:
             raise ValueError("there is no home folder to put it in; give a full path") from None
 
-    @field_validator("webhook_secret")
+    @field_validator("webhook_secret", mode="before")
     @classmethod
-    def _check_secret(cls, value: SecretStr | None) -> SecretStr | None:
-        if value is not None:
-            encoded = value.get_secret_value().removeprefix("whsec_").rstrip("=")
+    def _split_secrets(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value or ()
+        for _, secret in (pairs := entries(value)):
+            encoded = secret.removeprefix("whsec_").rstrip("=")
             if not re.fullmatch(r"[A-Za-z0-9+/]{32,}", encoded) or len(encoded) % 4 == 1:
-                raise ValueError("must be whsec_ and then at least 24 random bytes in base64")
+                raise ValueError("each secret must be whsec_ and then at least 24 random bytes in base64")
+        return pairs
+
+    @field_validator("webhook_ca_file")
+    @classmethod
+    def _check_ca_file(cls, value: Path | None) -> Path | None:
+        try:
+            if value:
+                ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(value)
+        except OSError:
+            raise ValueError("must be a readable file of certificates in PEM") from None
+        return value
+
+    @field_validator("max_running_jobs", "max_time_limit", "webhook_secret")
+    @classmethod
+    def _check_clients(cls, value: PerClient | tuple[tuple[str, SecretStr], ...], info: ValidationInfo) -> object:
+        """A mistyped name would silently lift a cap. Workers that run apart may have no keys, and so cannot tell."""
+        names = set(value.values if isinstance(value, PerClient) else dict(value))
+        if (keys := info.data.get("api_keys")) and names - {"", DEFAULT_CLIENT, *dict(keys)}:
+            raise ValueError("names a client that OFFCUT_API_KEYS does not have")
         return value
 
     @field_validator("webhook_allowed_hosts", mode="before")

@@ -1,4 +1,4 @@
-"""The solver process: loads the kernels, then solves one order after another for its worker.
+"""The solver process: loads kernels and solves orders for its worker, one request after another.
 
 Its standard input is a socket to that worker, used in both directions.
 """
@@ -11,18 +11,19 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from pydantic import ValidationError
 
-from solvers.core.errors import SolveError
+from solvers.core.errors import OrderError, SolveError
 from solvers.core.order import Limits, Order
 from solvers.core.plan import Plan, Progress
 from solvers.core.reading import read_json
 from solvers.core.run import Run
 from solvers.registry import KINDS
-from workers.kernels import warm_up
-from workers.messages import HEADER, Ending, Findings, Message, Ready, Solve, Stop, decode, encode
+from workers.kernels import load_cached
+from workers.messages import HEADER, Ending, Findings, Load, Loaded, Message, Solve, Stop, Unreadable, decode, encode
 from workers.priority import give_way
 
 # The API applied the operator's limits when it accepted the order.
@@ -40,9 +41,13 @@ class Search:
         self._earlier: Plan | None = None
         self.run = Run(request.time_limit, self._report_plan, self._report_progress, request.elapsed)
 
-    def solve(self) -> Ending:
+    def solve(self) -> Ending | Unreadable:
         try:
-            self._order = self._kind.read_order(read_json(self._request.order), NO_LIMITS)
+            try:
+                self._order = self._kind.read_order(read_json(self._request.order), NO_LIMITS)
+            except OrderError as error:
+                return Unreadable(error.faults[0].pointer)
+            self.run.patience = self._order.options.patience
             if self._request.earlier_plan is not None:
                 with suppress(ValidationError):  # another version wrote it, so it cannot be ranked
                     self._earlier = self._kind.plan.model_validate_json(self._request.earlier_plan)
@@ -70,11 +75,18 @@ def _progress_of(source: Plan | Progress, seconds: float) -> bytes:
     return Progress(**figures, seconds=seconds).model_dump_json().encode()
 
 
+def _load(request: Load) -> Loaded:
+    if request.cached_only:
+        return Loaded(load_cached(KINDS[request.kind]))
+    KINDS[request.kind].warm_up()
+    return Loaded(True)
+
+
 class _Channel:
     def __init__(self) -> None:
         self._socket = socket.socket(fileno=sys.stdin.fileno())
         self._sending = threading.Lock()
-        self.searches: queue.SimpleQueue[Search] = queue.SimpleQueue()
+        self.requests: queue.SimpleQueue[Callable[[], Message]] = queue.SimpleQueue()
 
     def send(self, message: Message) -> None:
         with self._sending:
@@ -89,7 +101,9 @@ class _Channel:
                     message = decode(stream.read(HEADER.unpack(header)[0]))
                     if isinstance(message, Solve):
                         search = Search(message, self.send)
-                        self.searches.put(search)
+                        self.requests.put(search.solve)
+                    elif isinstance(message, Load):
+                        self.requests.put(partial(_load, message))
                     elif isinstance(message, Stop) and search is not None:
                         search.run.stop()
         finally:
@@ -100,10 +114,8 @@ def main() -> None:
     give_way()
     channel = _Channel()
     threading.Thread(target=channel.listen, daemon=True).start()
-    warm_up(KINDS.values())
-    channel.send(Ready())
     while True:
-        channel.send(channel.searches.get().solve())
+        channel.send(channel.requests.get()())
 
 
 if __name__ == "__main__":

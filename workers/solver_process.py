@@ -4,19 +4,15 @@ import asyncio
 import os
 import signal
 import socket
-import time
 
 import psutil
-import structlog
 
-from workers.messages import HEADER, Message, Ready, decode, encode
+from workers.messages import HEADER, Load, Loaded, Message, decode, encode
 from workers.settings import PREFIX
 from workers.tether import Tethered, python_module
 
-log = structlog.get_logger()
 
-
-def _environment() -> dict[str, str]:
+def solver_environment() -> dict[str, str]:
     """A job uses one core, and has no need of the service's keys."""
     inherited = {name: value for name, value in os.environ.items() if not name.upper().startswith(PREFIX)}
     return inherited | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
@@ -27,20 +23,30 @@ class SolverProcess:
         self._child = child
         self._reader = reader
         self._writer = writer
+        self.kinds: set[str] = set()
+        """The kinds whose kernels it has loaded."""
 
     @classmethod
     async def start(cls) -> "SolverProcess":
-        """Returns once the kernels are loaded."""
-        log.info("loading the kernels; the first start compiles them, which can take minutes")
-        started = time.monotonic()
+        """The new process has no kernels loaded."""
         ours, theirs = socket.socketpair()
         with theirs:
-            child = Tethered(python_module("workers.solver_main"), signal.SIGKILL, stdin=theirs, env=_environment())
-        solver = cls(child, *await asyncio.open_connection(sock=ours, limit=2**22))
-        if not isinstance(await solver.receive(), Ready):
-            raise ChildProcessError(f"the solver process ended with code {child.reap(1)} while loading the kernels")
-        log.info("solver ready", solver_pid=child.process.pid, seconds=round(time.monotonic() - started, 1))
-        return solver
+            command = python_module("workers.solver_main")
+            child = Tethered(command, signal.SIGKILL, stdin=theirs, env=solver_environment())
+        return cls(child, *await asyncio.open_connection(sock=ours, limit=2**22))
+
+    async def load(self, kind: str, *, cached_only: bool) -> bool:
+        """Loads a kind's kernels. Returns False if `cached_only` is set and they are not compiled yet."""
+        self.send(Load(kind, cached_only))
+        if not isinstance(answer := await self.receive(), Loaded):
+            raise ChildProcessError(f"the solver process ended with code {self._child.reap(1)} while loading kernels")
+        if answer.done:
+            self.kinds.add(kind)
+        return answer.done
+
+    @property
+    def pid(self) -> int:
+        return self._child.process.pid
 
     @property
     def alive(self) -> bool:

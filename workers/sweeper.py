@@ -6,32 +6,29 @@ import time
 import structlog
 from redis import RedisError
 
-from workers.broker import MESSAGE_LIST, Broker
 from workers.database import Database, milliseconds
 from workers.settings import Settings
+from workers.store import JobStore
+from workers.trouble import Trouble
 
 _INTERVAL_SECONDS = 0.5
-_SENDING_SECONDS = 1  # a job younger than this may have its message on the way
 
 log = structlog.get_logger()
 
 
-async def sweep_forever(database: Database, broker: Broker, settings: Settings) -> None:
-    reachable_since: float | None = time.monotonic()
+async def sweep_forever(database: Database, store: JobStore, settings: Settings) -> None:
+    """Also logs when jobs can no longer be stored, and when they can again."""
+    writable_since, known = time.monotonic(), None
     while True:
         try:
-            # No worker could renew its lease while Redis was away, so each first gets the time to.
-            if reachable_since is not None and time.monotonic() - reachable_since > settings.lease_seconds / 2:
+            await database.step("tidy", milliseconds(settings.keep_days * 86_400))
+            # No worker could renew its lease while Redis took no writes, so each first gets the time to.
+            if time.monotonic() - writable_since > settings.lease_seconds / 2:
                 await _reap_leases(database)
-            await _sweep(database, broker, settings)
-        except RedisError as error:
-            if reachable_since is not None:
-                log.warning("redis is away", reason=str(error))
-            reachable_since = None
-        else:
-            if reachable_since is None:
-                log.info("redis is back")
-                reachable_since = time.monotonic()
+        except RedisError:
+            writable_since = time.monotonic() + _INTERVAL_SECONDS
+        if (trouble := await store.trouble()) != known:
+            _report(known := trouble)
         await asyncio.sleep(_INTERVAL_SECONDS)
 
 
@@ -40,7 +37,8 @@ async def _reap_leases(database: Database) -> None:
         log.warning("lease ran out", job=job_id.decode(), status=status.decode())
 
 
-async def _sweep(database: Database, broker: Broker, settings: Settings) -> None:
-    for job_id in await database.step("take_unsent", MESSAGE_LIST, milliseconds(_SENDING_SECONDS)):
-        await broker.send(job_id.decode())
-    await database.step("expire", milliseconds(settings.keep_days * 86_400))
+def _report(trouble: Trouble | None) -> None:
+    if trouble is None:
+        log.info("jobs can be stored again")
+    else:
+        log.warning("jobs cannot be stored", cause=trouble.code, reason=trouble.message)

@@ -14,20 +14,23 @@ from contextlib import AbstractContextManager, suppress
 import structlog
 from redis import RedisError
 
-from solvers.registry import KINDS
 from workers.attempt import Attempt
-from workers.broker import Broker
+from workers.broker import MESSAGE_LIST, Broker
 from workers.census import announce_worker, worker_name
+from workers.compiler import Compiler
 from workers.database import Database
-from workers.events import Events
+from workers.events import Bell, Events
 from workers.lease import Lease
 from workers.logs import configure_logs
 from workers.settings import Settings, load_settings
-from workers.solver_process import SolverProcess
+from workers.store import JobStore
 from workers.supervisor import supervised
 from workers.sweeper import sweep_forever
 from workers.tether import Tethered, python_module
+from workers.warm_solver import WarmSolver
 from workers.webhooks import MAX_OPEN_CALLS, Courier
+
+_LOOK_EVERY_SECONDS = 0.5
 
 log = structlog.get_logger()
 
@@ -44,67 +47,85 @@ class _Worker:
         self._database = Database(settings.shared_redis_url())
         self._broker = Broker(settings.shared_redis_url())
         self._events = Events(self._database)
-        self._inbox: asyncio.Queue[tuple[str, threading.Event]] = asyncio.Queue()
+        self._changed = Bell()
+        """Rings when the kinds that the solver has loaded change."""
+        self._woken = Bell()
+        """Rings when there may be something to do: a message has come, or a kind's kernels are compiled."""
+        self._message: threading.Event | None = None
+        """Celery's thread waits on this while the worker answers its message."""
+        self._compiler = Compiler(self._database, self._woken.set)
+        self._solver = WarmSolver(self._compiler, self._changed.set)
 
     async def run(self) -> None:
         """Runs until it is cancelled or a part fails. The supervisor then starts a fresh process."""
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._events.run())
-                tasks.create_task(sweep_forever(self._database, self._broker, self._settings))
+                tasks.create_task(
+                    sweep_forever(self._database, JobStore(self._database, self._settings), self._settings)
+                )
                 tasks.create_task(Courier(self._database, self._events, self._settings).run())
-                solver = await SolverProcess.start()
+                tasks.create_task(self._announce())
+                tasks.create_task(self._compiler.run())
+                await self._solver.prepare()
                 tasks.create_task(self._consume())
-                await self._solve_jobs(solver)
+                await self._solve_jobs()
         finally:
             with suppress(RedisError, TimeoutError):
-                await asyncio.wait_for(announce_worker(self._database, 0), 1)
+                await asyncio.wait_for(announce_worker(self._database, 0, self._solver.loaded()), 1)
+
+    async def _announce(self) -> None:
+        while True:
+            with suppress(RedisError):
+                await announce_worker(self._database, self._settings.lease_seconds, self._solver.loaded())
+            await self._changed.rung(self._settings.lease_seconds / 5)
 
     async def _consume(self) -> None:
         loop = asyncio.get_running_loop()
 
-        def hand_over(job_id: str) -> None:
-            free_again = threading.Event()
-            loop.call_soon_threadsafe(self._inbox.put_nowait, (job_id, free_again))
-            free_again.wait()
+        def take(message: threading.Event) -> None:
+            self._message = message
+            self._woken.set()
 
-        celery = threading.Thread(target=self._broker.consume, args=(worker_name(), hand_over), daemon=True)
+        def wake() -> None:
+            loop.call_soon_threadsafe(take, answered := threading.Event())
+            answered.wait()
+
+        celery = threading.Thread(target=self._broker.consume, args=(worker_name(), wake), daemon=True)
         celery.start()
-        while celery.is_alive():
-            with suppress(RedisError):
-                await announce_worker(self._database, self._settings.lease_seconds)
-            await asyncio.sleep(self._settings.lease_seconds / 5)
+        while celery.is_alive():  # noqa: ASYNC110 - a thread's end cannot be awaited
+            await asyncio.sleep(1)
         raise ChildProcessError("the Celery worker ended")
 
-    async def _solve_jobs(self, solver: SolverProcess) -> None:
+    async def _solve_jobs(self) -> None:
+        """Takes a job for each message, and goes straight on to any that has none. An idle worker looks by itself."""
         while True:
-            job_id, free_again = await self._inbox.get()
-            if not solver.alive:
-                solver = await _replace(solver)
-            killed = await self._attempt(job_id, solver)
-            # Memory that one job left behind must not count against the next.
-            if killed or not solver.alive or solver.memory_mb() > self._settings.solver_memory_mb / 2:
-                solver = await _replace(solver)
-            free_again.set()
+            message, self._message = self._message, None
+            busy = await self._attempt()
+            while busy and not self._message:
+                busy = await self._attempt(MESSAGE_LIST)
+            if message:
+                message.set()
+            await self._woken.rung(_LOOK_EVERY_SECONDS)
 
-    async def _attempt(self, job_id: str, solver: SolverProcess) -> bool:
-        """Returns whether the solver process had to be killed."""
-        with self._events.watch(job_id) as bell:
-            started = time.monotonic()
-            try:
-                lease = await Lease.claim(self._database, job_id, self._settings.lease_seconds, KINDS)
-            except RedisError:  # the sweep sends the job again
-                return False
-            if lease is None:
-                return False
-            attempt = Attempt(lease, solver, bell, self._settings.solver_memory_mb)
+    async def _attempt(self, message_list: str | None = None) -> bool:
+        """Returns whether there was a job."""
+        settings, solver, started = self._settings, await self._solver.prepare(), time.monotonic()
+        caps = settings.max_running_jobs.values
+        try:
+            lease = await Lease.claim(self._database, settings.lease_seconds, solver.kinds, caps, message_list)
+        except RedisError:
+            return False
+        if lease is None:
+            return False
+        with self._events.watch(lease.job_id) as bell:
+            bell.set()  # a stop may have come since the claim
+            attempt = Attempt(lease, solver, bell, settings.solver_memory_mb)
             await attempt.run(started)
-            return attempt.killed_solver
-
-
-async def _replace(solver: SolverProcess) -> SolverProcess:
-    await solver.close()
-    return await SolverProcess.start()
+        # Memory that one job left behind must not count against the next.
+        if attempt.killed_solver or solver.memory_mb() > settings.solver_memory_mb / 2:
+            await solver.close()
+        return True
 
 
 async def _run_until_signalled(settings: Settings) -> int:

@@ -8,10 +8,11 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from redis import RedisError
 
 from app.metrics import exposition
-from app.problems import RETRY_SOON, ProblemError
+from app.problems import RETRY_SOON, ProblemError, unavailable
 from app.schemas import Health, answer, problem_answers
 from app.service import Shared
 from workers.census import take_census
+from workers.trouble import REDIS_UNAVAILABLE
 
 router = APIRouter(tags=["operations"])
 
@@ -24,9 +25,12 @@ async def get_health() -> Response:
 
 @router.get("/readyz", responses={200: answer("Ready", Health), **problem_answers(503)})
 async def get_readiness(service: Shared) -> Response:
-    """Redis answers, and at least one worker is live."""
-    if not (await take_census(service.database)).workers:
-        raise ProblemError(503, "no_worker", "No worker is live; one may be compiling its kernels.", (), RETRY_SOON)
+    """A new job can be stored, and at least one live worker has the kernels of every kind loaded."""
+    if trouble := await service.store.trouble():
+        raise unavailable(trouble)
+    if not (census := await take_census(service.database)).workers:
+        detail = "The workers are still loading or compiling kernels." if census.loading else "No worker is live."
+        raise ProblemError(503, "no_worker", detail, (), RETRY_SOON)
     return JSONResponse({"status": "ready"})
 
 
@@ -36,4 +40,5 @@ async def get_metrics(service: Shared) -> Response:
     census = None
     with suppress(RedisError):
         census = await take_census(service.database)
-    return Response(exposition(census), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    trouble = await service.store.trouble() if census else REDIS_UNAVAILABLE
+    return Response(exposition(census, trouble, service.settings.stored_budget), media_type=CONTENT_TYPE_PLAIN_0_0_4)

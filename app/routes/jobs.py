@@ -5,19 +5,20 @@ from functools import partial
 from typing import Annotated, Literal
 from urllib.parse import quote
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.auth import Client
-from app.documents.formats import FORMATS, formats_of
+from app.documents.formats import FORMATS, PlanFormat, formats_of
 from app.intake import in_process
 from app.problems import ProblemError
-from app.schemas import Job, JobPage, answer, plan_answer, problem_answers
-from app.service import Shared
+from app.schemas import BYTES, Job, JobPage, answer, document_answer, order_answer, problem_answers
+from app.service import Service, Shared
 from solvers.registry import KINDS
 from workers.record import Record, Status
 
 JOBS_PATH = "/v1/jobs"
 JSON = "application/json"
+_MEDIA_TYPES = [each.media_type for each in FORMATS.values() if each.writer]
 
 # How long a worker has to hand in its last plan. After that the job ends with the one on record.
 _STOP_SECONDS = 0.7
@@ -26,7 +27,7 @@ JobId = Annotated[str, Path(alias="id")]
 Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to hold on for the job's end")]
 KindName = Literal[*KINDS]  # type: ignore[valid-type]
 
-router = APIRouter(prefix=JOBS_PATH, tags=["jobs"], responses=problem_answers(401, 409, 422, 503))
+router = APIRouter(prefix=JOBS_PATH, tags=["jobs"], responses=problem_answers(401, 403, 409, 422, 503))
 _THE_JOB = {200: answer("The job", Job), **problem_answers(404)}
 
 
@@ -81,7 +82,7 @@ async def delete_job(service: Shared, client: Client, job_id: JobId) -> None:
 
 @router.get(
     "/{id}/order",
-    responses={200: answer("The order", *(kind.order for kind in KINDS.values())), **problem_answers(404)},
+    responses={200: order_answer(), **problem_answers(404)},
 )
 async def get_order(service: Shared, client: Client, job_id: JobId) -> Response:
     """The order as it was understood, with ids and defaults filled in."""
@@ -89,30 +90,49 @@ async def get_order(service: Shared, client: Client, job_id: JobId) -> Response:
 
 
 @router.get(
+    "/{id}/plan.json",
+    responses={200: answer("The plan", *(kind.plan for kind in KINDS.values())), **problem_answers(404)},
+)
+async def get_plan_json(service: Shared, client: Client, job_id: JobId) -> Response:
+    """The plan alone; while the job runs, the best so far."""
+    return Response(_plan_of(await service.job(job_id, client, "plan")), media_type=JSON)
+
+
+@router.get(
     "/{id}/plan.{format}",
-    responses={200: plan_answer(), **problem_answers(404)},
+    responses={200: document_answer("The plan", _MEDIA_TYPES), **problem_answers(404)},
 )
 async def get_plan(
+    request: Request,
     service: Shared,
     client: Client,
     job_id: JobId,
     name: Annotated[str, Path(alias="format", json_schema_extra={"enum": [*FORMATS]})],
 ) -> Response:
-    """The plan alone, as JSON, a drawing or a list; while the job runs, the best so far."""
+    """The plan as a drawing or a list; while the job runs, the best so far."""
     record = await service.job(job_id, client, "order", "plan")
     formats = formats_of(record.job.kind)
     if (wanted := formats.get(name)) is None:
         raise ProblemError(404, "format_not_found", f"This plan can be had as: {', '.join(formats)}.")
-    if record.order is None or record.plan is None:
+    return await _document(request, service, record, wanted, name)
+
+
+def _plan_of(record: Record) -> bytes:
+    if record.plan is None:
         raise ProblemError(409, "no_plan", f"The job has no plan; its status is {record.job.status}.")
-    if wanted.writer is None:
-        return Response(record.plan, media_type=wanted.media_type)
-    document = await in_process(partial(wanted.render, record.job.kind, record.order, record.plan), service.file_work)
+    return record.plan
+
+
+async def _document(request: Request, service: Service, record: Record, wanted: PlanFormat, name: str) -> Response:
+    assert record.order is not None
+    render = partial(wanted.render, record.job.kind, record.order, _plan_of(record))
+    document = await in_process(render, service.file_work)
     disposition = f"{'inline' if wanted.inline else 'attachment'}; {_file_name(record, name)}"
-    headers = {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff"}
-    if name != "pdf":  # the policy would keep a browser's PDF viewer from loading
+    headers = {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff", "Vary": "Accept"}
+    if wanted.media_type != "application/pdf":  # the policy would keep a browser's PDF viewer from loading
         headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"
-    return Response(document, headers=headers, media_type=wanted.media_type)
+    media_type = BYTES if request.headers.get("accept") == BYTES else wanted.media_type
+    return Response(document, headers=headers, media_type=media_type)
 
 
 def _file_name(record: Record, extension: str) -> str:

@@ -12,7 +12,7 @@ from app.importing.schema import ImportedOrder
 from app.importing.upload import read_upload
 from app.importing.vocabulary import LAYOUTS
 from app.intake import check_draft, digest_body, in_process, read_body, read_submission
-from app.problems import RETRY_SOON, ProblemError, bad_parameter
+from app.problems import RETRY_SOON, ProblemError, bad_parameter, unavailable
 from app.routes.jobs import JOBS_PATH, JSON, Wait, job_response
 from app.schemas import CHECK_REQUESTS, Job, answer, problem_answers, request_body, upload_body
 from app.service import Service, Shared
@@ -20,6 +20,7 @@ from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
 from workers.record import Record
 from workers.store import Submission
+from workers.trouble import DISK_FULL, NOT_REPLICATED, STORAGE_FULL
 
 IdempotencyKey = Annotated[
     str | None,
@@ -30,7 +31,8 @@ _LOCATION = {"headers": {"Location": {"description": "The job's address", "schem
 
 
 def kind_router(kind: Kind) -> APIRouter:
-    router = APIRouter(prefix=f"/v1/{kind.name}", tags=[kind.name], responses=problem_answers(400, 401, 413, 422, 503))
+    problems = problem_answers(400, 401, 403, 413, 422, 503)
+    router = APIRouter(prefix=f"/v1/{kind.name}", tags=[kind.name], responses=problems)
     _add_submit(router, kind)
     _add_check(router, kind)
     if kind.name in LAYOUTS:
@@ -55,7 +57,8 @@ def _add_submit(router: APIRouter, kind: Kind) -> None:
     ) -> Response:
         """Queues the order. Set `wait` to get the plan in the same call."""
         settings = service.settings
-        read = partial(read_submission, kind.name, settings.limits, settings.webhook_allowed_hosts)
+        longest = settings.max_time_limit.of(client)
+        read = partial(read_submission, kind.name, settings.limits, settings.webhook_allowed_hosts, longest)
         submission = await digest_body(request, settings.max_body_mb, read)
         base_url = settings.public_url or str(request.base_url).rstrip("/")
         record = await _admit(service, submission, client, key, base_url)
@@ -96,13 +99,19 @@ def _add_import(router: APIRouter, kind: Kind) -> None:
 
 
 async def _admit(service: Service, submission: Submission, client: str, key: str | None, base_url: str) -> Record:
-    limit = service.settings.max_queued_jobs
-    admission, job_id = await service.store.submit(submission, client, key, base_url + JOBS_PATH, limit)
-    if admission == "full":
-        raise ProblemError(429, "queue_full", f"The queue holds its limit of {limit:,} jobs.", (), RETRY_SOON)
+    settings = service.settings
+    admission, job_id = await service.store.submit(submission, client, key, base_url + JOBS_PATH)
+    if admission == "queue_full":
+        shared = ", counting the places that it keeps for other clients" * (len(settings.clients) > 1)
+        detail = f"The queue holds its limit of {settings.max_queued_jobs:,} jobs{shared}."
+        raise ProblemError(429, admission, detail, (), RETRY_SOON)
+    if admission in ("storage_full", "disk_full"):
+        raise unavailable(STORAGE_FULL if admission == "storage_full" else DISK_FULL)
     if admission == "conflict":
         detail = f"this Idempotency-Key was used for job {job_id}, with another body"
         raise bad_parameter("idempotency_key_reused", "Idempotency-Key", detail)
+    if settings.redis_replicas and not await service.database.replicated(settings.redis_replicas):
+        raise unavailable(NOT_REPLICATED)
     record = await service.job(job_id, client, "plan")
     if admission == "created":
         service.send_soon(job_id)

@@ -5,10 +5,10 @@ from typing import Any
 
 from fastapi import FastAPI, Response
 from fastapi.responses import HTMLResponse, JSONResponse
-from fastapi.staticfiles import StaticFiles
 
 from app.documents.formats import formats_of
 from app.importing.vocabulary import LAYOUTS
+from app.routes.static import ALWAYS_ASK, FreshFiles
 from app.service import Shared
 from solvers.core.kind import Kind
 from solvers.registry import KINDS
@@ -21,14 +21,14 @@ def add_page(app: FastAPI) -> None:
 
     @app.get("/", include_in_schema=False)
     async def home() -> Response:
-        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY})
+        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY, **ALWAYS_ASK})
 
     @app.get("/page/setup.json", include_in_schema=False)
     async def setup(service: Shared) -> Response:
         kinds = {name: _describe(kind) for name, kind in KINDS.items()}
-        return JSONResponse({"needs_key": bool(service.settings.api_keys), "kinds": kinds})
+        return JSONResponse({"needs_key": bool(service.settings.api_keys), "kinds": kinds}, headers=ALWAYS_ASK)
 
-    app.mount("/page", StaticFiles(packages=[("app", "page")]))
+    app.mount("/page", FreshFiles(packages=[("app", "page")]))
 
 
 def _describe(kind: Kind) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.staticfiles import StaticFiles
+
+from app.routes.static import FreshFiles
 
 
 def add_swagger_ui(app: FastAPI) -> None:
@@ -22,4 +23,4 @@ def add_swagger_ui(app: FastAPI) -> None:
             },
         )
 
-    app.mount("/docs/assets", StaticFiles(packages=[("fastapi_swagger", "resources")]))
+    app.mount("/docs/assets", FreshFiles(packages=[("fastapi_swagger", "resources")]))

@@ -1,14 +1,19 @@
 """How the kernels are compiled and cached. Importing this loads Numba, so the API process must not."""
 
+import os
 import re
-from collections.abc import Callable
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit
+from numba.core import event
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -27,7 +32,14 @@ def compiled(**options: Any) -> Callable[[FunctionT], FunctionT]:
 
     def compile_(function: FunctionT) -> FunctionT:
         function.__qualname__ += f"_{_digest(function.__module__)}"
-        return cast(FunctionT, njit(cache=True, nogil=True, **options)(function))
+        made = njit(nogil=True, **options)(function)
+        try:
+            made.enable_caching()
+        except RuntimeError:  # Numba can write neither beside the source nor in a home folder
+            with suppress(OSError, RuntimeError):  # with nowhere at all to write, each process compiles for itself
+                config.CACHE_DIR = _private_temporary_folder()  # type: ignore[attr-defined]
+                made.enable_caching()
+        return cast(FunctionT, made)
 
     return compile_
 
@@ -49,6 +61,35 @@ def inlined(function: FunctionT) -> FunctionT:
 def plain(value: int) -> int:
     """Makes a constant that kernels can pass on. Given a Python integer, Numba compiles the callee anew for it."""
     return cast(int, np.int64(value))
+
+
+class NotCachedError(Exception):
+    """A kernel would have to be compiled."""
+
+
+class _Refusal(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        raise NotCachedError
+
+    def on_end(self, _: event.Event) -> None:
+        """Numba also reports the end of the compilation that was refused."""
+
+
+@contextmanager
+def cached_only() -> Iterator[None]:
+    """Within this block, a kernel that is not in the cache raises `NotCachedError` and is not compiled."""
+    with event.install_listener("numba:compile", _Refusal()):
+        yield
+
+
+def _private_temporary_folder() -> str:
+    """The cache holds code, so nobody else may be able to write in its folder."""
+    folder = Path(tempfile.gettempdir(), f"offcut-kernels-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(folder)
+    return str(folder)
 
 
 @cache

@@ -11,6 +11,8 @@ from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, BLANK_IS_NONE, NUMERIC, Name, OptionalName, Record, Share
 from solvers.core.lengths import UnitName
 
+DEFAULT_PRIORITY = 5
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -63,6 +65,8 @@ class Options(Record):
     """Seconds from the job's start, model building included."""
     gap: Share = 0
     """Stop once the plan's `gap` is at most this: 0.01 is one percent."""
+    patience: Annotated[float, Field(gt=0, le=3600), NUMERIC] | None = None
+    """Stop after so many seconds without a better plan."""
     seed: Annotated[int, Field(ge=0, lt=2**53), NUMERIC] = 0
     """A run that the clock did not cut short gives the same plan again."""
 
@@ -79,6 +83,8 @@ class Order(Record):
     """The caller's order number; echoed and searchable."""
     webhook_url: Annotated[Annotated[str, Field(max_length=2000)] | None, BLANK_IS_NONE] = None
     """Called when the job ends."""
+    priority: Annotated[int, Field(ge=0, le=10), NUMERIC] = DEFAULT_PRIORITY
+    """Among your queued jobs, those with a higher priority start first."""
     allow_unmet: bool = False
     """When not everything can be made, make the most and list the rest in `unmet`."""
     options: Options = Options()

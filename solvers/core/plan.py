@@ -1,5 +1,7 @@
 """What the plans of all kinds share, and a checker's answer."""
 
+from typing import Any
+
 from pydantic import BaseModel, ConfigDict
 
 from solvers.core.fields import Record
@@ -7,11 +9,9 @@ from solvers.core.lengths import UnitName
 
 
 class Result(BaseModel):
-    """A frozen part of an answer, in which every field is always present."""
+    """A frozen part of an answer. A field that a later version adds needs a default, since stored plans lack it."""
 
-    model_config = ConfigDict(
-        frozen=True, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
-    )
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
 
 class Draft(Record):
@@ -20,8 +20,14 @@ class Draft(Record):
     model_config = ConfigDict(extra="ignore")
 
 
+def _require_shared_fields(schema: dict[str, Any]) -> None:
+    schema["required"] = list(dict.fromkeys([*Plan.model_fields, *schema["required"]]))
+
+
 class Plan(Result):
     """The fields of every plan."""
+
+    model_config = ConfigDict(json_schema_extra=_require_shared_fields)
 
     kind: str
     unit: UnitName

@@ -19,7 +19,7 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 OrderT = TypeVar("OrderT", bound=Order)
 
 # No rule of a shop depends on these, so the rules can be applied while one of them is faulty.
-_INCIDENTAL = ("options", "reference", "webhook_url")
+_INCIDENTAL = ("options", "priority", "reference", "webhook_url")
 _OBJECTS_BESIDE_LINES = 10
 # A line's list of up to this many plain values, such as diameters, adds no lines.
 _SHORT_LIST = 100

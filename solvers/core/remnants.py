@@ -11,7 +11,7 @@ from solvers.core.phrasing import some
 
 def remnant_ids(order: Order, remnants: object) -> Iterator[str]:
     """Ids for a plan's new remnants. They hold a digest of the order, so they differ from those of other plans."""
-    content = order.model_dump_json(exclude={"webhook_url", "options"}, exclude_defaults=True)
+    content = order.model_dump_json(exclude={"webhook_url", "priority", "options"}, exclude_defaults=True)
     digest = hashlib.sha256(f"{content}{remnants}".encode()).hexdigest()[:8]
     return (f"R-{digest}-{number}" for number in count(1))
 

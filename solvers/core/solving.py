@@ -16,4 +16,4 @@ def solve_alone(
     """Validates the order and loads the kernels before the clock starts."""
     understood = read_order(model, dict(order) if isinstance(order, Mapping) else order, Limits())
     warm_up()
-    return search(understood, Run(understood.options.time_limit))
+    return search(understood, Run(understood.options.time_limit, patience=understood.options.patience))

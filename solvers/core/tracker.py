@@ -74,6 +74,7 @@ class Tracker(Generic[SolutionT, PlanT]):
         """Keeps the solution if its score, (unmet demand, objective, *preferences), is the least so far."""
         if self._best is None or score < self._best[0]:
             self._best = score, solution
+            self.run.note_better_plan()
 
     def raise_bound(self, bound: float, unmet: int = 0) -> None:
         """Takes two proved bounds.

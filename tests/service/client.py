@@ -26,6 +26,7 @@ def _hold_against_schema(response):
                 media_type = response.headers["content-type"].split(";")[0]
                 body = response.json() if media_type.endswith("json") else response.text
                 validate(documented["content"][media_type]["schema"], body)
+            return  # a fixed path comes before a template that also matches it
 
 
 class Client(httpx.Client):

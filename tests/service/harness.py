@@ -22,6 +22,7 @@ from workers.tether import Tethered
 
 OFFCUT = str(Path(sys.executable).with_name("offcut"))
 COMPILE_SECONDS = 300
+SHOP_SECRETS = [f"whsec_{letter * 32}" for letter in "NO"]
 
 # Three bars: two hold three pieces each, and the third holds the seventh.
 SMALL = {"stock": [{"id": "S", "length": 6000, "cost": 10}], "pieces": [{"id": "B", "length": 2000, "quantity": 7}]}
@@ -41,7 +42,7 @@ def endless(time_limit=120, **more):
     } | more
 
 
-def until(condition, seconds=30):
+def until(condition, seconds=60):
     """The condition's first true value."""
     started = time.monotonic()
     while not (value := condition()):
@@ -129,12 +130,13 @@ class SharedRedis:
     password = "p@ss/w:rd"
 
     def __init__(self, folder):
-        self._folder, self._port = folder, free_port()
-        self.url = f"redis://:p%40ss%2Fw%3Ard@127.0.0.1:{self._port}/3"
+        folder.mkdir(exist_ok=True)
+        self._folder, self.port = folder, free_port()
+        self.url = f"redis://:p%40ss%2Fw%3Ard@127.0.0.1:{self.port}/3"
         self.client = Redis.from_url(self.url)
 
     def __enter__(self):
-        options = ["--bind", "127.0.0.1", "--port", str(self._port), "--requirepass", self.password]
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--requirepass", self.password]
         command = [
             str(get_binary_path()),
             *options,
@@ -142,6 +144,8 @@ class SharedRedis:
             "yes",
             "--appendfsync",
             "always",
+            "--repl-diskless-sync-delay",
+            "0",
             "--logfile",
             "log",
         ]
@@ -168,11 +172,12 @@ class Call:
 class Receiver(ThreadingHTTPServer):
     """Answers with the given statuses in turn, then with 204. `None` holds the call open until the test ends."""
 
-    def __init__(self, statuses=(), tls=None, port=0):
+    def __init__(self, statuses=(), tls=None, port=0, headers=()):
         super().__init__(("127.0.0.1", port), _Handler)
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.statuses, self.calls, self.closing = list(statuses), [], threading.Event()
+        self.answer_headers = {"Location": "/elsewhere", **dict(headers)}
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
         threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
 
@@ -191,7 +196,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.closing.wait()
             return
         self.send_response(status)
-        self.send_header("Location", "/elsewhere")
+        for name, value in self.server.answer_headers.items():
+            self.send_header(name, value)
         self.end_headers()
 
     def log_message(self, *_):

@@ -30,6 +30,19 @@ def test_a_solver_that_died_while_idle_costs_the_next_job_nothing(witness, serve
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
 
 
+def test_the_service_is_not_ready_while_its_only_worker_loads_kernels_again(erp, served):
+    old = served.warm_solver()
+    old.kill()
+    (new,) = until(lambda: [each for each in served.family("workers.solver_main") if each != old])
+    new.suspend()
+    try:
+        until(lambda: not erp.answers("/readyz"))
+        assert "loading" in erp.get("/readyz").json()["detail"]
+        assert (erp.metric("offcut_workers"), erp.metric("offcut_workers_loading")) == (0, 1)
+    finally:
+        new.resume()
+
+
 def test_a_solver_that_overruns_is_killed_and_its_plan_kept(witness, served):
     solver = served.warm_solver()
     witness.planned(witness.submit(endless(time_limit=2)))

@@ -53,7 +53,7 @@ def test_delete_leaves_nothing_of_a_job(idle, redis):
     idle.stop(job_id)
     idle.delete(f"/v1/jobs/{job_id}")
     left = {key for key in redis.client.scan_iter() if not key.startswith(b"offcut:celery:")}
-    assert left == {b"offcut:client:default:serial", b"offcut:counters"}
+    assert left == {b"offcut:client:default:serial", b"offcut:counters", b"offcut:stored"}
 
 
 def test_more_waiters_than_threads_or_connections_all_hear_of_the_end(idle):
@@ -74,7 +74,7 @@ def test_the_plan_comes_as_json_only_and_only_when_there_is_one(erp, idle):
 
 def test_the_order_as_understood_can_be_sent_again(idle):
     understood = idle.get(f"/v1/jobs/{idle.submit()}/order").json()
-    assert understood["options"] == {"method": "auto", "time_limit": 10, "gap": 0, "seed": 0}
+    assert understood["options"] == {"method": "auto", "time_limit": 10, "gap": 0, "patience": None, "seed": 0}
     assert idle.get(f"/v1/jobs/{idle.submit(understood)}/order").json() == understood
 
 

@@ -51,6 +51,12 @@ def test_metrics_count_jobs_and_requests_by_route(idle):
     assert idle.metric(sample) == before + 1
 
 
+def test_counters_start_at_zero(idle):
+    lines = idle.get("/metrics").text.splitlines()
+    assert 'offcut_jobs_ended_total{kind="plates",status="failed"} 0.0' in lines
+    assert {'offcut_webhook_attempts_total{outcome="failed"} 0.0', "offcut_jobs_requeued_total 0.0"} <= set(lines)
+
+
 def test_the_log_is_json_and_a_path_cannot_break_a_line(erp, served):
     erp.get("/v1/jobs/a%0Ab%1B")
     (event,) = until(lambda: served.events("request", path="/v1/jobs/a\nb\x1b"))
@@ -71,7 +77,7 @@ import json, sys, app.cli, app.server
 from app.intake import *
 app.server.create_app().openapi()
 for name, kind in KINDS.items():
-    read_submission(name, Limits(), AllowedHosts(), json.dumps(kind.example).encode())
+    read_submission(name, Limits(), AllowedHosts(), 3600, json.dumps(kind.example).encode())
     check_draft(name, Limits(), json.dumps({"order": kind.example, "plan": kind.example_draft}).encode())
 heavy = {"numba", "llvmlite", "pyscipopt", "highspy", "reportlab", "openpyxl", "xlsxwriter", "ezdxf"}
 print(sorted(heavy & set(sys.modules)))

@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from solvers.registry import KINDS
-from workers.kernels import warm_up
+from workers.kernels import compile_kind
 from workers.messages import Ending, Solve
 from workers.solver_main import Search
 
@@ -14,7 +13,7 @@ ORDER = {"stock": [{"length": 10, "cost": 1}], "pieces": [{"length": length} for
 
 
 def attempt(method, earlier_plan=None):
-    warm_up([KINDS["beams"]])
+    compile_kind("beams")
     sent = []
     order = json.dumps(ORDER | {"options": {"method": method}}).encode()
     assert Search(Solve("beams", order, earlier_plan, 10, 0), sent.append).solve() == Ending()

@@ -13,7 +13,8 @@ from tests.service.client import Client
 from tests.service.harness import Offcut, endless, free_port, is_gone, run_offcut, until
 from tests.service.witness import Witness
 from workers.embedded import embedded_redis
-from workers.settings import Settings, SetupError
+from workers.errors import SetupError
+from workers.settings import Settings
 
 
 def end(offcut, number):
@@ -36,7 +37,7 @@ def kill_every_process(offcut):
 
 
 def generated_secret(folder):
-    return find_webhook_secret(Settings(data_dir=folder, redis_url=None, webhook_secret=None))
+    return find_webhook_secret(Settings(data_dir=folder, redis_url=None, webhook_secret=()))
 
 
 def test_jobs_outlive_ctrl_c_and_sigkill_and_no_process_does(tmp_path):

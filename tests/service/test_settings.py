@@ -8,7 +8,8 @@ from kombu import Connection
 
 from solvers.core.order import Limits
 from workers.broker import connection_options
-from workers.settings import SetupError, load_settings, unknown_variables, variables
+from workers.errors import SetupError
+from workers.settings import load_settings, unknown_variables, variables
 
 
 @pytest.fixture
@@ -55,7 +56,12 @@ def test_the_data_folder_does_not_depend_on_where_offcut_starts(load, monkeypatc
         *(("api_keys", keys) for keys in ("hunter2", "a:hunter2,b:hunter2", "a:", ",", "a b:hunter2")),
         *(("redis_url", url) for url in ("hunter2", "redis://", "redis://:hunter2/x@host", "http://hunter2")),
         *(("webhook_allowed_hosts", hosts) for hosts in ("http://erp", "erp:80", "*", "1.2.3.999", "a_☃")),
-        ("webhook_secret", "hunter2"),
+        *(("webhook_secret", secrets) for secrets in ("hunter2", f"whsec_{'A' * 32},erp:hunter2")),
+        *(("max_running_jobs", caps) for caps in ("0", "1.5", "erp:", "1,2", "hunter2")),
+        ("max_time_limit", "erp:inf"),
+        ("cors_origins", "hunter2.test"),
+        ("allowed_hosts", "http://erp"),
+        ("webhook_ca_file", __file__),
         ("public_url", "offcut.test"),
         ("keep_days", "nan"),
         ("log_level", "loud"),
@@ -65,6 +71,13 @@ def test_a_bad_value_is_refused_by_name_and_not_quoted(load, name, value):
     with pytest.raises(SetupError, match=f"^OFFCUT_{name.upper()}: ") as caught:
         load(**{name: value})
     assert "hunter2" not in str(caught.value)
+
+
+def test_a_cap_for_a_client_without_a_key_is_refused(load):
+    caps = load(api_keys="erp:1,shop:2", max_time_limit="60, erp:600").max_time_limit
+    assert (caps.of("erp"), caps.of("shop")) == (600, 60)
+    with pytest.raises(SetupError, match="OFFCUT_MAX_RUNNING_JOBS: names a client"):
+        load(max_running_jobs="epr:1")
 
 
 def test_celery_reads_a_url_as_redis_py_does(load):

@@ -14,14 +14,16 @@ from app.order_files import OrderFiles
 from app.solve import solve_file
 from solvers.core.order import Limits
 from tests.service.harness import OFFCUT, SMALL, endless, environment, run_offcut
-from workers.settings import SetupError
+from workers.errors import SetupError
+from workers.kernels import compile_kind
 
 
 def test_flags_replace_the_orders_options_and_the_plan_is_saved(tmp_path):
+    compile_kind("beams")
     order, plan = tmp_path / "an order.json", tmp_path / "plan.JSON"
     order.write_text(json.dumps(SMALL | {"options": {"method": "exact"}}), encoding="utf-16")
     result = run_offcut("solve", "beams", order, "--method", "greedy", "-o", plan)
-    assert result.returncode == 0
+    assert (result.returncode, result.stderr) == (0, "")  # no word of compiling, since the kernels are cached
     assert result.stdout.startswith("beams: objective 30")
     saved = json.loads(plan.read_text())
     assert (saved["method"], saved["objective"]) == ("greedy", 30)

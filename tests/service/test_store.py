@@ -8,30 +8,10 @@ import pytest
 
 from tests.service.client import Client, problem
 from tests.service.harness import SMALL, Offcut, until
-from workers.broker import MESSAGE_LIST
-from workers.database import Database
-from workers.lease import Lease
 from workers.messages import Ending, Findings
+from workers.record import FORMAT
 
 HOOKED = SMALL | {"webhook_url": "http://127.0.0.1/never-called"}
-
-
-@pytest.fixture
-def run():
-    with asyncio.Runner() as runner:
-        yield runner.run
-
-
-@pytest.fixture
-def database(redis, run):
-    database = Database(redis.url)
-    yield database
-    run(database.close())
-
-
-@pytest.fixture
-def claim(database, run):
-    return lambda job_id, seconds=60, kinds=("beams",): run(Lease.claim(database, job_id, seconds, kinds))
 
 
 def progress(seconds):
@@ -39,16 +19,16 @@ def progress(seconds):
 
 
 def test_a_job_is_claimed_once_and_only_by_a_worker_that_knows_its_kind(idle, claim):
-    job_id = idle.submit()
-    assert claim(job_id, kinds=["plates"]) is None
-    assert claim(job_id).time_limit == 10
-    assert claim(job_id) is None
+    idle.submit()
+    assert claim(kinds=["plates"]) is None
+    assert claim().time_limit == 10
+    assert claim() is None
 
 
 def test_a_lease_that_has_passed_on_can_write_nothing(idle, claim, run):
     job_id = idle.submit()
-    stale = claim(job_id, seconds=0)
-    current = until(lambda: claim(job_id))
+    stale = claim(seconds=0)
+    current = until(claim)
     assert run(current.beat(progress(2))) == "running"
     late = [stale.beat(progress(1)), stale.finish(progress(1), Ending()), stale.release(progress(1), crashed=True)]
     assert [run(write) for write in late] == ["lost"] * 3
@@ -61,7 +41,7 @@ def test_a_lease_that_has_passed_on_can_write_nothing(idle, claim, run):
 def test_only_crashes_count_and_the_third_fails_a_job_without_a_plan(idle, claim, run):
     job_id = idle.submit()
     crashes = [False, True, False, True, False, True]
-    assert [run(claim(job_id).release(Findings(), crashed=crashed)) for crashed in crashes] == [
+    assert [run(claim().release(Findings(), crashed=crashed)) for crashed in crashes] == [
         *["queued"] * 5,
         "failed",
     ]
@@ -71,18 +51,10 @@ def test_only_crashes_count_and_the_third_fails_a_job_without_a_plan(idle, claim
 
 def test_a_stop_holds_when_both_its_api_and_the_worker_die(idle, claim, database, run):
     job_id = idle.submit()
-    lease = claim(job_id)
+    lease = claim()
     run(database.step("stop", job_id, 0))
     assert run(replace(lease, seconds=0).beat(Findings())) == "stop"
     assert idle.ended(job_id)["status"] == "cancelled"
-
-
-def test_a_lost_message_is_sent_again_and_a_waiting_one_is_not(idle, redis, database, run):
-    lost, _ = idle.submit(), idle.submit()
-    assert lost.encode() in redis.client.rpop(MESSAGE_LIST)
-    until(lambda: redis.client.llen(MESSAGE_LIST) == 2)
-    assert lost.encode() in redis.client.lindex(MESSAGE_LIST, 0)
-    assert run(database.step("take_unsent", MESSAGE_LIST, 0)) == []
 
 
 def test_a_webhook_whose_sender_died_is_taken_again_and_given_up_after_its_window(idle, database, run):
@@ -103,7 +75,7 @@ def test_ended_jobs_expire_unless_a_webhook_is_owed(idle, redis, tmp_path):
 
 def test_a_stored_plan_is_served_without_validation(idle, claim, run):
     job_id = idle.submit()
-    run(claim(job_id).finish(Findings(plan=b'{"retired_field": 1.50}'), Ending()))
+    run(claim().finish(Findings(plan=b'{"retired_field": 1.50}'), Ending()))
     idle.event_hooks = {}
     assert idle.get(f"/v1/jobs/{job_id}/plan.json").content == b'{"retired_field": 1.50}'
     assert idle.job(job_id)["plan"] == {"retired_field": 1.5}
@@ -111,11 +83,15 @@ def test_a_stored_plan_is_served_without_validation(idle, claim, run):
 
 def test_a_newer_format_is_refused_and_left_alone(idle, redis, claim):
     job_id = idle.submit()
-    redis.client.hset(f"offcut:job:{job_id}", "format", 2)
+    redis.client.hset(f"offcut:job:{job_id}", "format", FORMAT + 1)
     for method in ("GET", "DELETE"):
-        assert "format 2" in problem(idle.request(method, f"/v1/jobs/{job_id}"), 409, "newer_format")["detail"]
-    assert claim(job_id) is None
+        refusal = problem(idle.request(method, f"/v1/jobs/{job_id}"), 409, "newer_format")
+        assert f"format {FORMAT + 1}" in refusal["detail"]
+    assert claim() is None
     assert redis.client.hget(f"offcut:job:{job_id}", "status") == b"queued"
+    readable = idle.submit()
+    assert idle.ids() == [readable]
+    assert claim().job_id == readable
 
 
 @pytest.mark.parametrize("turns", range(1, 8))

@@ -2,13 +2,15 @@
 
 import base64
 import ssl
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 
 import pytest
-from standardwebhooks import Webhook
+from standardwebhooks import Webhook, WebhookVerificationError
 
-from tests.service.client import OPENAPI, validate
-from tests.service.harness import SMALL, Receiver, endless, free_port, until
-from workers.webhooks import retry_delay
+from tests.service.client import OPENAPI, Client, validate
+from tests.service.harness import SHOP_SECRETS, SMALL, Receiver, endless, free_port, run_offcut, until
+from workers.webhooks import asked_delay, retry_delay
 
 
 def submit(client, url, **more):
@@ -86,6 +88,35 @@ def test_the_certificate_must_be_for_the_name_and_not_the_pinned_address(erp, au
             assert receiver.calls[0].headers["host"] == f"localhost:{receiver.server_port}"
         else:
             assert "CERTIFICATE_VERIFY_FAILED" in first_error(erp, job_id)["last_error"]
+
+
+def test_a_private_authority_is_added_to_the_public_ones(erp, public_authority):
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    public_authority.issue_cert("localhost").configure_cert(tls)
+    with Receiver(tls=tls) as receiver:
+        assert settled(erp, submit(erp, f"https://localhost:{receiver.server_port}/hook"))["status"] == "delivered"
+
+
+def test_a_client_with_a_new_and_an_old_secret_is_signed_with_both_and_no_other(erp, served, secret):
+    with Client(served.url, "shop-key-4567") as shop, Receiver() as receiver:
+        settled(shop, job_id := submit(shop, receiver.url))
+        shop.erase_all()
+    (call,) = receiver.calls
+    assert [Webhook(own).verify(call.body, call.headers)["data"]["id"] for own in SHOP_SECRETS] == [job_id] * 2
+    with pytest.raises(WebhookVerificationError):
+        Webhook(secret).verify(call.body, call.headers)
+    assert run_offcut("webhook-secret", "--client", "shop", **served.settings).stdout.strip() == SHOP_SECRETS[0]
+
+
+def test_the_next_attempt_waits_for_retry_after(erp):
+    with Receiver([429], headers={"Retry-After": "7200"}) as receiver:
+        state = first_error(erp, submit(erp, receiver.url))
+    assert datetime.fromisoformat(state["next_attempt_at"]) > datetime.now(UTC) + timedelta(hours=1.9)
+
+
+def test_retry_after_may_be_a_date_and_nonsense_is_passed_over():
+    assert 3000 < asked_delay(format_datetime(datetime.now(UTC) + timedelta(hours=1), usegmt=True)) <= 3600
+    assert {asked_delay(text) for text in ("", "soon", "-5", "nan", "9" * 400, "Sun, 06 Nov 1994 08:49:37 GMT")} == {0}
 
 
 def test_credentials_reach_the_receiver_and_never_the_log(erp, served, secret):

@@ -1,5 +1,11 @@
 -- The webhooks that are owed. Each receiver has its own outbox, so a slow one delays only itself.
 
+-- The secret that is kept in Redis. The first caller's `fresh` one becomes it.
+function steps.webhook_secret(fresh)
+  call('SET', PREFIX .. 'webhook-secret', fresh, 'NX')
+  return call('GET', PREFIX .. 'webhook-secret')
+end
+
 -- Takes due deliveries and hides each for `duration`; if its sender dies, it falls due again.
 -- The last arguments are pairs of a receiver and the number of calls that this sender has open to it.
 function steps.take_webhooks(room, per_receiver, duration, ...)

@@ -1,5 +1,7 @@
 """What the tracker reports, and what it refuses to."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from benchmarks.beam_orders import workshop
@@ -64,3 +66,14 @@ def test_the_report_keeps_a_users_text_from_the_terminal():
     report = describe(BEAMS.solve(order, Run(60)))
     assert report.startswith("beams: objective 100, optimal")
     assert "a\\x1b[2Jb" in report
+
+
+def test_patience_counts_from_the_latest_better_plan(monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr("solvers.core.run.time", clock)
+    now = 0
+    tracked, expired = Tracker(Run(1000, patience=5), 0, None, None), []
+    for now, objective in ((50, 10), (54, 9), (58, 9), (60, 8)):  # noqa: B007
+        tracked.offer("solution", (0, objective))
+        expired.append(tracked.run.expired)
+    assert expired == [False, False, False, True]
