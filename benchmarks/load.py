@@ -21,6 +21,7 @@ from benchmarks.beam_orders import endless
 from benchmarks.measuring import Order, percentiles, print_table
 from benchmarks.pallet_orders import warehouse
 from benchmarks.serving import Served, serving
+from benchmarks.soak import soak
 from solvers.registry import KINDS
 
 CLIENTS = 50
@@ -78,14 +79,7 @@ async def churn(served: Served, count: int, kill_every: float) -> bool:
     times = [f"{each:.1f}" for each in percentiles(seconds)]
     row = [len(kills), f"{planned:,} of {count:,}", again, f"{rate:.1f}", *times, f"{memory / 1000:.1f}"]
     print_table([*header, "Redis, kB a job"], [row])
-    return planned == count == _ends(served)
-
-
-def _ends(served: Served) -> int:
-    """As the service counted them, so that a job that ended twice shows."""
-    with served.client() as client:
-        lines = client.get("/metrics").text.splitlines()
-    return sum(round(float(line.split()[-1])) for line in lines if line.startswith("offcut_jobs_ended_total{"))
+    return planned == count == served.jobs_ended()
 
 
 async def busy(served: Served, workers: int, seconds: float) -> bool:
@@ -157,7 +151,12 @@ def main() -> int:
     churning.add_argument("--jobs", type=int, default=2000)
     churning.add_argument("--kill-every", type=float, default=5, help="seconds; 0 kills none")
     names.add_parser("busy", help=busy.__doc__).add_argument("--seconds", type=float, default=20)
+    soaking = names.add_parser("soak", help=soak.__doc__)
+    soaking.add_argument("--jobs", type=int, default=20_000)
+    soaking.add_argument("--kill-every", type=float, default=15, help="seconds; a worker and Redis take turns")
     arguments = parser.parse_args()
+    if arguments.name == "soak":
+        return 0 if soak(arguments.workers, arguments.jobs, arguments.kill_every) else 1
     gc.freeze()  # the clients' own pauses would count as the service's
     with serving(arguments.workers, api_keys=KEYS) as served:
         if arguments.name == "churn":

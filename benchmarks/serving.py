@@ -42,6 +42,12 @@ class Served:
         with socket_url(self.folder) as url, Redis.from_url(url) as redis:
             return int(redis.info("memory")["used_memory"])
 
+    def jobs_ended(self) -> int:
+        """As the service counted them, so that a job that ended twice shows."""
+        with self.client() as client:
+            lines = client.get("/metrics").text.splitlines()
+        return sum(round(float(line.split()[-1])) for line in lines if line.startswith("offcut_jobs_ended_total{"))
+
     def await_workers(self, count: int) -> None:
         with self.client() as client:
             while self.process.status() != psutil.STATUS_ZOMBIE:
@@ -53,18 +59,23 @@ class Served:
 
 
 @contextmanager
-def serving(workers: int, **settings: object) -> Iterator[Served]:
-    """Yields once every worker is ready. The settings are named as their variables are, without the prefix."""
+def serving(workers: int, *, wait: bool = True, cache: str | None = None, **settings: object) -> Iterator[Served]:
+    """With `wait`, yields once every worker is ready. `cache` is a folder for the kernels in place of the usual one.
+
+    The settings are named as their variables are, without the prefix.
+    """
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port = listener.getsockname()[1]
     with tempfile.TemporaryDirectory(prefix="offcut-") as folder, (Path(folder) / "log").open("wb") as log:
         settings |= {"data_dir": folder, "host": "127.0.0.1", "port": port, "workers": workers}
         environment = {name: value for name, value in os.environ.items() if not name.startswith(PREFIX)}
         environment |= {PREFIX + name.upper(): str(value) for name, value in settings.items()}
+        environment |= {"NUMBA_CACHE_DIR": cache} if cache else {}
         child = Tethered([str(Path(sys.executable).with_name("offcut")), "serve"], env=environment, stderr=log)
         try:
             served = Served(f"http://127.0.0.1:{port}", Path(folder), psutil.Process(child.process.pid))
-            served.await_workers(workers)
+            if wait:
+                served.await_workers(workers)
             yield served
         finally:
             child.ask_to_end()
