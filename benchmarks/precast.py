@@ -1,46 +1,69 @@
 """Precast benchmarks. Run as `python -m benchmarks.precast NAME`."""
 
 import argparse
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
+from benchmarks.measuring import Measurement, Rows, measure, named_files, peak_memory_mb, print_table
 from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, published
-from solvers import SolveError
 from solvers.precast import PrecastOrder
 from solvers.precast.bounds import least_value
 from solvers.precast.instance import instance_of
 
 METHODS = {
-    "auto": {"method": "auto"},
     "exact": {"method": "exact"},
     "genetic": {"method": "genetic"},
     **{name: {"method": "relax_and_fix", "strategy": name} for name in ("rf1", "rf2", "rf3")},
 }
+# Table 14 of Araújo, Bonates and Prata: by the number of types, the plans found out of 10 and their mean deviation.
+TABLE_14 = {
+    "exact": {1: (10, 8.59), 2: (10, 14.76), 3: (10, 8.33), 4: (7, 11.09), 5: (3, 17.2), 6: (4, 22.74), 7: (3, 20.01)},
+    "genetic": {types: (10, mean) for types, mean in enumerate((11.97, 20.35, 14.53, 17.27, 18.48, 18.31, 20.62), 1)},
+    "rf1": {1: (10, 16.7), 2: (5, 31.21), 4: (1, 19.1)},
+    "rf2": {1: (10, 9.71), 2: (10, 25.86), 4: (2, 16.81)},
+    "rf3": {1: (10, 14.13), 2: (3, 15.88), 4: (1, 18.42)},
+}
+PAPER_COLUMNS = [
+    "Types", "Proved", "Deviation", "Mean, s", "Longest, s",
+    "Paper: CPLEX plans", "Paper: CPLEX deviation", "Paper: GA deviation",
+]  # fmt: skip
+METHOD_COLUMNS = [
+    "Method", "Types", "Start returned", "Proved", "Deviation", "Longest, s", "Memory, MB",
+    "Paper: plans", "Paper: deviation",
+]  # fmt: skip
 
 
-def paper(folder: Path, method: str, types: list[int], seconds: float) -> Rows:
-    """The published files cwp001 to cwp070, by their number of types. Deviations are from equation 3.17."""
+def paper(folder: Path) -> Rows:
+    """`auto` on the published files cwp001 to cwp070, by their number of types."""
+    for types in range(1, 8):
+        runs, proved, deviation = _group(folder, types)
+        seconds = [f"{figure(run.seconds for run in runs):.2f}" for figure in (fmean, max)]
+        yield [types, proved, deviation, *seconds, *_published("exact", types), _published("genetic", types)[1]]
+
+
+def methods(folder: Path, names: list[str], groups: list[int], seconds: float) -> Rows:
+    """The paper's methods on the published files. Memory is the most that the process has had so far."""
+    for name, types in product(names, groups):
+        runs, proved, deviation = _group(folder, types, time_limit=seconds, **METHODS[name])
+        starts = sum(any("starting plan" in warning for warning in run.plan.warnings) for run in runs)
+        used = [f"{max(run.seconds for run in runs):.2f}", f"{peak_memory_mb():.0f}"]
+        yield [f"`{name}`", types, f"{starts} of {len(runs)}", proved, deviation, *used, *_published(name, types)]
+
+
+def _group(folder: Path, types: int, **options: object) -> tuple[list[Measurement], str, str]:
+    """Solves the files with so many types. Returns the runs, the number proved and the mean deviation from 3.17."""
     orders = [published(path) for path in named_files(folder, "cwp*") if path.stem != "cwp000"]
-    for number in types:
-        group = [order for order in orders if len(order["beam_types"]) == number]
-        yield [number, *_figures(group, time_limit=seconds, **METHODS[method])]
+    orders = [order for order in orders if len(order["beam_types"]) == types]
+    runs = [measure("precast", order, **options) for order in orders]
+    bounds = (least_value(instance_of(PrecastOrder.model_validate(order))) for order in orders)
+    deviation = fmean(run.plan.objective / bound - 1 for run, bound in zip(runs, bounds, strict=True))
+    return runs, f"{sum(run.plan.optimal for run in runs)} of {len(runs)}", f"{deviation:.2%}"
 
 
-def _figures(orders: list[Order], **options: object) -> list[object]:
-    runs, deviations = [], []
-    for order in orders:
-        try:
-            runs.append(measure("precast", order, **options))
-        except SolveError:
-            continue
-        deviations.append(runs[-1].plan.objective / least_value(instance_of(PrecastOrder.model_validate(order))) - 1)
-    if not runs:
-        return [f"0 of {len(orders)}", "", "", "", "", ""]
-    starts = sum(any("starting plan" in warning for warning in run.plan.warnings) for run in runs)
-    seconds = [run.seconds for run in runs]
-    counts = [f"{len(runs)} of {len(orders)}", starts, sum(run.plan.optimal for run in runs)]
-    return [*counts, f"{fmean(deviations):.2%}", f"{fmean(seconds):.2f}", f"{max(seconds):.2f}"]
+def _published(method: str, types: int) -> list[object]:
+    plans, deviation = TABLE_14[method].get(types, (0, 0))
+    return [plans, f"{deviation:.2f}%" if plans else ""]
 
 
 def scale() -> Rows:
@@ -67,16 +90,18 @@ def scale() -> Rows:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = parser.add_subparsers(dest="name", required=True)
-    files = names.add_parser("paper", help=paper.__doc__)
-    files.add_argument("folder", type=Path)
-    files.add_argument("--method", choices=METHODS, default="auto")
-    files.add_argument("--types", type=int, nargs="+", default=range(1, 8))
-    files.add_argument("--seconds", type=float, default=10)
+    names.add_parser("paper", help=paper.__doc__).add_argument("folder", type=Path)
+    compared = names.add_parser("methods", help=methods.__doc__)
+    compared.add_argument("folder", type=Path)
+    compared.add_argument("--methods", choices=METHODS, nargs="+", default=list(METHODS))
+    compared.add_argument("--types", type=int, choices=range(1, 8), nargs="+", default=range(1, 8))
+    compared.add_argument("--seconds", type=float, default=10)
     names.add_parser("scale", help=scale.__doc__)
     arguments = parser.parse_args()
     if arguments.name == "paper":
-        header = ["Types", "Plans", "Starting plans", "Proved", "Mean deviation", "Mean, s", "Longest, s"]
-        print_table(header, paper(arguments.folder, arguments.method, arguments.types, arguments.seconds))
+        print_table(PAPER_COLUMNS, paper(arguments.folder))
+    elif arguments.name == "methods":
+        print_table(METHOD_COLUMNS, methods(arguments.folder, arguments.methods, arguments.types, arguments.seconds))
     else:
         print_table(["Order", "Castings", "Gap", "First plan, s", "End, s", "Memory, MB"], scale())
 
