@@ -13,7 +13,7 @@ from solvers.precast.solution import Search
 
 # Neither SCIP's set-up nor freeing a model can be interrupted, and both grow with the time that building it took.
 # In multiples of that time: what must be left to go on building, and what a solve leaves for ending.
-_TIME_TO_GO_ON, _TIME_TO_END = 1.6, 0.5
+_TIME_TO_GO_ON, _TIME_TO_END = 2.0, 0.9
 
 
 class _OutOfTimeError(Exception):
