@@ -56,10 +56,8 @@ def _weighted_length(instance: Instance, weight: Callable[[BeamType], int], unme
     """The sum of beam length times type weight, after the length `unmet` is taken from the heaviest types."""
     total = 0
     for beam_type in sorted(instance.types, key=weight, reverse=True):
-        total, unmet = (
-            total + weight(beam_type) * max(0, beam_type.length() - unmet),
-            max(0, unmet - beam_type.length()),
-        )
+        total += weight(beam_type) * max(0, beam_type.length() - unmet)
+        unmet = max(0, unmet - beam_type.length())
     return total
 
 

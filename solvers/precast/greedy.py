@@ -27,13 +27,10 @@ def greedy(instance: Instance, start: Sequence[Cutting] = (), bars: Supply = NO_
         yield 100.0 * len(castings)
     periods = min(instance.horizon, max([least_makespan(instance), *map(last_period, timetables)]))
     # Types that need long molds go first, and among equals the long curing times.
-    holding = [
-        sum(molds.length >= beam_type.beams[0].length for molds in instance.molds) for beam_type in instance.types
-    ]
-    for index in sorted(range(len(castings)), key=lambda index: (holding[index], -instance.types[index].curing)):
-        castings[index], periods = yield from _cast(
-            instance, instance.types[index], castings[index], timetables, periods
-        )
+    types = instance.types
+    holding = [sum(molds.length >= beam_type.beams[0].length for molds in instance.molds) for beam_type in types]
+    for index in sorted(range(len(types)), key=lambda index: (holding[index], -types[index].curing)):
+        castings[index], periods = yield from _cast(instance, types[index], castings[index], timetables, periods)
     supply = yield from _supply(instance, castings, bars)
     while instance.allow_unmet and (lacking := bars_needed(instance, castings) - bars_made(supply)):
         castings = _without(instance, castings, lacking, lambda beam_type: beam_type.bars)
@@ -59,9 +56,8 @@ def _cast(
         if not any(number and instance.molds[mold].length >= left[-1][0] for mold, number in free.items()):
             if periods == instance.horizon:
                 break
-            periods = min(
-                instance.horizon, _later(instance, beam_type, left, {mold: timetables[mold] for mold in molds})
-            )
+            usable = {mold: timetables[mold] for mold in molds}
+            periods = min(instance.horizon, _later(instance, beam_type.curing, left, usable))
             continue
         before = castings_by_mold(castings)
         castings = yield from construct(casting_problem(instance, beam_type, before + free), castings, _EFFORT)
@@ -77,17 +73,13 @@ def _beams_left(beam_type: BeamType, castings: Cutting, longest: int) -> list[tu
     return [(beam.length, number) for beam, number in pairs if number and beam.length <= longest]
 
 
-def _later(
-    instance: Instance, beam_type: BeamType, left: list[tuple[int, int]], timetables: dict[int, Timetable]
-) -> int:
+def _later(instance: Instance, curing: int, left: list[tuple[int, int]], timetables: dict[int, Timetable]) -> int:
     """The first period by which the molds that hold the shortest beam left have room for the length left."""
     useful = [(instance.molds[mold].length, own) for mold, own in timetables.items()]
     useful = [(length, own) for length, own in useful if length >= left[-1][0]]
     needed = sum(length * number for length, number in left)
-    latest = max(last_period(own) for _, own in useful) + beam_type.curing * sum(number for _, number in left)
-    return bisect_left(
-        range(latest), needed, key=lambda end: sum(n * room(own, beam_type.curing, end) for n, own in useful)
-    )
+    latest = max(last_period(own) for _, own in useful) + curing * sum(number for _, number in left)
+    return bisect_left(range(latest), needed, key=lambda end: sum(n * room(own, curing, end) for n, own in useful))
 
 
 def _supply(instance: Instance, castings: Sequence[Cutting], bars: Supply) -> Working[Supply]:

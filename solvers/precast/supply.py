@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import combinations_with_replacement, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.bars.instance import Cuts, Cutting, Pattern
+from solvers.algorithms.bars.instance import Cuts, Pattern
 from solvers.core.arrays import Integers, integers
 from solvers.core.steps import Working
 from solvers.precast.instance import Instance
@@ -25,23 +25,11 @@ class Splice(NamedTuple):
     second: int
 
 
-class Supply(NamedTuple):
-    """How the bars are made. In `cutting`, the items are the mold lengths."""
-
-    cutting: Cutting
-    splices: Mapping[Splice, int]
-
-
-NO_BARS = Supply({}, {})
 Way = Pattern | Splice
-"""A way to make bars: a cutting pattern or a splice."""
-
-
-def supply_of(counts: Iterable[tuple[Way, int]]) -> Supply:
-    """Sorts (way, count) pairs, in which no way repeats, into a supply."""
-    used = [(way, count) for way, count in counts if count]
-    cutting = {way: count for way, count in used if isinstance(way, Pattern)}
-    return Supply(cutting, {way: count for way, count in used if isinstance(way, Splice)})
+"""A way to make bars: a splice, or a cutting pattern whose items are the mold lengths."""
+Supply = Mapping[Way, int]
+"""How the bars are made: the number of times that each way is used."""
+NO_BARS: Supply = {}
 
 
 def bars_of(way: Way) -> Cuts:
@@ -51,7 +39,9 @@ def bars_of(way: Way) -> Cuts:
 
 def stock_of(way: Way) -> Mapping[int, int]:
     """The number of bars of each stock that one use of the way takes."""
-    return Counter(way[1:]) if isinstance(way, Splice) else {way.stock: 1}
+    if isinstance(way, Splice):
+        return {way.first: 2} if way.first == way.second else {way.first: 1, way.second: 1}
+    return {way.stock: 1}
 
 
 def cost_of(instance: Instance, way: Way) -> float:
@@ -64,42 +54,36 @@ def cost_of(instance: Instance, way: Way) -> float:
 def bars_made(supply: Supply) -> Counter[int]:
     """Counts the bars that a supply makes, by mold length."""
     made = Counter[int]()
-    for (_, cuts), count in supply.cutting.items():
-        for mold, quantity in cuts:
+    for way, count in supply.items():
+        for mold, quantity in bars_of(way):
             made[mold] += count * quantity
-    for splice, count in supply.splices.items():
-        made[splice.mold] += count
     return made
 
 
 def stock_left(instance: Instance, supply: Supply) -> list[int]:
     """The number of bars of each stock that the supply leaves."""
     left = [bar.available for bar in instance.stock]
-    for pattern, count in supply.cutting.items():
-        left[pattern.stock] -= count
-    for (_, first, second), count in supply.splices.items():
-        left[first] -= count
-        left[second] -= count
+    for way, count in supply.items():
+        for stock, taken in stock_of(way).items():
+            left[stock] -= count * taken
     return left
 
 
 def splice_waste(instance: Instance, splice: Splice) -> int:
     """The waste of a splice, which is all that its two remnants have beyond the bar."""
-    return (
-        instance.stock[splice.first].length + instance.stock[splice.second].length - instance.molds[splice.mold].length
-    )
+    mold, first, second = splice
+    return instance.stock[first].length + instance.stock[second].length - instance.molds[mold].length
 
 
 def supply_cost(instance: Instance, supply: Supply) -> float:
     """The weighted waste of a supply, which is the last three terms of the objective."""
-    return math.fsum(count * cost_of(instance, way) for ways in supply for way, count in ways.items())
+    return math.fsum(count * cost_of(instance, way) for way, count in supply.items())
 
 
 def molds_with_bars(instance: Instance) -> list[int]:
     """The mold lengths for which a bar may be needed and can be made."""
-    shortest = min(
-        (beam_type.beams[-1].length for beam_type in instance.types if beam_type.bars), default=instance.longest_bar + 1
-    )
+    beams = (beam_type.beams[-1].length for beam_type in instance.types if beam_type.bars)
+    shortest = min(beams, default=math.inf)
     return [index for index, molds in enumerate(instance.molds) if shortest <= molds.length <= instance.longest_bar]
 
 
@@ -189,10 +173,9 @@ class StockLeft:
 
 def usable_part(instance: Instance, supply: Supply, needed: Mapping[int, int]) -> Supply:
     """The part of a supply that makes bars that are needed and stays within the stock."""
-    available, left = StockLeft(instance), Counter(needed)
-    cutting = Counter({way: available.take(way, left, count) for way, count in supply.cutting.items()})
-    sound = (pair for pair in supply.splices.items() if splice_waste(instance, pair[0]) >= (instance.overlap or 0))
-    return Supply(+cutting, +Counter({way: available.take(way, left, count) for way, count in sound}))
+    available, left, overlap = StockLeft(instance), Counter(needed), instance.overlap or 0
+    sound = (way for way in supply if isinstance(way, Pattern) or splice_waste(instance, way) >= overlap)
+    return +Counter({way: available.take(way, left, supply[way]) for way in sound})
 
 
 def make_bars(
@@ -204,7 +187,7 @@ def make_bars(
     With `frugal` a way costs the stock that it takes, not its waste. With `rng` the choices vary.
     """
     available, left = StockLeft(instance, start), Counter(dict(sorted(needed.items())))
-    cutting, splices = Counter(start.cutting), Counter(start.splices)
+    supply = Counter(start)
     while left := +left:
         mold = next(iter(left))
         ways = list(_ways(instance, available, left, frugal, rng))
@@ -213,12 +196,8 @@ def make_bars(
             del left[mold]
             continue
         *_, way = min(ways, key=lambda way: way[:2])
-        count = available.take(way, left, int(rng.integers(left[mold])) + 1 if rng else left[mold])
-        if isinstance(way, Splice):
-            splices[way] += count
-        else:
-            cutting[way] += count
-    return Supply(cutting, splices)
+        supply[way] += available.take(way, left, int(rng.integers(left[mold])) + 1 if rng else left[mold])
+    return supply
 
 
 def _ways(

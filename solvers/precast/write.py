@@ -25,7 +25,7 @@ from solvers.precast.plan import (
     PrecastUnmet,
 )
 from solvers.precast.solution import Solution, placements
-from solvers.precast.supply import Supply, splice_waste
+from solvers.precast.supply import Splice, Supply, splice_waste
 
 _MOST_CASTINGS = 500_000
 _MOST_WARNINGS = 20
@@ -92,7 +92,8 @@ class PlanWriter:
 
     def _patterns(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastPattern]:
         instance = self._instance
-        for (stock, cuts), count in sorted(supply.cutting.items(), key=lambda bars: (-bars[1], bars[0])):
+        cutting = sorted((way, count) for way, count in supply.items() if isinstance(way, Pattern))
+        for (stock, cuts), count in sorted(cutting, key=lambda bars: -bars[1]):
             rest = instance.rest(stock, instance.load(cuts))
             bars = [PrecastCut(length=in_units(instance.molds[mold].length), quantity=n) for mold, n in cuts]
             remnants = [in_units(rest.length)] * rest.remnants
@@ -100,11 +101,9 @@ class PlanWriter:
                 yield PrecastPattern(stock=name, count=taken, cuts=bars, remnants=remnants, waste=in_units(rest.waste))
 
     def _splices(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastSplice]:
-        for splice, count in sorted(supply.splices.items()):
-            length, waste = (
-                in_units(self._instance.molds[splice.mold].length),
-                in_units(splice_waste(self._instance, splice)),
-            )
+        for splice, count in sorted((way, count) for way, count in supply.items() if isinstance(way, Splice)):
+            length = in_units(self._instance.molds[splice.mold].length)
+            waste = in_units(splice_waste(self._instance, splice))
             for first, taken in list(queues[splice.first].take(count)):
                 for second, paired in queues[splice.second].take(taken):
                     yield PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)

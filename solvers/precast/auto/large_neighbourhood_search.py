@@ -1,14 +1,13 @@
 """Large neighbourhood search (Shaw): plans a few types and stocks anew, and keeps the rest of the best solution."""
 
 import heapq
-from collections import Counter
 
 from solvers.core.steps import Steps
 from solvers.precast.auto.benders_decomposition.benders_cuts import Restrictions
 from solvers.precast.auto.benders_decomposition.iterations import BendersDecomposition
 from solvers.precast.instance import Instance
 from solvers.precast.solution import Search, Solution
-from solvers.precast.supply import Supply
+from solvers.precast.supply import Supply, stock_of
 
 # The search starts after this much work, within which Benders decomposition solves most instances whole.
 _DELAY = 300_000
@@ -37,15 +36,14 @@ def _around(search: Search, best: Solution) -> Restrictions:
     if len(search.problem.stock) <= 4 * _STOCKS:
         return Restrictions(fixed=fixed)
     stocks = _some_stocks(search, best.supply)
-    cutting = Counter({way: count for way, count in best.supply.cutting.items() if way.stock not in stocks})
-    splices = Counter({way: count for way, count in best.supply.splices.items() if not stocks >= set(way[1:])})
-    return Restrictions(fixed=fixed, stocks=stocks, supply=Supply(cutting, splices))
+    kept = {way: count for way, count in best.supply.items() if not stocks.issuperset(stock_of(way))}
+    return Restrictions(fixed=fixed, stocks=stocks, supply=kept)
 
 
 def _some_stocks(search: Search, supply: Supply) -> set[int]:
     """Picks the stocks of some patterns and splices in use, some stocks at random, and the most plentiful ones."""
     stock, rng = search.problem.stock, search.rng
-    ways = [(way.stock,) for way in supply.cutting] + [way[1:] for way in supply.splices]
+    ways = list(map(stock_of, supply))
     used = (each for way in rng.permutation(len(ways))[:_STOCKS].tolist() for each in ways[way])
     return {*used, *rng.permutation(len(stock))[:_STOCKS].tolist(), *plentiful_stocks(search.problem)}
 

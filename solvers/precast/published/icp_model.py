@@ -20,7 +20,7 @@ from solvers.precast.castings import casting_limits
 from solvers.precast.models import TimedModel
 from solvers.precast.published.patterns import Patterns, solution_of, too_large
 from solvers.precast.solution import Casting, Search, Solution, placements, uncast
-from solvers.precast.supply import Way, bars_of, cost_of, stock_of, supply_of
+from solvers.precast.supply import Way, bars_of, cost_of, stock_of
 
 # Up to the first number of variables each mold has its own, as in the paper. Past the second the order is refused.
 _MOST_FOR_SINGLE_MOLDS, _MOST_VARIABLES = 20_000, 250_000
@@ -33,7 +33,7 @@ class Dimensions(NamedTuple):
 
     packing: Mapping[tuple[int, int], list[Pattern]]
     """The packing patterns of each (beam type, mold length)."""
-    patterns: Patterns
+    ways: list[Way]
     periods: int
     shared: bool
     """Whether the molds of one length share their variables. They all have the number 0 then."""
@@ -57,7 +57,7 @@ def dimensions_of(search: Search, patterns: Patterns) -> Dimensions:
     sizes = [(periods * (len(listed) + 1), instance.molds[mold].quantity) for (_, mold), listed in packing.items()]
     if (size := sum(size for size, _ in sizes)) > _MOST_VARIABLES:
         raise too_large(f"the paper's model would have {size:,} variables, and {_MOST_VARIABLES:,} are the most")
-    return Dimensions(packing, patterns, periods, sum(size * molds for size, molds in sizes) > _MOST_FOR_SINGLE_MOLDS)
+    return Dimensions(packing, patterns.ways, periods, sum(n * molds for n, molds in sizes) > _MOST_FOR_SINGLE_MOLDS)
 
 
 class IcpModel:
@@ -77,8 +77,7 @@ class IcpModel:
         self._unmet: dict[tuple[int, int], Variable] = {}
         cost, periods = instance.costs.period * instance.time_step, range(dimensions.periods)
         self._working = [model.variable(cost, 1, period < window.relaxed) for period in periods]
-        ways: list[Way] = [*dimensions.patterns.cutting, *dimensions.patterns.overlapping]
-        self._bars = [(way, model.variable(cost_of(instance, way), instance.most_bars)) for way in ways]
+        self._bars = [(way, model.variable(cost_of(instance, way), instance.most_bars)) for way in dimensions.ways]
         self._choose_patterns()
         self._keep_the_fixed_castings()
         self._hold_molds_without_pause()
@@ -183,11 +182,9 @@ class IcpModel:
 
     def _start_from(self, solution: Solution) -> bool:
         """Gives SCIP a first solution if it agrees with the window, and returns whether it does."""
-        instance, castings = self._instance, Counter[Casting]()
-        for index, pattern, number, start in placements(instance, solution):
-            castings[
-                Casting(index, pattern, 0 if self._dimensions.shared else number, start // instance.time_step)
-            ] += 1
+        shared, step = self._dimensions.shared, self._instance.time_step
+        placed = placements(self._instance, solution)
+        castings = Counter(Casting(*each[:2], 0 if shared else each.number, each.start // step) for each in placed)
         first = self._model.scip.createSol()
         try:
             for variable, value in self._values(solution, castings):
@@ -208,8 +205,7 @@ class IcpModel:
         yield from ((self._working[period], 1) for period in {period for *_, period in taken})
         for index, left in enumerate(map(uncast, self._instance.types, solution.castings)):
             yield from ((self._unmet[index, beam], number) for beam, number in enumerate(left))
-        counts: dict[Way, int] = {way: count for ways in solution.supply for way, count in ways.items()}
-        yield from ((variable, counts.get(way, 0)) for way, variable in self._bars)
+        yield from ((variable, solution.supply.get(way, 0)) for way, variable in self._bars)
 
     def solve(self, start: Solution, stall_nodes: int = -1) -> Mapping[Casting, int] | None:
         """Offers the search each solution that is whole, and returns the best one's castings before `relaxed`.
@@ -220,7 +216,7 @@ class IcpModel:
 
         def on_solution(values: Values) -> None:
             sequence = [(casting.beam_type, casting.pattern, count) for casting, count in self._chosen(values)]
-            supply = supply_of((way, values(variable)) for way, variable in self._bars)
+            supply = {way: count for way, variable in self._bars if (count := values(variable))}
             search.offer(solution_of(self._instance, sequence, supply))
             scip.setParam("limits/stallnodes", stall_nodes)
 
@@ -241,6 +237,5 @@ class IcpModel:
         used = (slot for slot, count in self._started.items() if slot[-1] < self._window.relaxed and values(count))
         for index, mold, number, start in sorted(used, key=lambda slot: slot[-1]):
             castings = (Casting(index, each, number, start) for each in self._dimensions.packing[index, mold])
-            yield from (
-                (each, n) for each in castings if each in self._castings and (n := values(self._castings[each]))
-            )
+            counts = ((each, values(self._castings[each])) for each in castings if each in self._castings)
+            yield from ((casting, count) for casting, count in counts if count)

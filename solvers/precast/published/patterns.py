@@ -9,7 +9,7 @@ from solvers.core.errors import SolveError
 from solvers.precast.castings import as_ordered, maximal_patterns
 from solvers.precast.instance import Instance
 from solvers.precast.solution import Solution
-from solvers.precast.supply import Splice, Supply, cutting_patterns, splicing_patterns
+from solvers.precast.supply import Supply, Way, cutting_patterns, splicing_patterns
 from solvers.precast.timetable import Timetable, with_castings
 
 MOST_PATTERNS = 20_000
@@ -20,8 +20,8 @@ class Patterns(NamedTuple):
 
     packing: list[tuple[int, Pattern]]
     """The (beam type, pattern) pairs. Each pattern is maximal in its mold length."""
-    cutting: list[Pattern]
-    overlapping: list[Splice]
+    ways: list[Way]
+    """The cutting patterns, and then the overlapping ones."""
 
 
 def too_large(reason: str) -> SolveError:
@@ -40,7 +40,7 @@ def patterns_of(instance: Instance) -> Patterns:
     cuts, splices = cutting_patterns(instance, MOST_PATTERNS, MOST_PATTERNS), splicing_patterns(instance, MOST_PATTERNS)
     if splices is None or None in cuts:
         raise too_large(f"this method lists all ways to cut or splice a bar, and there are over {MOST_PATTERNS:,}")
-    return Patterns(packing, [pattern for own in cuts for pattern in own or ()], splices)
+    return Patterns(packing, [*(pattern for own in cuts for pattern in own or ()), *splices])
 
 
 def solution_of(instance: Instance, sequence: Iterable[tuple[int, Pattern, int]], supply: Supply) -> Solution:
@@ -50,6 +50,5 @@ def solution_of(instance: Instance, sequence: Iterable[tuple[int, Pattern, int]]
     for index, pattern, count in sequence:
         castings[index][pattern] += count
         timetables[pattern.stock] = with_castings(timetables[pattern.stock], instance.types[index].curing, count)
-    return Solution(
-        [as_ordered(instance, *pair) for pair in zip(instance.types, castings, strict=True)], timetables, supply
-    )
+    ordered = [as_ordered(instance, *pair) for pair in zip(instance.types, castings, strict=True)]
+    return Solution(ordered, timetables, supply)

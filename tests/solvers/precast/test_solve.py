@@ -13,6 +13,7 @@ from solvers.precast import PrecastOrder, solve
 from solvers.precast.bounds import least_unmet, least_value
 from solvers.precast.instance import instance_of
 from solvers.precast.published.patterns import patterns_of
+from solvers.precast.supply import Splice
 from solvers.registry import KINDS
 from tests.solvers.precast.orders import CWP000, beam_type
 
@@ -60,13 +61,13 @@ def test_the_papers_example_takes_two_periods_and_six_bars(method):
 
 
 def test_the_patterns_of_the_papers_example_are_those_of_its_tables():
-    fillings, cuts, splices = patterns_of(instance(CWP000))
+    packing, ways = patterns_of(instance(CWP000))
     # Of Table 2's six, two hold more than the 5 short beams ordered; one pattern with 5 of them takes their place.
-    assert {(mold, beams) for _, (mold, beams) in fillings} == {
+    assert {(mold, beams) for _, (mold, beams) in packing} == {
         (1, ((1, 5),)), (1, ((0, 1), (1, 2))), (0, ((0, 1), (1, 5))), (0, ((0, 2), (1, 4))), (0, ((0, 3), (1, 1))),
     }  # fmt: skip
     # Table 3 lists five more, which differ only in their remnants.
-    assert (len(cuts), len(splices)) == (5, 12)
+    assert [isinstance(way, Splice) for way in ways] == [False] * 5 + [True] * 12
 
 
 def test_equation_3_17_on_the_papers_example():

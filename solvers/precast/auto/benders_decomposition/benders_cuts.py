@@ -15,7 +15,7 @@ from solvers.core.lengths import MILLION
 from solvers.core.steps import Working
 from solvers.precast.castings import casting_problem
 from solvers.precast.instance import BeamType, Instance
-from solvers.precast.supply import NO_BARS, Supply, cutting_patterns
+from solvers.precast.supply import Supply, cutting_patterns
 
 Counts = tuple[tuple[int, int], ...]
 """The (mold length, number of castings) pairs of one type."""
@@ -77,7 +77,7 @@ class Restrictions:
     """The castings of the types that are kept as they are."""
     stocks: set[int] | None = None
     """The only stocks from which the model may take bars, beside those of `supply`."""
-    supply: Supply = NO_BARS
+    supply: Supply = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.capacity or self.idle or self.fixed) or self.stocks is not None
@@ -101,7 +101,6 @@ def cut_from_prices(instance: Instance, beam_type: BeamType, prices: Floats) -> 
     prices = np.clip(prices, 0, floats(beam.length for beam in beam_type.beams) / MILLION)
     priced = Pricer(problem).best(prices, scope, np.zeros(len(instance.molds)), np.zeros_like(scope.most))
     yield priced.work
-    worth = {
-        mold: max(0.0, -float(priced.least[mold])) * MILLION * (1 + 1e-12) for mold in instance.molds_for(beam_type)
-    }
+    most = np.maximum(0.0, -priced.least) * MILLION * (1 + 1e-12)
+    worth = {mold: float(most[mold]) for mold in instance.molds_for(beam_type)}
     return FeasibilityCut(worth, float(prices @ scope.demand) * MILLION * (1 - 1e-12))

@@ -51,11 +51,8 @@ class Master:
         self._bars = BarConstraints(model, search, cuts, restrictions, self._bars_needed())
 
     def _add_unmet(self, least: int, most: int) -> None:
-        lengths = self._lengths
-        vtype = "I" if lengths.whole else "C"
-        self._unmet.append(
-            self._scip.addVar(vtype=vtype, lb=lengths(least), ub=lengths(most), obj=self._model.for_unmet)
-        )
+        lengths, vtype = self._lengths, "I" if self._lengths.whole else "C"
+        self._unmet.append(self._scip.addVar("", vtype, lengths(least), lengths(most), obj=self._model.for_unmet))
         self._scip.chgVarBranchPriority(self._unmet[-1], -1)
 
     def _fix_type(self, index: int, castings: Cutting) -> None:

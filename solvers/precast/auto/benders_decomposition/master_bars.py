@@ -119,13 +119,13 @@ class BarConstraints:
 
     def supply(self, values: Values) -> Supply:
         """Reads the bars of one solution, without those from pooled stock."""
-        cutting, splices = Counter(self._kept.cutting), Counter(self._kept.splices)
+        supply = Counter(self._kept)
+        supply.update({pattern: count for pattern, bars in self._cut.items() if (count := values(bars))})
         for mold, (shorter, longer) in self._spliced.items():
             # Rounded fractions may leave the longer halves too few.
             halves = [(stock, values(variable)) for stock, variable in reversed(longer.items())]
             partners = Queue([*halves, (halves[-1][0], UNLIMITED)])
             for stock, variable in shorter.items():
                 for partner, count in partners.take(values(variable)):
-                    splices[Splice(mold, *sorted((stock, partner)))] += count
-        cutting.update({pattern: count for pattern, bars in self._cut.items() if (count := values(bars))})
-        return Supply(cutting, splices)
+                    supply[Splice(mold, *sorted((stock, partner)))] += count
+        return supply

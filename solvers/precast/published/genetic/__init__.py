@@ -17,7 +17,6 @@ from solvers.precast.published.genetic.encoding import Encoding
 from solvers.precast.published.patterns import Patterns, patterns_of
 from solvers.precast.published.start import starting_solution
 from solvers.precast.solution import Search, Solution
-from solvers.precast.supply import NO_BARS
 
 _POPULATION, _KEPT_AT_RESTART = 25, 5
 _GENERATIONS, _PATIENCE, _RANDOM_SOLUTIONS = 1000, 200, 100
@@ -104,11 +103,10 @@ class _Evolution:
 
 def warm_up() -> None:
     """Compiles the kernels, or loads them from their cache, by using each once."""
-    instance = Instance(
-        (Molds(1, 1),), (BeamType("", 1, 0, (Item(1, 1),)),), (), (), None, None, FREE, allow_unmet=False
-    )
+    one_beam = BeamType("", 1, 0, (Item(1, 1),))
+    instance = Instance((Molds(1, 1),), (one_beam,), (), (), None, None, FREE, allow_unmet=False)
     pattern, rng = Pattern(0, ((0, 1),)), np.random.default_rng(0)
-    encoding = Encoding(instance, Patterns([(0, pattern)], [], []), Solution([{pattern: 1}], [], NO_BARS))
+    encoding = Encoding(instance, Patterns([(0, pattern)], []), Solution([{pattern: 1}], [], {}))
     genes, chromosome, population = encoding.genes, encoding.new_chromosome(), encoding.new_population(2)
     evolution.initialise(genes, chromosome, population, 1, rng)
     evolution.breed(genes, chromosome, population, 1, rng)

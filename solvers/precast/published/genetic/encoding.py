@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.arrays import Integers, floats, integers
 from solvers.core.records import row_of
 from solvers.precast.castings import casting_limits
@@ -13,7 +14,7 @@ from solvers.precast.published.genetic.chromosome import GENE_COUNT, PACKING_GEN
 from solvers.precast.published.genetic.evolution import Population
 from solvers.precast.published.patterns import Patterns, solution_of, too_large
 from solvers.precast.solution import Solution, uncast
-from solvers.precast.supply import Way, bars_of, cost_of, stock_of, supply_cost, supply_of
+from solvers.precast.supply import bars_of, cost_of, stock_of, supply_cost
 
 _MOST_CELLS = 5_000_000
 _MOST_DECODING = 5_000_000
@@ -23,9 +24,8 @@ class Encoding:
     """Holds the genes for casting at least the beams that `start` casts."""
 
     def __init__(self, instance: Instance, patterns: Patterns, start: Solution) -> None:
-        packings, cuts, splices = patterns
-        self._instance, self._packing = instance, packings
-        self._ways: list[Way] = [*cuts, *splices]
+        packings, ways = patterns
+        self._instance, self._packing, self._ways = instance, packings, ways
         self._limits = [
             (i, *limit) for i, beam_type in enumerate(instance.types) for limit in casting_limits(instance, beam_type)
         ]
@@ -35,14 +35,13 @@ class Encoding:
             for beam, left in zip(beam_type.beams, uncast(beam_type, castings), strict=True)
         ]
         self._rows = list(accumulate([len(target), len(instance.molds), len(instance.stock)]))
-        target += (
-            [0] * len(instance.molds) + [bar.available for bar in instance.stock] + [most for *_, most in self._limits]
-        )
+        target += [0] * len(instance.molds) + [bar.available for bar in instance.stock]
+        target += [most for *_, most in self._limits]
         self._beams = list(accumulate((len(beam_type.beams) for beam_type in instance.types), initial=0))
         self._molds = list(accumulate((molds.quantity for molds in instance.molds), initial=0))
         self.decoding = self._molds[-1] * sum(sum(own.values()) for own in start.castings)
         """An estimate of the inner-loop steps that it takes to compute one makespan."""
-        if len(target) * (len(packings) + len(cuts) + len(splices)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
+        if len(target) * (len(packings) + len(ways)) > _MOST_CELLS or self.decoding > _MOST_DECODING:
             raise too_large("the order has too many lengths, molds or castings for the genetic method")
         costs = [0.0] * len(packings) + [cost_of(instance, way) for way in self._ways]
         packing = [
@@ -55,7 +54,7 @@ class Encoding:
             target=integers(target),
             cost=floats(costs),
             packing=np.array(packing, PACKING_GENE),
-            cutting_end=len(packing) + len(cuts),
+            cutting_end=len(packing) + sum(isinstance(way, Pattern) for way in ways),
             beams_end=beams_end,
             molds_end=molds_end,
             stocks_end=stocks_end,
@@ -71,10 +70,7 @@ class Encoding:
             for beam, quantity in beams:
                 effect[gene, self._beams[beam_type] + beam] = quantity
             effect[gene, bars + mold] = -instance.types[beam_type].bars
-        beam_types, molds = (
-            integers(beam_type for beam_type, _ in packings),
-            integers(pattern.stock for _, pattern in packings),
-        )
+        beam_types, molds = integers(index for index, _ in packings), integers(each.stock for _, each in packings)
         for row, (beam_type, limited, _) in enumerate(self._limits, limits):
             effect[: len(packings), row] = (beam_types == beam_type) & (molds >= limited[0])
         for gene, way in enumerate(self._ways, len(packings)):
@@ -88,9 +84,8 @@ class Encoding:
         """Makes an empty chromosome."""
         genes, rows = self.genes.effect.shape
         order, total, busy = (np.zeros(size, np.int64) for size in (genes, rows, self._molds[-1]))
-        return Chromosome(
-            order, row_of(GENE_COUNT), np.full(genes, -1, np.int64), total, np.arange(genes, dtype=np.int64), busy
-        )
+        uses, shuffled = np.full(genes, -1, np.int64), integers(range(genes))
+        return Chromosome(order, row_of(GENE_COUNT), uses, total, shuffled, busy)
 
     def new_population(self, size: int) -> Population:
         """Makes a population in which every place is empty."""
@@ -101,5 +96,5 @@ class Encoding:
         """Decodes a chromosome, given as (gene, count) pairs in their order."""
         packing, ways = self._packing, self._ways
         sequence = [(*packing[gene], count) for gene, count in chromosome if gene < len(packing)]
-        supply = supply_of((ways[gene - len(packing)], count) for gene, count in chromosome if gene >= len(packing))
+        supply = {ways[gene - len(packing)]: count for gene, count in chromosome if gene >= len(packing)}
         return solution_of(self._instance, sequence, supply)
