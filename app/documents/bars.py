@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.documents.drawing import Stored
+from app.documents.measures import dimension
 from app.documents.paper import BODY, LEADING, WIDTH, Paper
-from app.documents.shapes import PALE, SCRAP, WHITE, Box, hatched, rectangle
-from solvers.core.lengths import decimal
+from app.documents.shapes import PALE, SCRAP, WHITE, Box, Piece, hatched, rectangle
 
 _THICKNESS = 22
 # Pieces narrower than this would print as a black patch, so their run is drawn as one pale block.
@@ -20,10 +20,12 @@ class Run(NamedTuple):
     length: float
     quantity: int = 1
     remnant: bool = False
+    piece: Piece | None = None
+    """Gives it its colour."""
 
     @property
     def words(self) -> str:
-        return f"{self.quantity} × {decimal(self.length)}" + (f" ({self.name})" if self.name else "")
+        return f"{self.quantity} × {dimension(self.length)}" + (f" ({self.name})" if self.name else "")
 
 
 class Bar(NamedTuple):
@@ -40,7 +42,7 @@ def sawn_bar(title: str, order: Stored, stock: Stored, pattern: Stored, runs: li
     """For a pattern of an order with `kerf` and `trim`."""
     trim = 0 if stock.remnant else order.trim
     kept = [Run("remnant", pattern.leftover, remnant=True)] if pattern.remnant else []
-    rest = f"{'keep remnant' if kept else 'scrap'} {decimal(pattern.leftover)}" if pattern.leftover else "no leftover"
+    rest = f"{'keep remnant' if kept else 'scrap'} {dimension(pattern.leftover)}" if pattern.leftover else "no leftover"
     return Bar(title, stock.length, runs + kept, [*words, rest], trim, order.kerf)
 
 
@@ -64,13 +66,13 @@ def draw_bars(paper: Paper, bars: Sequence[Bar], longest: float) -> None:
 
 def _draw_run(paper: Paper, run: Run, first: Box, step: float) -> None:
     whole = first._replace(width=first.width + step * (run.quantity - 1))
-    length, labelled = decimal(run.length), False
+    length, labelled = dimension(run.length), False
     choices = [[run.name, length], [length]] if run.name else [[length]]
     if first.width < _NARROWEST:
-        paper.add(rectangle(whole, PALE))
+        paper.add(rectangle(whole, PALE, piece=run.piece))
     for index in range(run.quantity if first.width >= _NARROWEST else 0):
         box = first._replace(x=first.x + index * step)
-        paper.add(*(hatched(box) if run.remnant else [rectangle(box, WHITE)]))
+        paper.add(*(hatched(box) if run.remnant else [rectangle(box, WHITE, piece=run.piece)]))
         labelled = bool(
             paper.label(box, *choices, backed=run.remnant) or paper.label(box, [length], turn=True, backed=run.remnant)
         )

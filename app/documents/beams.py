@@ -4,8 +4,8 @@ from collections import Counter
 
 from app.documents.bars import Bar, Run, draw_bars, sawn_bar
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price
+from app.documents.measures import dimension
 from app.documents.paper import Paper
-from solvers.core.lengths import decimal
 
 TITLE = "Cutting plan"
 
@@ -19,8 +19,8 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Yield": percent(getattr(summary, "yield")),
         "Scrap": summary.scrap,
         "Remnants": summary.remnants,
-        "Kerf": decimal(order.kerf),
-        "Trim at each end": decimal(order.trim),
+        "Kerf": dimension(order.kerf),
+        "Trim at each end": dimension(order.trim),
     }
 
 
@@ -39,7 +39,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     )
     if plan.patterns:
         paper.heading("Patterns, in cutting sequence", 90)
-        draw_key(paper, "piece")
+        draw_key(paper)
         bars = [_bar(number, order, stock[each.stock], each) for number, each in enumerate(plan.patterns, 1)]
         draw_bars(paper, bars, max(bar.length for bar in bars))
     kept = [(each.id, each.profile, each.length, each.quantity) for each in plan.remnants]
@@ -51,8 +51,8 @@ def _note(bar: Stored) -> str | None:
 
 
 def _bar(number: int, order: Stored, stock: Stored, pattern: Stored) -> Bar:
-    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
-    runs = [Run(cut.piece, cut.length, cut.quantity) for cut in pattern.cuts]
+    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
+    runs = [Run(cut.piece, cut.length, cut.quantity, piece=cut.piece) for cut in pattern.cuts]
     title = joined(source, stock.profile, f"stock {stock.id}", _note(stock))
     bar = sawn_bar(title, order, stock, pattern, runs, [run.words for run in runs])
     spares = [

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
+from app.documents.colours import piece_numbers
+from app.documents.measures import dimension, lengths_in
 from app.documents.paper import BODY, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, hatched, rectangle
 from solvers.core.lengths import decimal
@@ -19,7 +21,7 @@ class KindDocuments(Protocol):
     TITLE: str
 
     def figures(self, order: Stored, plan: Stored) -> Figures:
-        """The totals at the top; those that are None are left out."""
+        """The totals at the top; a float is a length, and None is left out."""
 
     def unmet(self, plan: Stored) -> Rows: ...
 
@@ -29,10 +31,18 @@ class KindDocuments(Protocol):
         """One for each cut or placement."""
 
 
-def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool = False) -> Paper:
+def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool = False, size: str = "a4") -> Paper:
     title = f"{kind.TITLE}: {order.reference}" if order.reference else kind.TITLE
-    paper = Paper(title, f"lengths in {plan.unit}", font_only)
+    paper = Paper(title, f"lengths in {plan.unit}", font_only, size)
+    paper.piece_numbers.update(piece_numbers(order).items())
     paper.paragraph(title, 17, bold=True)
+    with lengths_in(plan.unit):
+        _draw_summary(paper, kind, order, plan)
+        kind.draw(paper, order, plan)
+    return paper
+
+
+def _draw_summary(paper: Paper, kind: KindDocuments, order: Stored, plan: Stored) -> None:
     verdict = "Proved optimal" if plan.optimal else f"Within {max(plan.gap, 0.0001):.2%} of the best possible"
     header, *unmet = kind.unmet(plan)
     paper.paragraph(f"Lengths in {plan.unit}. {verdict}{' for what is made' if unmet else ''}.")
@@ -40,15 +50,13 @@ def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool 
     for warning in plan.warnings:
         paper.paragraph(f"Warning: {warning}", bold=True)
     paper.table("NOT in this plan", [str(name).replace("_", " ").capitalize() for name in header], unmet)
-    kind.draw(paper, order, plan)
-    return paper
 
 
 def _figures(paper: Paper, figures: Figures) -> None:
     x, top = WIDTH, 0.0
     paper.skip(6)
     for name, value in figures.items():
-        text = decimal(round(value, 3)) if isinstance(value, float) else str(value)
+        text = _figure(value) if isinstance(value, float) else str(value)
         width = max(paper.measure(name, 8), paper.measure(text, 12, bold=True))
         if x + width > WIDTH:
             x, top = 0, paper.take(30)
@@ -57,9 +65,18 @@ def _figures(paper: Paper, figures: Figures) -> None:
         x += width + 16
 
 
-def draw_key(paper: Paper, piece: str) -> None:
+def _figure(length: float) -> str:
+    return text if "/" in (text := dimension(length)) else rounded(length)
+
+
+def rounded(number: float) -> str:
+    return decimal(round(number, 3))
+
+
+def draw_key(paper: Paper, *white: str) -> None:
+    """`white` names what is drawn white, if anything is. Pieces have their colours."""
     top, x = paper.take(16), 0.0
-    for name in (piece, "remnant: keep", "scrap"):
+    for name in (*white, "remnant: keep", "scrap"):
         box = Box(x, top + 2, 18, 9)
         paper.add(*(hatched(box) if name.startswith("remnant") else [rectangle(box, SCRAP if name == "scrap" else 1)]))
         paper.write(x + 22, top + 9.5, name, 8)
@@ -77,7 +94,7 @@ def sides(line: Stored, rotated: bool) -> tuple[float, float]:
 
 
 def size(line: Stored) -> str:
-    return f"{decimal(line.length)} × {decimal(line.width)}"
+    return f"{dimension(line.length)} × {dimension(line.width)}"
 
 
 def percent(share: float) -> str:
@@ -92,6 +109,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 'es' if noun.endswith('x') else 's'}"
 
 
-def price(lines: Iterable[Stored], cost: float) -> float | None:
+def price(lines: Iterable[Stored], cost: float) -> str | None:
     """Stock that has no costs is priced by its size, which is no figure to print as a cost."""
-    return round(cost, 2) if any(line.cost is not None for line in lines) else None
+    return decimal(round(cost, 2)) if any(line.cost is not None for line in lines) else None

@@ -20,6 +20,7 @@ class Block(NamedTuple):
     width: float
     height: float
     shade: float
+    piece: str | None = None
 
 
 def draw_load(paper: Paper, frame: Box, length: float, width: float, layers: Sequence[Sequence[Block]]) -> None:
@@ -32,12 +33,15 @@ def draw_load(paper: Paper, frame: Box, length: float, width: float, layers: Seq
         return frame.x + 18 + (x + y) * _COS * scale, frame.y + (top - z + (x - y + width) * _SIN) * scale
 
     pallet = Block(0, 0, -deck, length, width, deck, SCRAP)
-    for x, y, z, long, wide, high, shade in [pallet, *(block for layer in layers for block in _far_first(layer))]:
+    for x, y, z, long, wide, high, shade, piece in [
+        pallet,
+        *(block for layer in layers for block in _far_first(layer)),
+    ]:
         x2, y2, z2, pen = x + long, y + wide, z + high, 0.4 if min(long, wide) * scale > 3 else 0.15
         paper.add(
-            Outline((at(x, y, z2), at(x2, y, z2), at(x2, y2, z2), at(x, y2, z2)), shade, pen),
-            Outline((at(x, y, z), at(x2, y, z), at(x2, y, z2), at(x, y, z2)), shade * 0.92, pen),
-            Outline((at(x2, y, z), at(x2, y2, z), at(x2, y2, z2), at(x2, y, z2)), shade * 0.8, pen),
+            Outline((at(x, y, z2), at(x2, y, z2), at(x2, y2, z2), at(x, y2, z2)), shade, pen, piece=piece),
+            Outline((at(x, y, z), at(x2, y, z), at(x2, y, z2), at(x, y, z2)), shade * 0.92, pen, piece=piece),
+            Outline((at(x2, y, z), at(x2, y2, z), at(x2, y2, z2), at(x2, y, z2)), shade * 0.8, pen, piece=piece),
         )
     last = math.inf
     for number, layer in enumerate(layers, 1):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import count
 
 from app.documents.drawing import Stored, sides, size
+from app.documents.measures import dimension
 from app.documents.paper import SMALLEST, WIDTH, Paper
 from app.documents.shapes import SCRAP, WHITE, Box, Outline, double_arrow, hatched, rectangle
 from app.importing.table import letter
-from solvers.core.lengths import decimal
 
 _TALLEST = 440
 _TAG, _SQUARE = 9, 30
@@ -59,7 +59,7 @@ class PlateView:
         self._paper.add(rectangle(self._frame, SCRAP, 1))
         for each in self._layout.remnants:
             self._paper.add(*hatched(self._box(each.x, each.y, each.length, each.width)))
-        self._paper.add(*(rectangle(self._place(each), WHITE) for each in self._layout.placements))
+        self._paper.add(*(rectangle(self._place(each), piece=each.piece) for each in self._layout.placements))
         for cut in self._layout.cuts:
             x, y, width, height = self._line(cut)
             self._paper.add(Outline(((x, y), (x + width, y + height)), pen=1.2 if cut.stage == 1 else 0.7))
@@ -114,7 +114,7 @@ class PlateView:
 
     def _label_piece(self, placement: Stored) -> bool:
         piece, box = self._pieces[placement.piece], self._place(placement)
-        sized = " × ".join(map(decimal, sides(piece, placement.rotated)))
+        sized = " × ".join(map(dimension, sides(piece, placement.rotated)))
         labels = self._label(box, [piece.id, sized], [f"{piece.id}  {sized}"], [piece.id])
         if not labels:
             key = self.letters.get(piece.id, self._next_letter)

@@ -3,8 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, sides
+from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, rounded, sides
 from app.documents.isometric import Block, draw_load
+from app.documents.measures import dimension
 from app.documents.paper import HEIGHT, LEADING, SMALLEST, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, rectangle
 from app.importing.table import letter
@@ -12,7 +13,7 @@ from solvers.core.lengths import decimal
 
 TITLE = "Loading plan"
 
-_SHADES = (1.0, 0.86, 0.93, 0.78)
+_SHADES = (1.0, 0.92)
 _GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
 
 
@@ -21,11 +22,11 @@ def figures(order: Stored, plan: Stored) -> Figures:
     return {
         "Pallets": summary.pallets,
         "Boxes": summary.boxes,
-        "Weight": summary.weight or None,
+        "Weight": rounded(summary.weight) if summary.weight else None,
         "Volume filled": percent(getattr(summary, "yield")),
         "Rigid sheets": summary.sheets,
-        "Pallet": f"{decimal(order.pallet.length)} × {decimal(order.pallet.width)}",
-        "Highest load allowed": decimal(order.pallet.max_height),
+        "Pallet": f"{dimension(order.pallet.length)} × {dimension(order.pallet.width)}",
+        "Highest load allowed": dimension(order.pallet.max_height),
     }
 
 
@@ -63,7 +64,10 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         drawer = _LoadDrawer(paper, order.pallet, boxes, {box: index for index, box in enumerate(counts)}, name)
         weight = load.weight and f"weight {decimal(load.weight)}"
         totals = joined(
-            counted(counts.total(), "box"), counted(len(load.layers), "layer"), f"height {decimal(load.height)}", weight
+            counted(counts.total(), "box"),
+            counted(len(load.layers), "layer"),
+            f"height {dimension(load.height)}",
+            weight,
         )
         # Each pallet but the first begins a page, so that its sheet can go with it.
         paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW if numbers[0] == 1 else HEIGHT)
@@ -83,7 +87,8 @@ class _LoadDrawer(NamedTuple):
         lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
         header = ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight")
         rows = [
-            (key, box.id, count, box.length, box.width, box.height, box.weight or None) for key, box, count in lines
+            (key, box.id, count, box.length, box.width, box.height, decimal(box.weight) if box.weight else None)
+            for key, box, count in lines
         ]
         with self.paper.beside(_VIEW_WIDTH, _VIEW) as frame:
             draw_load(self.paper, frame, self.pallet.length, self.pallet.width, list(map(self._blocks, load.layers)))
@@ -93,7 +98,9 @@ class _LoadDrawer(NamedTuple):
         blocks = []
         for each in layer.boxes:
             box = self.boxes[each.box]
-            blocks.append(Block(each.x, each.y, layer.z, *sides(box, each.rotated), box.height, self._shade(each)))
+            blocks.append(
+                Block(each.x, each.y, layer.z, *sides(box, each.rotated), box.height, self._shade(each), box.id)
+            )
         return blocks
 
     def _shade(self, placement: Stored) -> float:
@@ -150,11 +157,11 @@ class _LoadDrawer(NamedTuple):
                 block.length * scale,
                 block.width * scale,
             )
-            self.paper.add(rectangle(box, block.shade))
+            self.paper.add(rectangle(box, block.shade, piece=block.piece))
             kind = letter(self.kinds[each.box])
             choices = [str(turn), kind], [f"{turn} {kind}"]
             if not (self.paper.label(box, *choices) or self.paper.label(box, *choices, turn=True)):
-                unlabelled.append(f"{turn} {kind}: {decimal(each.x)}, {decimal(each.y)}{' turned' * each.rotated}")
+                unlabelled.append(f"{turn} {kind}: {dimension(each.x)}, {dimension(each.y)}{' turned' * each.rotated}")
         return unlabelled
 
 

@@ -1,27 +1,30 @@
-"""A4 pages that are filled from the top down. Text is measured, so that none overlaps and none is cut off."""
+"""Pages that are filled from the top down. Text is measured, so that none overlaps and none is cut off."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from app.documents.lettering import em_width, legible, wrap
-from app.documents.shapes import RULE, Box, Outline, Shape, Text, rectangle
+from app.documents.measures import dimension
+from app.documents.shapes import RULE, Box, Outline, Piece, Shape, Text, rectangle
 from solvers.core.lengths import decimal
 
-PAGE_WIDTH, PAGE_HEIGHT, MARGIN = 595.28, 841.89, 36
-WIDTH, HEIGHT = PAGE_WIDTH - 2 * MARGIN, PAGE_HEIGHT - 2 * MARGIN - 10
+SIZES = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}
+MARGIN, _FOOTER = 36, 10
+# The room on A4. Letter paper is drawn on in the same width, and ends sooner.
+WIDTH, HEIGHT = SIZES["a4"][0] - 2 * MARGIN, SIZES["a4"][1] - 2 * MARGIN - _FOOTER
 BODY, SMALLEST = 9.0, 6.5
 LEADING = 1.3
 _COLUMN_GAP = 12
-_FIGURE = re.compile(r"[\d.]*%?")
+_FIGURE = re.compile(r"-?[\d.]*( ?\d+/\d+)?%?")
 
 
-def spelled(value: object) -> str:
+def spelled(value: object, number: Callable[[float], str] = decimal) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "" if value is None else decimal(value) if isinstance(value, float) else str(value)
+    return "" if value is None else number(value) if isinstance(value, float) else str(value)
 
 
 @dataclass
@@ -33,14 +36,17 @@ class Page:
 
 
 class Paper:
-    def __init__(self, title: str, footnote: str, font_only: bool) -> None:
+    def __init__(self, title: str, footnote: str, font_only: bool, size: str = "a4") -> None:
         self.pages = [Page()]
+        self.size = SIZES[size]
+        self.left, self.height = (self.size[0] - WIDTH) / 2, self.size[1] - 2 * MARGIN - _FOOTER
+        self.piece_numbers: dict[Piece | None, int] = {}
         self._footnote, self._font_only = footnote, font_only
         self.title = legible(title, font_only)
 
     def keep(self, height: float) -> None:
         """Turns the page unless so much is left of it."""
-        if self.pages[-1].used and self.pages[-1].used + min(height, HEIGHT) > HEIGHT:
+        if self.pages[-1].used and self.pages[-1].used + min(height, self.height) > self.height:
             self.pages.append(Page())
 
     def take(self, height: float) -> float:
@@ -60,7 +66,7 @@ class Paper:
             count = f"{self._footnote}  ·  page {number} of {len(self.pages)}"
             for text, align in ((first + "…" * bool(rest), 0), (count, 1)):
                 width = self.measure(text, 8)
-                page.shapes.append(Text(align * (WIDTH - width), HEIGHT + 18, text, 8, width))
+                page.shapes.append(Text(align * (WIDTH - width), self.height + 18, text, 8, width))
 
     def add(self, *shapes: Shape) -> None:
         self.pages[-1].shapes += shapes
@@ -126,7 +132,7 @@ class Paper:
             self.keep(4 * step)
             self.paragraph(title + ", continued" * bool(done), size, bold=True)
             rows = min(
-                math.ceil((len(lines) - done) / count), max(1, int((HEIGHT - self.pages[-1].used) / step - 1e-6))
+                math.ceil((len(lines) - done) / count), max(1, int((self.height - self.pages[-1].used) / step - 1e-6))
             )
             top = self.take(rows * step)
             for index, line in enumerate(lines[done : done + rows * count]):
@@ -144,13 +150,13 @@ class Paper:
     def table(
         self, title: str | None, header: Sequence[str], rows: Iterable[Sequence[object]], room: float = WIDTH
     ) -> None:
-        """An empty table or column is left out. Numbers are set to the right, and the header repeats on each page."""
+        """A float is a length. An empty table or column is left out, and the header repeats on each page."""
         columns = [column for column in zip(header, *rows, strict=True) if any(cell is not None for cell in column[1:])]
         if not columns:
             return
         if title:
             self.heading(title)
-        texts = [[spelled(cell) for cell in column] for column in columns]
+        texts = [[spelled(cell, dimension) for cell in column] for column in columns]
         aligns = [float(all(map(_FIGURE.fullmatch, column[1:]))) for column in texts]
         needs = [max(self.measure(text, bold=not index) for index, text in enumerate(column)) for column in texts]
         widths = _shared(needs, room - _COLUMN_GAP * (len(needs) - 1))

@@ -3,11 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price, size
+from app.documents.drawing import (
+    Figures,
+    Rows,
+    Stored,
+    counted,
+    draw_key,
+    joined,
+    lines_by_id,
+    percent,
+    price,
+    rounded,
+    size,
+)
 from app.documents.fence import fence_settings
 from app.documents.layout import PlateView, drawn_height
+from app.documents.measures import dimension
 from app.documents.paper import Paper
-from solvers.core.lengths import decimal
 
 TITLE = "Plate cutting plan"
 
@@ -29,12 +41,12 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Plates": summary.plates,
         "Pieces": summary.pieces,
         "Cost": price(order.stock, summary.cost),
-        "Value": summary.value if order.objective == "value" else None,
+        "Value": rounded(summary.value) if order.objective == "value" else None,
         "Yield": percent(getattr(summary, "yield")),
         "Remnants": summary.remnants,
         "Cuts": summary.cuts or None,
-        "Kerf": decimal(order.kerf),
-        "Trim at each edge": decimal(order.trim),
+        "Kerf": dimension(order.kerf),
+        "Trim at each edge": dimension(order.trim),
     }
 
 
@@ -55,7 +67,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     ]
     paper.table("To buy or take from stock", ("Stock", "Material", "Size", "Plates", "Cost"), used)
     paper.skip(8)
-    draw_key(paper, "piece")
+    draw_key(paper)
     paper.paragraph(_LAYOUTS + _CUTS * (order.cutting == "guillotine"), 8)
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
@@ -81,7 +93,7 @@ def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces:
     paper.grid(f"Pieces from each plate of {name}, length by width", listed)
     # Without cuts, only the coordinates say where a piece lies.
     what, loose = ("Pieces too small to label", unlabelled) if layout.cuts else ("Pieces", layout.placements)
-    corners = [f"{each.piece}: {decimal(each.x)}, {decimal(each.y)}{' turned' * each.rotated}" for each in loose]
+    corners = [f"{each.piece}: {dimension(each.x)}, {dimension(each.y)}{' turned' * each.rotated}" for each in loose]
     paper.grid(f"{what} in {name}: x, y of the lower left corner", corners)
     if crowded:
         paper.heading(f"{name}  ·  its cuts", drawn_height(plate) + 18)
@@ -97,9 +109,9 @@ def _piece_words(piece: Stored, count: int, letter: str | None) -> str:
 
 def _cut_words(order: Stored, plate: Stored, cuts: list[Stored]) -> Iterator[str]:
     for turn, (cut, fence) in enumerate(zip(cuts, fence_settings(order, plate, cuts), strict=True), 1):
-        x, y = ("–".join(map(decimal, sorted({*ends}))) for ends in ((cut.x1, cut.x2), (cut.y1, cut.y2)))
+        x, y = ("–".join(map(dimension, sorted({*ends}))) for ends in ((cut.x1, cut.x2), (cut.y1, cut.y2)))
         place = f"x = {x}, y {y}" if cut.x1 == cut.x2 else f"y = {y}, x {x}"
-        yield f"{turn}.  {'' if fence is None else f'fence {decimal(fence)}:  '}{place}  [{cut.stage}]"
+        yield f"{turn}.  {'' if fence is None else f'fence {dimension(fence)}:  '}{place}  [{cut.stage}]"
 
 
 def rows(order: Stored, plan: Stored) -> Rows:

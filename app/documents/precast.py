@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from app.documents.bars import Bar, Run, draw_bars
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent
 from app.documents.gantt import Booking, draw_gantt
+from app.documents.measures import dimension
 from app.documents.paper import BODY, LEADING, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, Outline, rectangle
-from solvers.core.lengths import decimal
 
 TITLE = "Casting plan"
 
@@ -23,7 +23,7 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Bars": summary.bars,
         "Spliced": summary.spliced_bars,
         "Waste": summary.waste,
-        "Least overlap": None if order.overlap is None else decimal(order.overlap),
+        "Least overlap": None if order.overlap is None else dimension(order.overlap),
     }
 
 
@@ -86,10 +86,10 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
     drawn = []
     for name, castings in fillings.items():
         first, length = castings[0], molds[castings[0].mold].length
-        runs = [Run(each.beam, each.length, each.quantity) for each in first.beams]
+        runs = [Run(each.beam, each.length, each.quantity, piece=(first.beam_type, each.beam)) for each in first.beams]
         title = joined(
             f"{name}  ·  {counted(len(castings), 'casting')} of type {first.beam_type}",
-            f"mold length {decimal(length)}",
+            f"mold length {dimension(length)}",
             f"{counted(bars[first.beam_type], 'bar')} each",
             f"cures {counted(first.end - first.start + 1, 'period')}",
         )
@@ -114,27 +114,27 @@ def _when(castings: list[Stored]) -> Iterator[str]:
 def _cut_bar(number: int, stock: Stored, pattern: Stored) -> Bar:
     runs = [Run("", cut.length, cut.quantity) for cut in pattern.cuts]
     runs += [Run("remnant", length, count, remnant=True) for length, count in Counter(pattern.remnants).items()]
-    title = joined(f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}", f"stock {stock.id}")
-    return Bar(title, stock.length, runs, [*(run.words for run in runs), f"scrap {decimal(pattern.waste)}"])
+    title = joined(f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}", f"stock {stock.id}")
+    return Bar(title, stock.length, runs, [*(run.words for run in runs), f"scrap {dimension(pattern.waste)}"])
 
 
 def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored], overlap: float) -> None:
     """The remnants lie flush with the bar's ends, so all that they have beyond it is their lap."""
-    names = [f"{part.id} ({decimal(part.length)})" for part in parts]
+    names = [f"{part.id} ({dimension(part.length)})" for part in parts]
     paper.skip(7)
     paper.keep(36 + 3 * BODY * LEADING)
-    paper.paragraph(f"S{number}  ·  {counted(splice.count, 'bar')} of {decimal(splice.length)}", bold=True)
+    paper.paragraph(f"S{number}  ·  {counted(splice.count, 'bar')} of {dimension(splice.length)}", bold=True)
     top, scale = paper.take(36) + 2, WIDTH / max(splice.length, *(part.length for part in parts))
     lefts = [0, max(0, splice.length - parts[1].length) * scale]
     for index, (left, part) in enumerate(zip(lefts, parts, strict=True)):
         box = Box(left, top + 13 * index, part.length * scale, 13)
         paper.add(rectangle(box))
-        paper.label(box, [names[index]], [decimal(part.length)])
+        paper.label(box, [names[index]], [dimension(part.length)])
     lap = min(parts[0].length, splice.length) * scale
     paper.add(Outline(((0, top + 30), (splice.length * scale, top + 30)), pen=0.3, shade=SCRAP))
     paper.add(Outline(((lefts[1], top + 30), (lap, top + 30)), pen=2))
-    spare = f"{decimal(splice.waste)} to spare, overlap included"
-    paper.paragraph(f"{' + '.join(names)}  |  overlap at least {decimal(overlap)}  |  {spare}")
+    spare = f"{dimension(splice.waste)} to spare, overlap included"
+    paper.paragraph(f"{' + '.join(names)}  |  overlap at least {dimension(overlap)}  |  {spare}")
 
 
 def rows(order: Stored, plan: Stored) -> Rows:

@@ -6,8 +6,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from app.documents.bars import Bar, Run, draw_bars, sawn_bar
-from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price
+from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price, rounded
+from app.documents.measures import dimension
 from app.documents.paper import Paper
+from app.documents.shapes import Piece
 from solvers.core.lengths import decimal
 
 TITLE = "Rebar cutting plan"
@@ -25,20 +27,26 @@ class _Share(NamedTuple):
             return "surplus"
         return str(to.mark) if to.mark is not None else f"{to.product} mode {to.mode}"
 
+    @property
+    def piece(self) -> Piece | None:
+        if (to := self.allocation) is None:
+            return None
+        return str(to.mark) if to.mark is not None else ("product", to.product)
+
 
 def figures(order: Stored, plan: Stored) -> Figures:
     summary = plan.summary
     return {
         "Bars": summary.bars,
         "Pieces": summary.pieces,
-        "Tonnes": summary.tonnes,
+        "Tonnes": rounded(summary.tonnes),
         "Cost": price(order.stock, summary.cost),
         "Yield": percent(getattr(summary, "yield")),
-        "Scrap in tonnes": summary.scrap_tonnes,
+        "Scrap in tonnes": rounded(summary.scrap_tonnes),
         "Converted marks": summary.converted_marks,
-        "Kerf": decimal(order.kerf),
-        "Trim at each end": decimal(order.trim),
-        "Grip": decimal(grip) if (grip := getattr(order, "grip", 0)) else None,
+        "Kerf": dimension(order.kerf),
+        "Trim at each end": dimension(order.trim),
+        "Grip": dimension(grip) if (grip := getattr(order, "grip", 0)) else None,
         "Most pieces on a bar": getattr(order, "max_pieces_per_bar", None),
     }
 
@@ -90,7 +98,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         members = list(group)
         paper.heading(f"Period {period}: {steel}" if periodic else steel, 90)
         if members[0][0] == 1:
-            draw_key(paper, "piece")
+            draw_key(paper)
         draw_bars(paper, [_bar(number, order, designs, *rest) for number, rest in members], longest)
     early = [
         (
@@ -139,12 +147,12 @@ def _bar(
     """`designs` has the designed diameter of each converted mark."""
     runs, words = [], []
     for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
-        runs.append(Run("" if more else first.name, cut.length, cut.quantity))
+        runs.append(Run("" if more else first.name, cut.length, cut.quantity, piece=None if more else first.piece))
         split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
         words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
     marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
     words += [f"{mark} is converted from {_steel(designs[mark])}" for mark in marks if mark in designs]
-    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {decimal(stock.length)}"
+    source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
     title = joined(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
     )

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 Point = tuple[float, float]
+Piece = str | tuple[str, str]
+"""A line's id. A product is `("product", id)`, and a precast beam is its type's id with its own."""
 
 WHITE, PALE, SCRAP, RULE, BLACK = 1.0, 0.92, 0.62, 0.7, 0.0
 _HATCH_STEP = 5
@@ -31,6 +33,8 @@ class Outline(NamedTuple):
     fill: float | None = None
     pen: float = 0.5
     shade: float = BLACK
+    piece: Piece | None = None
+    """What it shows. The fill is then a shade of that piece's colour."""
 
 
 class Text(NamedTuple):
@@ -54,9 +58,9 @@ class Text(NamedTuple):
 Shape = Outline | Text
 
 
-def rectangle(box: Box, fill: float = WHITE, pen: float = 0.5) -> Outline:
+def rectangle(box: Box, fill: float = WHITE, pen: float = 0.5, piece: Piece | None = None) -> Outline:
     x, y, right, bottom = box.x, box.y, box.x + box.width, box.y + box.height
-    return Outline(((x, y), (right, y), (right, bottom), (x, bottom)), fill, pen)
+    return Outline(((x, y), (right, y), (right, bottom), (x, bottom)), fill, pen, piece=piece)
 
 
 def hatched(box: Box) -> Iterator[Outline]:

@@ -18,7 +18,7 @@ from solvers.registry import KINDS
 from tests.files.documents import PLANS, csv_rows, flaws, pages, render, stored, texts
 
 EVERY_KIND = pytest.mark.parametrize("kind", PLANS)
-STORED_JOBS = sorted((Path(__file__).parents[1] / "service" / "stored").glob("*.json"))
+STORED_JOBS = sorted(path for kind in KINDS for path in Path(__file__).parents[1].glob(f"service/stored/{kind}*.json"))
 
 
 def test_every_kind_has_a_stored_plan():
