@@ -47,3 +47,15 @@ def factory(lengths: int, diameters: int, modes: int, size: str, seed: int) -> O
     stock = [{"diameter": diameter, "length": _BAR, "cost": rng.randint(1, 100)} for diameter in DIAMETERS[:diameters]]
     products = [{"quantity": rng.randint(1, 10), "modes": [mode() for _ in range(modes)]} for _ in range(30)]
     return {"unit": "cm", "stock": stock, "products": products}
+
+
+def lapped_project(marks: int, lapped: int, periods: int, seed: int) -> Order:
+    """A schedule of project 1 with further marks of 12.5 m to 40 m, whose laps are 50 diameters long."""
+    order, rng = project(1, marks, periods, seed), random.Random(f"lapped {marks} {lapped} {periods} {seed}")
+    for _ in range(lapped):
+        diameter, length = rng.choice(DIAMETERS[:6]), round(1250 * 3.2 ** rng.random())
+        quantity, period = round(4 * 50 ** rng.random()), 1 + rng.randrange(periods)
+        order["marks"].append(
+            {"diameter": diameter, "length": length, "quantity": quantity, "period": period, "lap": 5 * diameter}
+        )
+    return order

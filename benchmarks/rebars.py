@@ -3,9 +3,10 @@
 import argparse
 
 from benchmarks.measuring import Rows, measure, peak_memory_mb, print_table
-from benchmarks.rebar_orders import factory, project
+from benchmarks.rebar_orders import factory, lapped_project, project
 from solvers import SolveError
 from solvers.core.plan import Plan
+from solvers.rebars import RebarPlan
 
 METHODS = (
     "auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded", "genetic",
@@ -18,8 +19,20 @@ def scale() -> Rows:
     sizes = [(1, 100, 1, 10), (4, 2000, 1, 10), (3, 250, 10, 10), (2, 1000, 10, 30), (4, 10_000, 10, 120)]
     for number, marks, periods, seconds in sizes:
         plan, _, first = measure("rebars", project(number, marks, periods, 0), time_limit=seconds)
-        saving = f"{plan.summary.saving / plan.summary.sequential_objective:.1%}" if plan.summary.saving else "unknown"
+        saving = _saving(plan)
         yield [f"{marks:,}", periods, seconds, f"{plan.gap:.2%}", saving, f"{first:.1f}", f"{peak_memory_mb():.0f}"]
+
+
+def laps() -> Rows:
+    """`auto` on schedules with lapped marks. The gap is to a bound that holds for all segment lengths."""
+    for marks, lapped, periods, seconds in [(10, 5, 1, 10), (100, 20, 1, 10), (100, 20, 5, 10), (1000, 200, 1, 30)]:
+        plan = measure("rebars", lapped_project(marks, lapped, periods, 0), time_limit=seconds).plan
+        yield [f"{marks:,}", lapped, periods, seconds, f"{plan.gap:.2%}", _saving(plan)]
+
+
+def _saving(plan: RebarPlan) -> str:
+    saving, baseline = plan.summary.saving, plan.summary.sequential_objective
+    return "unknown" if saving is None or not baseline else f"{saving / baseline:.1%}"
 
 
 def methods() -> Rows:
@@ -43,9 +56,11 @@ def _plan(order: dict[str, object], method: str) -> Plan | None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=["scale", "methods"])
-    if parser.parse_args().name == "scale":
+    parser.add_argument("name", choices=["scale", "laps", "methods"])
+    if (name := parser.parse_args().name) == "scale":
         print_table(["Marks", "Periods", "Limit, s", "Gap", "Saving", "First plan, s", "Memory, MB"], scale())
+    elif name == "laps":
+        print_table(["Other marks", "Lapped marks", "Periods", "Limit, s", "Gap", "Saving"], laps())
     else:
         print_table(["Method", "40 marks", "40 marks, 5 periods", "30 products"], methods())
 

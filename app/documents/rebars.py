@@ -10,6 +10,7 @@ from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, join
 from app.documents.measures import dimension
 from app.documents.paper import Paper
 from app.documents.shapes import Piece
+from app.documents.splices import draw_splices, segment_of, splices_by_mark
 from solvers.core.lengths import decimal
 
 TITLE = "Rebar cutting plan"
@@ -44,6 +45,7 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Yield": percent(getattr(summary, "yield")),
         "Scrap in tonnes": rounded(summary.scrap_tonnes),
         "Converted marks": summary.converted_marks,
+        "Lapped marks": len(splices_by_mark(plan)) or None,
         "Kerf": dimension(order.kerf),
         "Trim at each end": dimension(order.trim),
         "Grip": dimension(grip) if (grip := getattr(order, "grip", 0)) else None,
@@ -89,7 +91,9 @@ def _deal(queue: deque[_Share], pieces: int) -> list[_Share]:
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     periodic = any(each.due_period > 1 for each in plan.allocations)
     _draw_lists(paper, order, plan, periodic)
-    designs = {each.mark: each.design_diameter for each in plan.conversions}
+    draw_splices(paper, order, plan)
+    notes = {each.mark: f"{each.mark} is converted from {_steel(each.design_diameter)}" for each in plan.conversions}
+    notes |= {mark: f"{mark} is a segment, to be spliced" for mark in splices_by_mark(plan)}
     dealt = list(enumerate(_shares(order, plan), 1))
     longest = max((bar.length for _, (_, bar, _) in dealt), default=0)
     for (period, steel), group in groupby(
@@ -99,7 +103,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         paper.heading(f"Period {period}: {steel}" if periodic else steel, 90)
         if members[0][0] == 1:
             draw_key(paper)
-        draw_bars(paper, [_bar(number, order, designs, *rest) for number, rest in members], longest)
+        draw_bars(paper, [_bar(number, order, notes, *rest) for number, rest in members], longest)
     early = [
         (
             _Share(each, 0).name,
@@ -142,16 +146,16 @@ def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> No
 
 
 def _bar(
-    number: int, order: Stored, designs: dict[str, float], pattern: Stored, stock: Stored, shares: list[list[_Share]]
+    number: int, order: Stored, notes: dict[str, str], pattern: Stored, stock: Stored, shares: list[list[_Share]]
 ) -> Bar:
-    """`designs` has the designed diameter of each converted mark."""
+    """`notes` has a sentence for each mark that is not cut as it was designed."""
     runs, words = [], []
     for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
         runs.append(Run("" if more else first.name, cut.length, cut.quantity, piece=None if more else first.piece))
         split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
         words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
     marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
-    words += [f"{mark} is converted from {_steel(designs[mark])}" for mark in marks if mark in designs]
+    words += [notes[mark] for mark in marks if mark in notes]
     source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
     title = joined(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
@@ -161,9 +165,11 @@ def _bar(
 
 def rows(order: Stored, plan: Stored) -> Rows:
     designs = {each.mark: each.design_diameter for each in plan.conversions}
+    spliced = segment_of(order, plan)
     yield (
         "pattern", "period", "stock", "diameter", "grade", "stock_length", "bars", "length", "per_bar", "quantity",
         "mark", "product", "mode", "due_period", "converted_from", "leftover", "remnant", "unit",
+        *(["segment_of"] if spliced else []),
     )  # fmt: skip
     for number, (pattern, bar, dealt) in enumerate(_shares(order, plan), 1):
         for cut, shares in zip(pattern.cuts, dealt, strict=True):
@@ -172,4 +178,5 @@ def rows(order: Stored, plan: Stored) -> Rows:
                 yield (
                     number, pattern.period, bar.id, bar.diameter, bar.grade, bar.length, pattern.count, cut.length,
                     cut.quantity, quantity, *target, pattern.leftover, pattern.remnant, plan.unit,
+                    *([spliced.get((target[0], cut.length))] if spliced else []),
                 )  # fmt: skip

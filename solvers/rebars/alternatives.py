@@ -1,11 +1,14 @@
-"""Lists what an order leaves to choose: the diameters of each mark or group, and the modes of each product."""
+"""Lists what an order leaves to choose: a mark's or group's diameter, a lapped mark's split, and a product's mode."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from solvers.core.lengths import exact
 from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, RebarProduct, RebarStock, Steel, steel_of
+from solvers.rebars.splits import Lapping, Split, whole_bar_splits
+
+_MOST_WHOLE_BAR_SPLITS = 100
 
 
 class Alternative(NamedTuple):
@@ -16,6 +19,8 @@ class Alternative(NamedTuple):
     lot: int
     pieces: list[dict[tuple[Steel, int], int]]
     """For each line of the demand, the pieces of one lot by steel and length."""
+    split: Split = ()
+    """For a lapped mark, the lengths of the segments."""
 
 
 class Ordered(NamedTuple):
@@ -47,13 +52,29 @@ def unit_length(line: RebarMark | RebarProduct) -> int:
     return sum(exact(bar.length) * bar.quantity for bar in line.modes[0].bars)
 
 
+def sufficient_splits(order: RebarOrder, mark: RebarMark, lapping: Lapping) -> list[Split] | None:
+    """A short list of splits with which some best plan makes the mark, or None if no such list is known."""
+    if order.max_pieces_per_bar is not None:
+        return None
+    return whole_bar_splits(lapping, order.usable_lengths[steel_of(mark)], _MOST_WHOLE_BAR_SPLITS)
+
+
+def spliced(mark: RebarMark, splits: Iterable[Split]) -> Ordered:
+    """The demand of a lapped mark, each of whose bars may take any of these splits."""
+    steel = steel_of(mark)
+    alternatives = [Alternative(steel, 1, [Counter((steel, x) for x in s)], s) for s in dict.fromkeys(splits)]
+    return Ordered([mark], mark.quantity, alternatives)
+
+
 def _converted(mark: RebarMark, quantity: int, steel: Steel) -> dict[tuple[Steel, int], int]:
     """The fewest bars of the steel that have the area of `quantity` bars of the mark."""
     return {(steel, exact(mark.length)): -(-quantity * exact(mark.diameter) ** 2 // steel[1] ** 2)}
 
 
 def _mark(order: RebarOrder, mark: RebarMark, steels: list[Steel]) -> Ordered:
-    """A mark may be cut in part only in its own diameter."""
+    """A mark may be cut in part only in its own diameter. A lapped mark starts with its usual split."""
+    if steels and (lapping := order.lapping(mark)):
+        return spliced(mark, sufficient_splits(order, mark, lapping) or [lapping.usual])
     lots = [1 if order.allow_unmet and steel == steel_of(mark) else mark.quantity for steel in steels]
     pairs = zip(steels, lots, strict=True)
     return Ordered([mark], mark.quantity, [Alternative(s, lot, [_converted(mark, lot, s)]) for s, lot in pairs])

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from solvers.algorithms.bars.check import SawRules
-from solvers.core.lengths import decimal, exact
+from solvers.core.lengths import decimal, exact, spell
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken
 from solvers.rebars.order import RebarMark, RebarOrder, RebarStock
@@ -32,8 +32,8 @@ def check(order: RebarOrder, plan: RebarDraft | RebarPlan) -> Verdict:
     checker = _Checker(order, plan)
     if unknown := list(checker.unknown_lines()):
         return Verdict(valid=False, violations=unknown, objective=None)
-    # The first three also note what is needed and cut, which the others compare.
-    violations = [*checker.marks(), *checker.products(), *checker.bars()]
+    # The first four also note what is needed and cut, which the others compare.
+    violations = [*checker.splices(), *checker.marks(), *checker.products(), *checker.bars()]
     violations += [*checker.supply(), *checker.allocations(), *checker.unmet()]
     return Verdict(valid=not violations, violations=violations, objective=checker.objective())
 
@@ -48,6 +48,12 @@ class _Checker:
         self.needed = Counter[tuple[Size, Owner]]()
         self.cut = Counter[tuple[Size, int]]()
         self.short = Counter[Owner]()
+        self.spliced = Counter[str]()
+        self.room: dict[tuple[str | None, float], int] = {}
+        for bar in (bar for bar in order.stock if bar.quantity != 0):
+            trim = 0 if bar.remnant else exact(order.trim)
+            room = exact(bar.length) - trim - max(trim, exact(order.grip))
+            self.room[bar.grade, bar.diameter] = max(room, self.room.get((bar.grade, bar.diameter), 0))
 
     def unknown_lines(self) -> Iterator[Violation]:
         for index, pattern in enumerate(self.patterns):
@@ -56,9 +62,38 @@ class _Checker:
         for index, mark in enumerate(self.plan.marks):
             if mark.id not in self.mark:
                 yield broken("unknown_mark", f"/marks/{index}/id", f"the order has no mark {mark.id}")
+        for index, splice in enumerate(self.plan.splices):
+            if splice.mark not in self.mark:
+                yield broken("unknown_mark", f"/splices/{index}/mark", f"the order has no mark {splice.mark}")
         for index, made in enumerate(self.plan.products):
             if made.id not in self.product or all(mode.id != made.mode for mode in self.product[made.id].modes):
                 yield broken("unknown_mode", f"/products/{index}", f"there is no product {made.id} in mode {made.mode}")
+
+    def is_lapped(self, mark: RebarMark) -> bool:
+        return bool(mark.lap) and exact(mark.length) > self.room.get((mark.grade, mark.diameter), math.inf)
+
+    def splices(self) -> Iterator[Violation]:
+        for index, splice in enumerate(self.plan.splices):
+            mark = self.mark[splice.mark]
+            self.spliced[mark.id] += splice.quantity
+            for length in splice.segments:
+                self.needed[Size(mark.grade, mark.diameter, length), (mark.id, None, None)] += splice.quantity
+            if fault := self.splice_fault(mark, [exact(length) for length in splice.segments]):
+                yield broken("splice", f"/splices/{index}", f"mark {mark.id} {fault}")
+
+    def splice_fault(self, mark: RebarMark, segments: list[int]) -> str | None:
+        if not mark.lap or not self.is_lapped(mark):
+            return "may be spliced only if it has a lap and is longer than every bar of its diameter"
+        lap, length, joints, unit = exact(mark.lap), exact(mark.length), len(segments) - 1, self.order.unit
+        if (reach := sum(segments) - joints * lap) != length:
+            return (
+                f"is {spell(length, unit)} long, but these segments make {spell(max(0, reach), unit)} with their laps"
+            )
+        if min(segments, default=0) < 2 * lap:
+            return f"has a segment that is shorter than two laps, which are {spell(2 * lap, unit)}"
+        if joints * self.room[mark.grade, mark.diameter] - (joints - 1) * lap >= length:
+            return f"can be made of fewer than {len(segments)} segments"
+        return None
 
     def marks(self) -> Iterator[Violation]:
         chosen: dict[str, tuple[str, float | None, int | None]] = {}
@@ -83,8 +118,14 @@ class _Checker:
             math.ceil(mark.quantity * Fraction(exact(mark.diameter), exact(diameter)) ** 2) if change else mark.quantity
         )
         quantity = needed if quantity is None else quantity
-        self.needed[Size(mark.grade, diameter, mark.length), (mark.id, None, None)] += quantity
-        listed = mark.allowed_diameters
+        whole = quantity - self.spliced[mark.id]
+        if whole < 0 or (whole and self.is_lapped(mark)):
+            yield broken(
+                "splice", "/splices", f"mark {mark.id} has {quantity} bars, but {quantity - whole} are spliced"
+            )
+        elif whole:
+            self.needed[Size(mark.grade, diameter, mark.length), (mark.id, None, None)] += whole
+        listed = () if self.is_lapped(mark) else mark.allowed_diameters
         if change and not (change <= exact(self.order.max_diameter_change) if listed is None else diameter in listed):
             yield broken("diameter", at, f"mark {mark.id} may not take Ø{decimal(diameter)}")
         if quantity < needed and self.order.allow_unmet and not change:

@@ -2,28 +2,44 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
 from solvers.algorithms.bars import instance as bars
 from solvers.algorithms.bars.instance import Item, as_cuts, common_grid
+from solvers.core.arrays import Floats, Integers
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written
-from solvers.rebars.alternatives import Alternative, Ordered, ordered_demands, unit_length
+from solvers.rebars.alternatives import Alternative, Ordered, ordered_demands, spliced, sufficient_splits, unit_length
 from solvers.rebars.instance import Demand, Instance, Option
-from solvers.rebars.order import (
-    MASS_FACTOR,
-    RebarMark,
-    RebarOrder,
-    RebarStock,
-    Steel,
-    steel_of,
-)
+from solvers.rebars.order import MASS_FACTOR, RebarMark, RebarOrder, RebarStock, Steel, steel_of
+from solvers.rebars.splits import Lapping, Split, discretisation
+
+# Up to this many splits of one mark, and of all marks of a component, every split is listed from the start.
+_FEW_SPLITS, _FEW_SPLITS_IN_ALL = 40, 400
 
 _RowKey = tuple[Steel, int, int]
 """The steel, the length and the due period of a row."""
+
+
+class LappedMark(NamedTuple):
+    """A demand whose bars are spliced, and whose segments may need any lengths."""
+
+    demand: int
+    mark: RebarMark
+    steel: int
+    lapping: Lapping
+    step: int
+    """A length of which everything that is cut from the steel is a multiple: pieces, kerfs, bars and laps.
+
+    Segments need no finer lengths. Once each segment has its bar, choosing the lengths is a minimum-cost flow problem,
+    and that has an optimum in whole steps.
+    """
 
 
 @dataclass(frozen=True)
@@ -36,6 +52,31 @@ class Component:
     """The equal stock lines behind each stock of each steel."""
     ordered: list[Ordered]
     """One for each demand."""
+    lapped: list[LappedMark]
+    rebuild: Callable[[list[Ordered]], "Component"]
+    lists_every_split: bool = True
+    """If it does not, a bound that a method proves for the instance does not hold for the order."""
+
+    @property
+    def work(self) -> float:
+        """An estimate of the work of building the component."""
+        return 500.0 + 25 * len(self.instance.options)
+
+    def splits_in_use(self, amounts: Floats | Integers) -> dict[int, list[Split]]:
+        """For each lapped demand, the splits whose options have more than a negligible amount."""
+        firsts, used = self.instance.usual_options, {}
+        for demand, *_ in self.lapped:
+            alternatives = enumerate(self.ordered[demand].alternatives, firsts[demand])
+            used[demand] = [alternative.split for option, alternative in alternatives if amounts[option] > 1e-3]
+        return used
+
+    @collector_paused()
+    def with_splits(self, splits: Mapping[int, list[Split]]) -> "Component":
+        """Builds the same component with other splits for each lapped demand."""
+        ordered = list(self.ordered)
+        for lapped in self.lapped:
+            ordered[lapped.demand] = spliced(lapped.mark, splits[lapped.demand])
+        return self.rebuild(ordered)
 
 
 @collector_paused()
@@ -46,7 +87,21 @@ def components_of(order: RebarOrder, periods_apart: bool = False) -> list[Compon
     """
     stock = grouped((bar for bar in order.stock if bar.quantity != 0), steel_of)
     connected = _connected([demand for demand in ordered_demands(order, stock) if demand.alternatives])
-    return [_component(order, demands, stock, periods_apart or bool(order.holding_rate)) for demands in connected]
+    timed = periods_apart or bool(order.holding_rate)
+    return [_with_first_splits(_component(order, stock, timed, demands)) for demands in connected]
+
+
+def _with_first_splits(component: Component) -> Component:
+    """Lists every split of each lapped mark if there are few, and otherwise only the usual and the even one."""
+    if not component.lapped:
+        return component
+    splits, most = dict[int, list[Split]](), max(2, min(_FEW_SPLITS, _FEW_SPLITS_IN_ALL // len(component.lapped)))
+    complete = True
+    for demand, _, _, lapping, step in component.lapped:
+        splits[demand] = discretisation(lapping, step, most)
+        if any(sum(entry) < lapping.total for entry in splits[demand]):
+            splits[demand], complete = [lapping.usual, lapping.even(step)], False
+    return replace(component.with_splits(splits), lists_every_split=complete)
 
 
 def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
@@ -68,16 +123,23 @@ def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
 
 
 def _component(
-    order: RebarOrder, ordered: list[Ordered], stock: dict[Steel, list[RebarStock]], timed: bool
+    order: RebarOrder, stock: dict[Steel, list[RebarStock]], timed: bool, ordered: list[Ordered]
 ) -> Component:
     most = _most_pieces(ordered, timed)
     by_steel = grouped(sorted(most, key=lambda key: (key[0][0] or "", key[0][1], -key[1], key[2])), lambda key: key[0])
     row = {key: number for number, key in enumerate(key for keys in by_steel.values() for key in keys)}
-    useful, steels, bar_grids, all_costs = [], [], [], []
+    useful, steels, bar_grids, all_costs = [], list[bars.Instance](), [], []
+    to_splice, lapped = _marks_to_splice(order, ordered), []
     for steel, keys in by_steel.items():
-        useful.append(_useful_stock(order, stock[steel], shortest=keys[-1][1]))
+        shortest = min([keys[-1][1], *(lapping.shortest for *_, lapping in to_splice.get(steel, []))])
+        useful.append(_useful_stock(order, stock[steel], shortest))
         costs, holding = [_price(order, lines[0]) for lines in useful[-1]], _holding(order, stock[steel])
-        held = [holding * math.gcd(*(x for _, x, _ in keys))] if len({due for *_, due in keys}) > 1 else []
+        step = math.gcd(*(x for _, x, _ in keys))
+        if steel in to_splice:
+            step = math.gcd(step, *(x for *_, each in to_splice[steel] for x in (each.total, each.shortest)))
+            step = math.gcd(step, order.saw.kerf, *(order.saw.usable(lines[0]) for lines in useful[-1]))
+            lapped += [LappedMark(d, mark, len(steels), lapping, step) for d, mark, lapping in to_splice[steel]]
+        held = [holding * step] if len({due for *_, due in keys}) > 1 else []
         rate = float(holding)
         items = tuple(Item(x, most[steel, x, due], due=due, holding=rate * x) for _, x, due in keys)
         bar_stock = tuple(order.saw.stock(lines, float(cost)) for lines, cost in zip(useful[-1], costs, strict=True))
@@ -88,7 +150,19 @@ def _component(
     demands = tuple(_demand(demand, row, timed) for demand in ordered)
     instance = Instance(tuple(steels), tuple(bar_grids), demands, common_grid(all_costs), ties=_ties(ordered))
     instance = replace(instance, allowance=instance.total_length if order.allow_unmet else 0)
-    return Component(instance, list(by_steel), useful, ordered)
+    return Component(instance, list(by_steel), useful, ordered, lapped, partial(_component, order, stock, timed))
+
+
+def _marks_to_splice(order: RebarOrder, ordered: list[Ordered]) -> dict[Steel, list[tuple[int, RebarMark, Lapping]]]:
+    found = defaultdict[Steel, list[tuple[int, RebarMark, Lapping]]](list)
+    for demand, ((line, *_), _, _) in enumerate(ordered):
+        if (
+            isinstance(line, RebarMark)
+            and (lapping := order.lapping(line))
+            and not sufficient_splits(order, line, lapping)
+        ):
+            found[steel_of(line)].append((demand, line, lapping))
+    return found
 
 
 def _row_keys(demand: Ordered, alternative: Alternative, timed: bool) -> list[dict[_RowKey, int]]:

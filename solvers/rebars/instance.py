@@ -7,17 +7,19 @@ length and due period. A *row* is such an item, numbered through all the steels.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.bars import instance as bars
-from solvers.algorithms.bars.instance import Cutting
 from solvers.algorithms.bars.scope import Part, Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
 from solvers.core.search import Score, total, without_noise
+
+if TYPE_CHECKING:
+    from solvers.rebars.solution import Solution
 
 Bill = tuple[tuple[int, int], ...]
 """A bill of materials, as (row, pieces) pairs in which no row repeats."""
@@ -200,9 +202,11 @@ class Instance:
             unmet_cost=1 / MILLION,
         )
 
-    def score(self, solution: tuple[Integers, tuple[Cutting, ...]]) -> Score | None:
-        """Scores a `Solution`. Returns None if it breaks a rule."""
-        lots, cuttings = solution
+    def score(self, solution: "Solution") -> Score | None:
+        """Scores a solution, or returns None if it breaks a rule."""
+        lots, cuttings, component = solution
+        if component:
+            return component.instance.score(solution._replace(component=None))
         covered = np.add.reduceat(lots * integers(option.lot for option in self.options), self.usual_options)
         left_out = lots[self.unmet_options].tolist()
         unmet = sum(demand.options[-1].unmet * count for demand, count in zip(self.demands, left_out, strict=True))

@@ -12,8 +12,9 @@ from solvers.algorithms.bars.order import SawOrder, StockLine, zero_lengths
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName
 from solvers.core.grouping import grouped
-from solvers.core.lengths import MILLIMETRES, decimal, exact, in_units
+from solvers.core.lengths import MILLIMETRES, decimal, exact, in_units, spell
 from solvers.core.order import NUMBERED, Limits, Line, Options, repeated_ids
+from solvers.rebars.splits import Lapping
 
 Diameter = Annotated[float, Field(ge=1, le=200), NUMERIC, AfterValidator(lambda size: in_units(exact(size)))]
 Period = Annotated[int, Field(ge=1, le=10**9), NUMERIC]
@@ -24,6 +25,8 @@ Steel = tuple[str | None, int]
 MASS_FACTOR = math.pi / 4 * 7850e-9
 # The search holds every alternative of every mark.
 _MOST_ALTERNATIVES = 400_000
+# A mark that needs more segments than this is most likely in the wrong unit.
+_MOST_SEGMENTS = 100
 
 
 class RebarStock(StockLine):
@@ -55,6 +58,8 @@ class RebarMark(RebarPieces):
     """Replaces `max_diameter_change` for this mark. Its own diameter is always allowed."""
     group: OptionalName = None
     """Marks of one group have one design diameter and grade, and all take the same diameter."""
+    lap: Length | None = None
+    """Lets the mark be spliced if it is longer than every bar of its own diameter. Each joint adds this length."""
 
 
 class RebarMode(Line):
@@ -107,13 +112,17 @@ class RebarOrder(SawOrder):
         return self.mass(bar.diameter, bar.length) if bar.cost is None else bar.cost
 
     @cached_property
+    def usable_lengths(self) -> dict[Steel, list[int]]:
+        """For each steel in stock, the distinct lengths that its bars hold after trim and grip, longest first."""
+        stock = grouped((bar for bar in self.stock if bar.quantity != 0), steel_of)
+        return {
+            steel: sorted({max(0, self.saw.usable(b)) for b in bars}, reverse=True) for steel, bars in stock.items()
+        }
+
+    @cached_property
     def longest(self) -> dict[Steel, int]:
-        """For each steel in stock, the longest piece that a bar holds after trim and grip."""
-        longest: dict[Steel, int] = {}
-        for bar in self.stock:
-            if bar.quantity != 0:
-                longest[steel_of(bar)] = max(longest.get(steel_of(bar), 0), self.saw.usable(bar))
-        return longest
+        """For each steel in stock, the longest piece that a bar holds."""
+        return {steel: lengths[0] for steel, lengths in self.usable_lengths.items()}
 
     @cached_property
     def _stocked(self) -> dict[str | None, list[int]]:
@@ -122,8 +131,25 @@ class RebarOrder(SawOrder):
             stocked.setdefault(grade, []).append(diameter)
         return stocked
 
+    def needs_splicing(self, mark: RebarMark) -> bool:
+        """Whether the mark has a lap, and is longer than every bar of its own diameter and grade."""
+        return bool(mark.lap) and self.longest.get(steel_of(mark), math.inf) < exact(mark.length)
+
+    def lapping(self, mark: RebarMark) -> Lapping | None:
+        """The rules for the mark's segments. It is None if the mark needs no splicing, or cannot be spliced."""
+        if not mark.lap or not self.needs_splicing(mark):
+            return None
+        lapping = Lapping.of(exact(mark.length), exact(mark.lap), self.longest[steel_of(mark)])
+        return lapping if lapping and lapping.segments <= _MOST_SEGMENTS else None
+
+    def shortest_piece(self, mark: RebarMark) -> int:
+        """The mark's length, or the least length of a segment if it is spliced."""
+        return lapping.shortest if (lapping := self.lapping(mark)) else exact(mark.length)
+
     def allowed_steels(self, mark: RebarMark) -> list[Steel]:
         """The stocked steels that the mark may take, thinnest first."""
+        if self.needs_splicing(mark):
+            return [steel_of(mark)]
         own, stocked = exact(mark.diameter), self._stocked.get(mark.grade, [])
         if mark.allowed_diameters is None:
             reach = exact(self.max_diameter_change)
@@ -136,7 +162,7 @@ class RebarOrder(SawOrder):
         """The steels that each of the marks may take and fits on, nearest to their design diameter first."""
         steels = self.allowed_steels(marks[0])
         for mark in marks:
-            allowed, length = set(steels if mark is marks[0] else self.allowed_steels(mark)), exact(mark.length)
+            allowed, length = set(steels if mark is marks[0] else self.allowed_steels(mark)), self.shortest_piece(mark)
             steels = [steel for steel in steels if steel in allowed and length <= self.longest[steel]]
         own = exact(marks[0].diameter)
         return sorted(steels, key=lambda steel: abs(steel[1] - own))
@@ -171,8 +197,9 @@ class RebarOrder(SawOrder):
         most, method = self.max_pieces_per_bar, self.options.method
         if most is None or method not in ("exact", "arc_flow", "reflect_rounded"):
             return
-        pieces = [*self.marks, *(bar for product in self.products for mode in product.modes for bar in mode.bars)]
-        shortest = min((exact(line.length) for line in pieces if line.quantity), default=0)
+        lengths = [self.shortest_piece(mark) for mark in self.marks if mark.quantity]
+        lengths += [exact(bar.length) for p in self.products for mode in p.modes for bar in mode.bars if bar.quantity]
+        shortest = min(lengths, default=0)
         if (most + 1) * shortest + most * self.saw.kerf <= max(self.longest.values(), default=0):
             message = f"the method {method} cannot honour max_pieces_per_bar; use auto or column_generation"
             yield Fault("/max_pieces_per_bar", message)
@@ -189,7 +216,8 @@ class RebarOrder(SawOrder):
                     )
 
     def _size_faults(self, limits: Limits) -> Iterator[Fault]:
-        pieces = sum(mark.quantity for mark in self.marks) + sum(
+        pieces = sum(m.quantity * (lapping.segments if (lapping := self.lapping(m)) else 1) for m in self.marks)
+        pieces += sum(
             product.quantity * max((sum(bar.quantity for bar in mode.bars) for mode in product.modes), default=0)
             for product in self.products
         )
@@ -205,7 +233,7 @@ class RebarOrder(SawOrder):
     def unfit_demands(self) -> Iterator[Fault]:
         """The marks, groups and products that no stock can supply."""
         for index, mark in enumerate(self.marks):
-            if mark.quantity and (found := self._unfit(f"mark {mark.id}", mark, self.allowed_steels(mark))):
+            if mark.quantity and (found := self._unfit_mark(mark)):
                 yield Fault(f"/marks/{index}/{found[0]}", found[1])
         for name, members in self.groups.items():
             marks = [self.marks[index] for index in members]
@@ -226,6 +254,20 @@ class RebarOrder(SawOrder):
             if bar.quantity and (found := self._unfit(f"bar {bar.id} of mode {mode.id}", bar, steels)):
                 return found[1]
         return None
+
+    def _unfit_mark(self, mark: RebarMark) -> tuple[str, str] | None:
+        """If no stock can supply the mark, returns the field at fault and a sentence."""
+        found = self._unfit(f"mark {mark.id}", mark, self.allowed_steels(mark))
+        if not found or found[0] != "length" or self.lapping(mark):
+            return found if found and found[0] != "length" else None
+        if not mark.lap:
+            return "length", f"{found[1]}; give the mark a lap of more than 0 to have it spliced"
+        if not self.needs_splicing(mark):
+            return "length", f"{found[1]}; a lap needs stock of the mark's own diameter"
+        if Lapping.of(exact(mark.length), exact(mark.lap), self.longest[steel_of(mark)]):
+            return "length", f"{found[1]}; with its lap it would need more than {_MOST_SEGMENTS} segments"
+        lap = spell(exact(mark.lap), self.unit)
+        return "lap", f"{found[1]}; a lap of {lap} is too long for that, since each segment must be two laps long"
 
     def _unfit(self, what: str, pieces: RebarPieces, steels: list[Steel]) -> tuple[str, str] | None:
         """If none of the steels can supply the pieces, returns the field at fault and a sentence."""

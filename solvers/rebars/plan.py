@@ -29,6 +29,15 @@ class RebarConversion(Result):
     """The steel area over that of the design; at least 1."""
 
 
+class RebarSplice(Result):
+    """Bars of a lapped mark that are spliced from the same segments, for the engineer's approval."""
+
+    mark: str
+    quantity: int
+    segments: list[float]
+    """Their lengths, longest first. They add up to the mark's length plus one lap for each joint."""
+
+
 class RebarModeChoice(Result):
     """Units of a product that are made in one mode."""
 
@@ -138,6 +147,7 @@ class RebarPlan(Plan):
     summary: RebarSummary
     marks: list[RebarMarkChoice]
     conversions: list[RebarConversion]
+    splices: list[RebarSplice] = Field([])
     products: list[RebarModeChoice]
     patterns: list[RebarPattern]
     """By period and diameter."""
@@ -153,6 +163,14 @@ class RebarDraftMark(Draft):
     id: Name
     diameter: Diameter | None = None
     quantity: int | None = Field(None, ge=0, le=10**15)
+
+
+class RebarDraftSplice(Draft):
+    """Bars of a lapped mark that are spliced from segments of these lengths."""
+
+    mark: Name
+    quantity: Count = 1
+    segments: list[Length]
 
 
 class RebarDraftMode(Draft):
@@ -209,6 +227,7 @@ class RebarDraft(Draft):
     """
 
     marks: tuple[RebarDraftMark, ...] = ()
+    splices: tuple[RebarDraftSplice, ...] = ()
     products: tuple[RebarDraftMode, ...] = ()
     patterns: list[RebarDraftPattern]
     allocations: list[RebarDraftAllocation] | None = None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.core.arrays import Integers
 from solvers.core.search import SearchState
+from solvers.rebars.components import Component
 from solvers.rebars.instance import Instance
 
 Column = tuple[int, Pattern]
@@ -16,6 +17,8 @@ class Solution(NamedTuple):
 
     lots: Integers
     cuttings: tuple[Cutting, ...]
+    component: Component | None = None
+    """Set if the solution numbers its options and rows by another list of splits than the search's instance has."""
 
     def bars(self) -> dict[Column, int]:
         """The number of bars that each pattern cuts."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from solvers.core.errors import SolveError
 from solvers.core.lengths import MILLIMETRES, UnitName, exact
@@ -13,13 +13,16 @@ from solvers.core.subproblems import Subproblems
 from solvers.core.tracker import Tracker
 from solvers.rebars.bounds import material_bound, material_shortage
 from solvers.rebars.check import check
-from solvers.rebars.components import components_of
+from solvers.rebars.components import Component, components_of
 from solvers.rebars.order import RebarOrder
 from solvers.rebars.plan import RebarPlan
 from solvers.rebars.shortage import shortage_message
 from solvers.rebars.solution import Search, Solution
 from solvers.rebars.summary import with_saving
 from solvers.rebars.write import PlanWriter
+
+if TYPE_CHECKING:
+    from solvers.rebars.published.sequential import Baseline
 
 # `reflect_rounded` rounds lengths up to multiples of this (Altinpulluk, section 5.3).
 _ROUNDING_MILLIMETRES = 50
@@ -33,6 +36,8 @@ class _Method(NamedTuple):
     """What a published method starts from, for the warning that it found nothing better."""
     uses_baseline: bool = False
     """Whether the baseline's solution counts as one of the method's own."""
+    with_splits: Callable[[Search, Steps, Component], Steps] | None = None
+    """Replaces `run` where lapped marks have more splits than are listed, if the method can seek further ones."""
 
 
 def _methods(unit: UnitName) -> dict[str, _Method]:
@@ -46,7 +51,7 @@ def _methods(unit: UnitName) -> dict[str, _Method]:
 
     rounding = exact(_ROUNDING_MILLIMETRES / MILLIMETRES[unit])
     return {
-        "auto": _Method(portfolio, uses_baseline=True),
+        "auto": _Method(portfolio, uses_baseline=True, with_splits=portfolio),
         "exact": _Method(partial(solve_flow_model, graphs=reflect), _SEQUENTIAL, uses_baseline=True),
         "arc_flow": _Method(partial(solve_flow_model, graphs=arc_flow), _SEQUENTIAL, uses_baseline=True),
         "reflect_rounded": _Method(partial(solve_flow_model, graphs=reflect, rounding=rounding), _GREEDY),
@@ -79,10 +84,20 @@ def search(order: RebarOrder, run: Run) -> RebarPlan:
     tracker.amend = lambda plan: with_saving(plan, baseline.objective)
     instances = [component.instance for component in components]
     searches = Subproblems(Search, instances, tracker, order.options.seed, material_bound, material_shortage)
-    searches.run(lambda search: method.run(search, baseline.steps(search, offer=method.uses_baseline)))
+    component_of = dict(zip(searches.searches, components, strict=True))
+    searches.run(lambda search: _steps(method, search, component_of[search], baseline))
     if short := [(components[index], found) for index, found in searches.shortages()]:
         raise SolveError("infeasible", shortage_message(order, short))
     return tracker.result()
+
+
+def _steps(method: _Method, search: Search, component: Component, baseline: "Baseline") -> Steps:
+    if not component.lists_every_split:
+        if method.with_splits:
+            return method.with_splits(search, baseline.steps(search, method.uses_baseline), component)
+        # The method chooses among the listed splits, so only its solutions are passed on, and not its bounds.
+        outer, search = search, search.on(search.problem, lambda inner: inner.score and outer.offer(inner.best))
+    return method.run(search, baseline.steps(search, method.uses_baseline))
 
 
 @cache

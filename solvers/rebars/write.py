@@ -13,12 +13,21 @@ from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some
 from solvers.core.remnants import endless_remnants, remnant_ids
 from solvers.rebars import plan as out
+from solvers.rebars.alternatives import Alternative
 from solvers.rebars.components import Component
-from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, Steel, steel_of
+from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, RebarProduct, Steel, steel_of
 from solvers.rebars.solution import Solution
 from solvers.rebars.summary import summary
 
 _MOST_WARNINGS = 20
+
+
+class _Chosen(NamedTuple):
+    """The lots that a solution takes of one alternative."""
+
+    lines: Sequence[RebarMark | RebarProduct]
+    alternative: Alternative
+    lots: int
 
 
 class _Need(NamedTuple):
@@ -44,15 +53,19 @@ class PlanWriter:
 
     def __call__(self, solutions: Sequence[Solution]) -> out.RebarPlan:
         """Returns the plan for one solution of each component."""
-        needs, products, patterns = list[_Need](), list[out.RebarModeChoice](), list[out.RebarPattern]()
-        for component, solution in zip(self._components, solutions, strict=True):
-            own = list(self._needs(component, solution, products))
-            needs += own
-            by_steel = grouped(own, lambda need: need.steel)
+        needs, chosen, patterns = list[_Need](), list[_Chosen](), list[out.RebarPattern]()
+        for listed, solution in zip(self._components, solutions, strict=True):
+            component = solution.component or listed
+            chosen += (own := list(_chosen(component, solution)))
+            needs += (own_needs := list(_needs(own)))
+            by_steel = grouped(own_needs, lambda need: need.steel)
             for index, (steel, cutting) in enumerate(zip(component.steels, solution.cuttings, strict=True)):
                 patterns += self._patterns(component, index, cutting, by_steel.get(steel, []))
         patterns.sort(key=lambda p: (p.period, self._stock[p.stock].diameter, p.stock, -p.count))
+        products, splices = _modes(chosen), _splices(chosen)
         taken = {need.mark: (in_units(need.steel[1]), need.pieces) for need in needs}
+        for name, own_splices in grouped(splices, lambda splice: splice.mark).items():
+            taken[name] = taken[name][0], sum(splice.quantity for splice in own_splices)
         marks = [(mark, *taken.get(mark.id, (mark.diameter, 0))) for mark in self._marks]
         conversions = [_conversion(*choice) for choice in marks if choice[1] != choice[0].diameter]
         allocations = list(self._allocations(needs, patterns))
@@ -62,26 +75,14 @@ class PlanWriter:
             summary=summary(self._order, patterns, allocations, len(conversions)),
             marks=[out.RebarMarkChoice(id=mark.id, diameter=size, quantity=count) for mark, size, count in marks],
             conversions=conversions,
+            splices=splices,
             products=products,
             patterns=patterns,
             allocations=allocations,
             remnants=self._remnants(patterns),
             unmet=list(self._unmet(marks, products)),
-            warnings=self._warnings + ([_approval(len(conversions))] if conversions else []),
+            warnings=[*self._warnings, *_approvals(conversions, splices)],
         )
-
-    def _needs(self, component: Component, solution: Solution, products: list[out.RebarModeChoice]) -> Iterator[_Need]:
-        """Lists the pieces that the chosen options need, and adds the chosen modes to `products`."""
-        lots, firsts = solution.lots.tolist(), component.instance.usual_options.tolist()
-        for (lines, _, alternatives), first in zip(component.ordered, firsts, strict=True):
-            for alternative, count in zip(alternatives, lots[first : first + len(alternatives)], strict=True):
-                for line, sizes in zip(lines, alternative.pieces, strict=True) if count else ():
-                    owner: tuple[str | None, str | None, str | None] = (line.id, None, None)
-                    if isinstance(mode := alternative.choice, RebarMode):
-                        owner = (None, line.id, mode.id)
-                        products.append(out.RebarModeChoice(id=line.id, mode=mode.id, quantity=count))
-                    for (steel, length), pieces in sizes.items():
-                        yield _Need(steel, length, line.period, count * pieces, *owner)
 
     def _patterns(
         self, component: Component, steel: int, cutting: Cutting, needs: list[_Need]
@@ -156,6 +157,38 @@ class PlanWriter:
                 yield out.RebarUnmet(mark=None, product=product.id, quantity=product.quantity - made[product.id])
 
 
+def _chosen(component: Component, solution: Solution) -> Iterator[_Chosen]:
+    lots, firsts = solution.lots.tolist(), component.instance.usual_options.tolist()
+    for (lines, _, alternatives), first in zip(component.ordered, firsts, strict=True):
+        yield from (
+            _Chosen(lines, each, lots[option]) for option, each in enumerate(alternatives, first) if lots[option]
+        )
+
+
+def _needs(chosen: list[_Chosen]) -> Iterator[_Need]:
+    for lines, alternative, lots in chosen:
+        mode = alternative.choice
+        for line, sizes in zip(lines, alternative.pieces, strict=True):
+            owner = (None, line.id, mode.id) if isinstance(mode, RebarMode) else (line.id, None, None)
+            yield from (_Need(*size, line.period, lots * pieces, *owner) for size, pieces in sizes.items())
+
+
+def _modes(chosen: list[_Chosen]) -> list[out.RebarModeChoice]:
+    return [
+        out.RebarModeChoice(id=lines[0].id, mode=alternative.choice.id, quantity=lots)
+        for lines, alternative, lots in chosen
+        if isinstance(alternative.choice, RebarMode)
+    ]
+
+
+def _splices(chosen: list[_Chosen]) -> list[out.RebarSplice]:
+    return [
+        out.RebarSplice(mark=lines[0].id, quantity=lots, segments=list(map(in_units, alternative.split)))
+        for lines, alternative, lots in chosen
+        if alternative.split
+    ]
+
+
 def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarConversion:
     ratio = quantity * exact(diameter) ** 2 / (mark.quantity * exact(mark.diameter) ** 2)
     return out.RebarConversion(
@@ -164,8 +197,13 @@ def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarCon
     )  # fmt: skip
 
 
-def _approval(marks: int) -> str:
-    return f"{marks} of the marks change diameter; the plan lists these conversions for the engineer's approval"
+def _approvals(conversions: list[out.RebarConversion], splices: list[out.RebarSplice]) -> Iterator[str]:
+    approval = "for the engineer's approval"
+    if conversions:
+        yield f"{len(conversions)} of the marks change diameter; the plan lists these conversions {approval}"
+    if splices:
+        marks = {splice.mark for splice in splices}
+        yield f"{len(marks)} of the marks are lapped; the plan lists their splices {approval}"
 
 
 def _warnings(order: RebarOrder) -> list[str]:

@@ -34,6 +34,16 @@ def test_the_grip_and_the_limit_on_pieces_bind_the_plan_and_the_check(erp):
     assert "/max_pieces_per_bar" in faults(erp.post("/v1/rebars", json=clamped | {"options": {"method": "exact"}}))
 
 
+def test_a_lapped_mark_is_spliced_checked_and_listed(erp):
+    long = {"id": "L1", "diameter": 12, "length": 15500, "quantity": 4}
+    assert "lap" in faults(erp.post("/v1/rebars", json=EXAMPLE | {"marks": [long]}))["/marks/0/length"]
+    order = EXAMPLE | {"marks": [long | {"lap": 500}, {"id": "S", "diameter": 12, "length": 4000, "quantity": 2}]}
+    job = erp.post("/v1/rebars?wait=60", json=order).json()
+    assert {sum(splice["segments"]) for splice in job["plan"]["splices"]} == {16000}
+    assert erp.post("/v1/rebars/check", json={"order": order, "plan": job["plan"]}).json()["valid"]
+    assert "segment_of" in erp.get(f"/v1/jobs/{job['id']}/plan.csv").text
+
+
 def test_a_mark_without_stock_or_too_long_is_named(idle):
     marks = [{"id": "C7", "diameter": 25, "length": 900}, {"id": "C8", "diameter": 12, "length": 12001}]
     found = faults(idle.post("/v1/rebars", json=EXAMPLE | {"marks": marks}))

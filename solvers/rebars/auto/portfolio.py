@@ -9,13 +9,18 @@ from solvers.rebars.auto.benders_decomposition.search import BendersSearch
 from solvers.rebars.auto.diving import dive, has_conversions, large_neighbourhood_search
 from solvers.rebars.auto.elastic_stock import fit_into_stock
 from solvers.rebars.auto.fix_and_optimise import fix_and_optimise
+from solvers.rebars.auto.preferences import polish_steels
 from solvers.rebars.auto.reduced_cost_fixing import reduced_cost_fixing
+from solvers.rebars.auto.splicing.search import over_all_splits
+from solvers.rebars.components import Component
 from solvers.rebars.construction import greedy_solution, solution_near
 from solvers.rebars.solution import Search, Solution
 
 # The LP counts as solved when its estimated value is this near to the bound, for this many rounds in a row.
 _LP_GAP, _AGREEMENTS = 3e-4, 3
 _MOST_LP_ROUNDS = 80
+# If the search does not end by itself, this last share of the time goes to the preferences among equal plans.
+_POLISHING = 0.05
 # The LP of a large instance takes a while, so it is rounded roughly after these rounds, in case the time ends first.
 _MANY_ROWS, _ROUGH_AFTER = 3000, (5, 15)
 # Up to this many rows in a steel, the simplex method is quick enough to use again and again.
@@ -24,11 +29,24 @@ _MOST_SIMPLEX_ROWS = 400
 _FEW_ROWS, _EXACT_SHARE = 60, 8
 
 
-def portfolio(search: Search, baseline: Steps) -> Steps:
-    """Makes the most, at the least cost. The baseline shares the time once there is a first solution."""
-    improving = most_first(search, greedy_solution, lambda inner: until(inner.done, _improve_or_fit(inner)))
+def portfolio(search: Search, baseline: Steps, component: Component | None = None) -> Steps:
+    """Makes the most, at the least cost. The baseline shares the time once there is a first solution.
+
+    `component` must be given if the instance does not list every split of its lapped marks.
+    """
+    improving, run = (
+        over_all_splits(search, component, _optimise) if component else _optimise(search),
+        search.tracker.run,
+    )
     yield from until(lambda: search.score is not None, improving)
-    yield from interleave([improving, baseline])
+    searches = interleave([improving, baseline])
+    yield from until(lambda: run.remaining < _POLISHING * run.time_limit, searches)
+    yield from polish_steels(search)
+    yield from searches
+
+
+def _optimise(search: Search) -> Steps:
+    return most_first(search, greedy_solution, lambda inner: until(inner.done, _improve_or_fit(inner)))
 
 
 def _improve_or_fit(search: Search) -> Steps:

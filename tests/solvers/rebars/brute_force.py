@@ -61,11 +61,25 @@ def _group_ways(order, marks):
 
 def _mark_ways(order, mark):
     own, quantity = mark["diameter"], mark["quantity"]
+    if mark.get("lap"):
+        yield from _lapped_ways(order, mark)
+        return
     near = [size for size in (10, 12, 14) if abs(size - own) <= order["max_diameter_change"]]
     for size in set(mark.get("allowed_diameters", near)) - {own}:
         yield size, 0, [(size, mark["length"], mark["period"])] * -(-quantity * own**2 // size**2)
     for short in range(quantity + 1 if order["allow_unmet"] else 1):
         yield own, short * mark["length"], [(own, mark["length"], mark["period"])] * (quantity - short)
+
+
+def _lapped_ways(order, mark):
+    """Tries segments in steps of a half, though the orders are in whole numbers, in case finer lengths did better."""
+    own, length, lap = mark["diameter"], mark["length"], mark["lap"]
+    longest = max(usable(order, line) for line in order["stock"] if line["diameter"] == own)
+    fewest = next(n for n in range(1, 9) if n * longest - (n - 1) * lap >= length)
+    lengths = [halves / 2 for halves in range(4 * lap, 2 * longest + 1)]
+    splits = [s for s in combinations_with_replacement(lengths, fewest) if sum(s) - (fewest - 1) * lap == length]
+    for bars in combinations_with_replacement(splits + [()] * order["allow_unmet"], mark["quantity"]):
+        yield own, length * bars.count(()), [(own, segment, mark["period"]) for split in bars for segment in split]
 
 
 def _product_ways(order, made):
@@ -88,7 +102,7 @@ def _cutter(order):
     def cut(size, pieces, left):
         """The least cost of (length, due) pieces: the first shares a bar with some of the others."""
         stock = [line for line in order["stock"] if line["diameter"] == size]
-        left = left or tuple(line.get("quantity", math.inf) for line in stock)
+        left = left or tuple(line.get("quantity") or math.inf for line in stock)
         if not pieces or not stock:
             return math.inf if pieces else 0
         longest, best = max(stock, key=lambda line: line["length"]), math.inf

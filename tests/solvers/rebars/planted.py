@@ -33,3 +33,22 @@ def _lengths(rng, room):
         lengths.append(rng.randint(2000, room - 2000))
         room -= lengths[-1]
     return [*lengths, room]
+
+
+def planted_laps(seed, lapped=3, most=6):
+    """Returns an order whose lapped marks fill the planted bars exactly, and the number of those bars."""
+    rng, marks, bars = random.Random(f"laps {seed}"), [], 0
+    for _ in range(lapped):
+        quantity, count, segments = rng.randint(1, most), rng.choice([2, 2, 3]), []
+        while sum(segments) - (count - 1) * 600 <= (count - 1) * 11400 + 600:  # until fewer segments do not reach
+            segments = [rng.randint(4000, 11000) for _ in range(count)]
+        marks.append({"length": sum(segments) - (count - 1) * 600, "quantity": quantity, "lap": 600})
+        marks += [{"length": 12000 - 3 - segment, "quantity": quantity} for segment in segments]
+        bars += count * quantity
+    stock = [{"diameter": 12, "length": 12000, "cost": 1}]
+    return {
+        "kerf": 3,
+        "max_pieces_per_bar": 2,
+        "stock": stock,
+        "marks": [mark | {"diameter": 12} for mark in marks],
+    }, bars

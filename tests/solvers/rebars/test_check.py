@@ -73,3 +73,28 @@ def test_only_an_unconverted_mark_may_be_cut_in_part():
     partial = {"allow_unmet": True}
     assert verdict(partial, marks=[{"id": "M", "quantity": 1}], patterns=[bar(5), bar(2, stock="d14")]).valid
     assert not verdict(partial, marks=[{"id": "M", "diameter": 12, "quantity": 2}], patterns=[bar(5, 2, 2)]).valid
+
+
+LAPPED = {"marks": [{"id": "M", "diameter": 12, "length": 15, "lap": 2}], "products": []}
+
+
+@pytest.mark.parametrize(
+    ("order", "segments", "parts", "rules"),
+    [
+        ({}, [12, 5], {}, []),
+        ({}, [8.4, 8.6], {}, []),
+        ({}, [12, 4], {}, ["splice"]),
+        ({}, [7, 7, 5], {"patterns": [bar(7, 5, period=1), bar(7, period=1)]}, ["splice"]),
+        ({}, [], {"splices": []}, ["splice"]),
+        ({}, [12, 5], {"patterns": [bar(12, period=1), bar(5, period=2)]}, ["demand"]),
+        ({}, [12, 5], {"marks": [{"id": "M", "diameter": 14}]}, ["diameter"]),
+        ({}, [12, 5], {"splices": [{"mark": "N", "segments": [12, 5]}]}, ["unknown_mark"]),
+        ({"marks": [LAPPED["marks"][0] | {"length": 13}]}, [12, 3], {}, ["splice"]),
+        ({"marks": [LAPPED["marks"][0] | {"length": 12}]}, [7, 7], {}, ["splice"]),
+        ({"marks": [LAPPED["marks"][0] | {"quantity": 2}]}, [12, 5], {}, ["splice"]),
+    ],
+)
+def test_a_splice_has_the_fewest_segments_of_two_laps_or_more_that_make_the_mark(order, segments, parts, rules):
+    plan = {"splices": [{"mark": "M", "segments": segments}], "patterns": [bar(x, period=1) for x in segments]}
+    found = verdict(LAPPED | order, **{"marks": [], "products": [], **plan, **parts})
+    assert [violation.rule for violation in found.violations] == rules

@@ -16,7 +16,7 @@ from solvers.rebars.auto.benders_decomposition.simulated_annealing import anneal
 from solvers.rebars.components import components_of
 from solvers.rebars.models.flow_graphs import arc_flow, reflect
 from solvers.rebars.models.flow_model import FlowModel, networks
-from solvers.rebars.published.genetic_algorithm.evolution import _aggregations
+from solvers.rebars.published.genetic_algorithm import evolution
 from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
 from solvers.rebars.published.sequential import sequential
 from solvers.registry import KINDS
@@ -74,7 +74,7 @@ def test_the_genetic_elite_gathers_thirteen_diameters_in_three():
         order_of(list(map(bars, sizes)), [mark(d, 2) for d in sizes], max_diameter_change=4)
     )
     [component] = components_of(order)
-    design, *gathered = _aggregations(component.instance)
+    design, *gathered = evolution._aggregations(component.instance)
     steels = [
         set(component.instance.steel_of_row[component.instance.table.row[component.instance.table.start[o]]])
         for o in gathered
@@ -97,6 +97,14 @@ def test_the_examples_pass_the_check_and_compile_no_kernel():
             verdict = REBARS.check(REBARS.read_order(example), REBARS.read_draft(json.loads(plan.model_dump_json())))
             assert (verdict.valid, verdict.objective) == (True, pytest.approx(plan.objective))
     assert [len(kernel.signatures) for kernel in (descend, anneal, fitness)] == [1, 1, 1]
+
+
+def test_evolution_finds_what_no_first_generation_holds(monkeypatch):
+    # Each of the 16 late marks fills the bars of an early one. A random chromosome cuts all early once in 65,536.
+    marks = [mark(12, 6 + sign * n / 10, 5, period=1 + (sign < 0)) for n in range(1, 17) for sign in (1, -1)]
+    monkeypatch.setattr(evolution, "_WINDOW", 30)
+    plan = solve(with_method(order_of([bars(12)], marks, holding_rate=0.001), "genetic", time_limit=600))
+    assert plan.summary.bars == 80
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])

@@ -32,6 +32,9 @@ _FORBIDDEN = 1e200
 class Relaxation:
     """The state of the LP: fractional bars, each option's share of its demand, and the constraints' prices."""
 
+    latest: DualBound
+    """The prices of the latest round. Unset until `advance` has run."""
+
     def __init__(self, search: Search) -> None:
         instance = self._instance = search.problem
         self._search, self.pricing = search, Pricing(instance)
@@ -71,6 +74,7 @@ class Relaxation:
         descend(rows, self._patterns, Shares(self._options, table.first, free, penalties), _SWEEPS)
         yield 200 + _SWEEPS * (len(self._patterns.row) + 2 * len(self._options.row)) / 200
         dual, found = yield from self.pricing.price(rows.price, _NEW_PATTERNS)
+        self.latest = dual
         if self.dual is None or dual.bound > self.dual.bound:
             self.dual = dual
             self._search.raise_bound(dual.bound)
@@ -82,6 +86,11 @@ class Relaxation:
         """Estimates the LP's value, as the present cost plus what is short at its price."""
         unmet = self._options.cost @ self._options.amount if self._instance.allowance else 0
         return float(self._patterns.cost @ self._patterns.amount + unmet + self._rows.price @ self._refresh())
+
+    @property
+    def shares(self) -> Floats:
+        """Each option's share of its demand."""
+        return self._options.amount
 
     def patterns(self, steel: int) -> list[Pattern]:
         """The steel's patterns that are in use."""

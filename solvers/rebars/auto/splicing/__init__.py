@@ -1,0 +1,1 @@
+"""The choice of segment lengths for lapped marks that have too many splits to list."""
