@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import partial
 
-from app.importing.bvbs import is_bvbs, read_bvbs
 from app.importing.columns import ColumnFinder
-from app.importing.delimited import header_score, read_delimited
-from app.importing.encoding import decode
+from app.importing.formats.bvbs import is_bvbs, read_bvbs
+from app.importing.formats.delimited import header_score, read_delimited
+from app.importing.formats.encoding import decode
+from app.importing.formats.xlsx import read_workbook
 from app.importing.lines import read_lines
 from app.importing.schema import Hints
 from app.importing.table import Listing, Source, Table
 from app.importing.vocabulary import STOCK_SHEETS, Layout, key
-from app.importing.workbook import read_workbook
 from solvers.core.lengths import UnitName
 from solvers.core.phrasing import printable
 

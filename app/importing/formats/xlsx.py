@@ -8,8 +8,8 @@ from datetime import date, time, timedelta
 from fractions import Fraction
 from typing import Any
 
-from app.importing.archive import unpacked
-from app.importing.delimited import clean
+from app.importing.formats.archive import unpacked
+from app.importing.formats.delimited import clean
 from app.importing.table import (
     MOST_COLUMNS,
     UNCOMPUTED,
