@@ -8,6 +8,7 @@ from typing import Any
 
 from app.documents.drawing import KindDocuments, Stored
 from app.documents.paper import spelled
+from app.documents.tags import with_tags
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one, even within quotation marks.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
@@ -20,7 +21,7 @@ def write_csv(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
     file = io.StringIO()
     csv.writer(file).writerows(
         [_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else spelled(cell) for cell in row]
-        for row in kind.rows(order, plan)
+        for row in with_tags(kind.rows(order, plan), order)
     )
     return file.getvalue().encode("utf-8-sig")
 
@@ -30,7 +31,7 @@ def write_xlsx(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        header, *rows = kind.rows(order, plan)
+        header, *rows = with_tags(kind.rows(order, plan), order)
         for number, first in enumerate(range(0, max(1, len(rows)), _SHEET_ROWS - 1), 1):
             _add_sheet(book, "plan" if number == 1 else f"plan {number}", header, rows[first : first + _SHEET_ROWS - 1])
         header, *rows = kind.unmet(plan)

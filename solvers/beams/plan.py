@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field
 
 from solvers.core.fields import Length, Name, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
+from solvers.core.remnants import Remnant
 
 
 class BeamCut(Result):
@@ -36,10 +37,9 @@ class BeamPattern(Result):
     spares: list[BeamSpares]
 
 
-class BeamRemnant(Result):
+class BeamRemnant(Remnant):
     """Kept leftovers, in the form of a stock line."""
 
-    id: str
     profile: str | None
     length: float
     quantity: int

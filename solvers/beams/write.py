@@ -14,7 +14,7 @@ from solvers.beams.order import BeamOrder, BeamStock
 from solvers.beams.plan import BeamCut, BeamPattern, BeamPlan, BeamRemnant, BeamSpares, BeamStockUse, BeamSummary
 from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some
-from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.core.remnants import endless_remnants, inherited, remnant_ids
 
 NamedCuts = tuple[tuple[str, int], ...]
 _MOST_WARNINGS = 20
@@ -109,18 +109,22 @@ class PlanWriter:
         )
 
     def _remnants(self, rows: list[_Row]) -> list[BeamRemnant]:
-        kept = Counter[tuple[str | None, int, float | None]]()
+        kept = Counter[tuple[str | None, int, float | None, str]]()
         for row in filter(lambda row: row.kept, rows):
             share = self._order.remnant_value or 1
             by_length = row.stock.cost is None and share == 1
-            kept[row.stock.profile, row.leftover, None if by_length else round(share * _worth(row), 6)] += row.count
+            cost = None if by_length else round(share * _worth(row), 6)
+            kept[row.stock.profile, row.leftover, cost, row.stock.id] += row.count
         if not kept:
             return []
         ids, longest_first = remnant_ids(self._order, kept), sorted(kept, key=lambda lot: (lot[0] or "", -lot[1]))
         return [
-            BeamRemnant(id=next(ids), profile=lot[0], length=in_units(lot[1]), quantity=kept[lot], cost=lot[2])
+            BeamRemnant(
+                id=next(ids), profile=lot[0], length=in_units(lot[1]), quantity=kept[lot], cost=lot[2],
+                **inherited(self._stock[lot[3]]),
+            )
             for lot in longest_first
-        ]
+        ]  # fmt: skip
 
     def _summary(self, rows: list[_Row], made: Counter[str]) -> BeamSummary:
         order, by_cost = self._order, self._order.objective == "cost"

@@ -63,6 +63,41 @@ Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
 OptionalName = Annotated[Annotated[str, Field(max_length=200)] | None, BLANK_IS_NONE]
 
+MOST_TAGS, LONGEST_TAG_NAME, LONGEST_TAG = 30, 100, 500
+
+
+class FrozenTags(dict[str, str]):
+    """A line's tags. They can be hashed, as the frozen line that holds them can."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _given_tags(value: object) -> object:
+    """A tag that is null or blank is left out, as a field would be."""
+    if not isinstance(value, dict):
+        return value
+    if len(value) > MOST_TAGS:
+        raise ValueError(f"has {len(value):,} entries; a line may have {MOST_TAGS} tags")
+    if not all(isinstance(name, str) and name.strip() and len(name) <= LONGEST_TAG_NAME for name in value):
+        raise ValueError(f"must have names of 1 to {LONGEST_TAG_NAME} characters")
+    return {name: text for name, text in value.items() if _optional_text(text) is not None}
+
+
+def _frozen_tags(tags: dict[str, str]) -> FrozenTags:
+    return FrozenTags(tags)
+
+
+Tags = Annotated[
+    dict[
+        Annotated[str, Field(max_length=LONGEST_TAG_NAME)],
+        Annotated[str, Field(max_length=LONGEST_TAG), BeforeValidator(_text)],
+    ],
+    Field(max_length=MOST_TAGS),
+    BeforeValidator(_given_tags),
+    AfterValidator(_frozen_tags),
+]
+
 
 @dataclass
 class FaultBudget:

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import BeforeValidator, Field, field_validator
 
 from solvers.core.errors import Fault
-from solvers.core.fields import ANY_CASE, BLANK_IS_NONE, NUMERIC, Name, OptionalName, Record, Share
+from solvers.core.fields import ANY_CASE, BLANK_IS_NONE, NUMERIC, FrozenTags, Name, OptionalName, Record, Share, Tags
 from solvers.core.lengths import UnitName
 
 DEFAULT_PRIORITY = 5
@@ -33,6 +33,15 @@ class Line(Record):
 
     id: Name = ""
     """How the plan names this line. Left out, it is the line's number, from 1."""
+    tags: Tags = Field(default_factory=FrozenTags, exclude_if=lambda tags: not tags)
+    """Texts by name, such as the room or the heat number. They reach the sheets and do not bind the search."""
+
+
+class Stocked(Line):
+    """A row of an order's stock. A plan's remnant can be sent as one."""
+
+    parent: OptionalName = Field(default=None, exclude_if=lambda parent: parent is None)
+    """For a remnant, the id of the stock line that it was cut from. It does not bind the search."""
 
 
 LineT = TypeVar("LineT", bound=Line)

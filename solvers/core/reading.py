@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -39,12 +38,17 @@ def read_json(raw: bytes, most_lines: int | None = None, subject: str = "order")
 
     With `most_lines`, a text that is far too long is refused before all of it has been read.
     """
-    objects = count()
+    objects = 0
 
     def as_object(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        if most_lines is not None and next(objects) > most_lines + _OBJECTS_BESIDE_LINES:
+        nonlocal objects
+        if most_lines is not None and objects > most_lines + _OBJECTS_BESIDE_LINES:
             raise OrderError([_too_many_lines(most_lines, subject)])
-        return _without_repeats(pairs)
+        fields = _without_repeats(pairs)
+        tags = fields.get("tags")
+        # A line's tags were counted just before it, and are no line themselves.
+        objects += not (isinstance(tags, dict) and not isinstance(tags.get("tags"), dict))
+        return fields
 
     try:
         return json.loads(raw, object_pairs_hook=as_object)
@@ -53,11 +57,19 @@ def read_json(raw: bytes, most_lines: int | None = None, subject: str = "order")
     except UnicodeDecodeError as error:
         raise MalformedJson(f"the text is not UTF-8 or UTF-16: byte {error.start + 1} cannot be read") from None
     except json.JSONDecodeError as error:
-        raise MalformedJson(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise MalformedJson(_why_not_json(error)) from None
     except RecursionError:
         raise MalformedJson("the JSON is nested too deeply") from None
     except ValueError:
         raise MalformedJson("a number in the JSON has too many digits") from None
+
+
+def _why_not_json(error: json.JSONDecodeError) -> str:
+    if not error.doc.strip():
+        return "not valid JSON: the text is empty"
+    commented = error.doc.startswith(("//", "/*", "#"), error.pos)
+    cause = "a comment begins here, and JSON allows no comments" if commented else error.msg
+    return f"not valid JSON at line {error.lineno}, column {error.colno}: {cause}"
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

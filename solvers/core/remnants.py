@@ -1,12 +1,30 @@
-"""Remnants as stock lines: the ids of new ones, and a likely slip in given ones."""
+"""Remnants as stock lines: what new ones are called and inherit, and a likely slip in given ones."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any
 
-from solvers.core.order import Order
+from pydantic import Field
+
+from solvers.core.order import Line, Order
 from solvers.core.phrasing import some
+from solvers.core.plan import Result
+
+
+class Remnant(Result):
+    """What the remnants of all kinds share."""
+
+    id: str
+    parent: str | None = None
+    """The id of the stock line that they are cut from."""
+    tags: dict[str, str] = Field(default_factory=dict)
+    """Those of that stock line."""
+
+
+def inherited(stock: Line) -> dict[str, Any]:
+    """The fields of a `Remnant` that come from its stock line."""
+    return {"parent": stock.id, "tags": dict(stock.tags)}
 
 
 def remnant_ids(order: Order, remnants: object) -> Iterator[str]:

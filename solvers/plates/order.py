@@ -8,7 +8,7 @@ from pydantic import Field
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, PositiveCount, Record
 from solvers.core.lengths import MILLION, decimal, exact, in_units
-from solvers.core.order import NUMBERED, Limits, Line, Options, Order, repeated_ids
+from solvers.core.order import NUMBERED, Limits, Line, Options, Order, Stocked, repeated_ids
 from solvers.core.phrasing import suggestion
 from solvers.plates.sizes import Sizes
 
@@ -30,7 +30,7 @@ class PlateLine(Line):
         return exact(self.length) * exact(self.width) / MILLION**2
 
 
-class PlateStock(PlateLine):
+class PlateStock(PlateLine, Stocked):
     """Plates of one material and size."""
 
     quantity: Count | None = None

@@ -9,6 +9,7 @@ from pydantic import ConfigDict, Field
 
 from solvers.core.fields import LONGEST, NUMERIC, Length, Name, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
+from solvers.core.remnants import Remnant
 
 Coordinate = Annotated[float, Field(ge=-LONGEST, le=LONGEST), NUMERIC]
 
@@ -54,10 +55,9 @@ class PlateLayout(Result):
     remnants: list[PlateLeftover]
 
 
-class PlateRemnant(Result):
+class PlateRemnant(Remnant):
     """Kept leftovers, in the form of a stock line."""
 
-    id: str
     material: str | None
     length: float
     width: float

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from solvers.core.lengths import MILLION, exact, in_units
 from solvers.core.order import by_id
 from solvers.core.phrasing import some
-from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.core.remnants import endless_remnants, inherited, remnant_ids
 from solvers.core.search import without_noise
 from solvers.plates.instance import Layout
 from solvers.plates.materials import FIRST_AXIS, Material
@@ -117,7 +117,15 @@ class PlanWriter:
             plate = self._stock[stock]
             cost = None if plate.cost is None else round(plate.cost * length * width / plate.area, 6)
             remnants.append(
-                PlateRemnant(id=name, material=plate.material, length=length, width=width, quantity=n, cost=cost)
+                PlateRemnant(
+                    id=name,
+                    material=plate.material,
+                    length=length,
+                    width=width,
+                    quantity=n,
+                    cost=cost,
+                    **inherited(plate),
+                )
             )
         return remnants
 

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, FailFast, Field
 
 from solvers.core.fields import NUMERIC, Length, Name, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
+from solvers.core.remnants import Remnant
 
 # Curing times add up, so a period may lie far beyond any one count.
 _Period = Annotated[int, Field(ge=1, lt=2**63), NUMERIC]
@@ -63,10 +64,9 @@ class PrecastSplice(Result):
     """Of each splice: all that the two remnants have beyond the bar, the overlap included."""
 
 
-class PrecastRemnant(Result):
+class PrecastRemnant(Remnant):
     """New remnants, in the form of a stock line."""
 
-    id: str
     length: float
     quantity: int
     remnant: Literal[True] = True

@@ -9,7 +9,7 @@ from solvers.algorithms.bars.queues import Queue
 from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
-from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.core.remnants import endless_remnants, inherited, remnant_ids
 from solvers.precast.instance import UNLIMITED, BeamType, Instance
 from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
 from solvers.precast.plan import (
@@ -109,12 +109,15 @@ class PlanWriter:
                     yield PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)
 
     def _remnants(self, patterns: list[PrecastPattern]) -> list[PrecastRemnant]:
-        kept = Counter[float]()
+        kept = Counter[tuple[float, str]]()
         for pattern in filter(lambda pattern: pattern.remnants, patterns):
-            kept[pattern.remnants[0]] += pattern.count * len(pattern.remnants)
+            kept[pattern.remnants[0], pattern.stock] += pattern.count * len(pattern.remnants)
         lots = sorted(kept.items(), reverse=True)
         names = remnant_ids(self._order, lots) if lots else iter(())
-        return [PrecastRemnant(id=next(names), length=length, quantity=quantity) for length, quantity in lots]
+        return [
+            PrecastRemnant(id=next(names), length=length, quantity=quantity, **inherited(self._stock[parent]))
+            for (length, parent), quantity in lots
+        ]
 
     def _unmet(self, cast: Counter[tuple[str, str]]) -> Iterator[PrecastUnmet]:
         for name, beam_type in self._types.items():

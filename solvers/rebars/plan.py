@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field
 
 from solvers.core.fields import Count, Length, Name, OptionalName, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
+from solvers.core.remnants import Remnant
 from solvers.rebars.order import Diameter, Period
 
 
@@ -80,10 +81,9 @@ class RebarAllocation(Result):
     mode: str | None
 
 
-class RebarRemnant(Result):
+class RebarRemnant(Remnant):
     """Kept leftovers, in the form of a stock line."""
 
-    id: str
     diameter: float
     grade: str | None
     length: float

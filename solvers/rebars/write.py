@@ -11,7 +11,7 @@ from solvers.algorithms.bars.queues import Queue
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some
-from solvers.core.remnants import endless_remnants, remnant_ids
+from solvers.core.remnants import endless_remnants, inherited, remnant_ids
 from solvers.rebars import plan as out
 from solvers.rebars.alternatives import Alternative
 from solvers.rebars.components import Component
@@ -128,20 +128,21 @@ class PlanWriter:
                 )  # fmt: skip
 
     def _remnants(self, patterns: list[out.RebarPattern]) -> list[out.RebarRemnant]:
-        kept = Counter[tuple[float, str | None, float, float | None]]()
+        kept = Counter[tuple[float, str | None, float, float | None, str]]()
         for pattern in filter(lambda pattern: pattern.remnant, patterns):
             bar = self._stock[pattern.stock]
             cost = None if bar.cost is None else round(bar.cost * pattern.leftover / bar.length, 6)
-            kept[bar.diameter, bar.grade, pattern.leftover, cost] += pattern.count
+            kept[bar.diameter, bar.grade, pattern.leftover, cost, bar.id] += pattern.count
         if not kept:
             return []
         ids = remnant_ids(self._order, kept)
         return [
             out.RebarRemnant(
-                id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3]
+                id=next(ids), diameter=lot[0], grade=lot[1], length=lot[2], quantity=kept[lot], cost=lot[3],
+                **inherited(self._stock[lot[4]]),
             )
             for lot in sorted(kept, key=lambda lot: (lot[0], -lot[2]))
-        ]
+        ]  # fmt: skip
 
     def _unmet(
         self, marks: list[tuple[RebarMark, float, int]], products: list[out.RebarModeChoice]

@@ -7,10 +7,10 @@ from solvers.algorithms.bars.saw import Saw
 from solvers.core.errors import Fault
 from solvers.core.fields import Count, Length, PositiveCount
 from solvers.core.lengths import exact, spell
-from solvers.core.order import Line, Order
+from solvers.core.order import Order, Stocked
 
 
-class StockLine(Line):
+class StockLine(Stocked):
     """Bars of one length."""
 
     length: Length
