@@ -79,6 +79,9 @@ def solve(
     file: Annotated[
         Path, typer.Argument(readable=False, help="The order as JSON, or a parts list; - reads standard input.")
     ],
+    more: Annotated[
+        list[Path] | None, typer.Argument(readable=False, show_default=False, help="Further DSTV NC1 files.")
+    ] = None,
     method: Annotated[str | None, typer.Option(help="Replaces options.method.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Replaces options.time_limit, in seconds.")] = None,
     gap: Annotated[float | None, typer.Option(help="Replaces options.gap; 0.01 is one percent.")] = None,
@@ -91,7 +94,7 @@ def solve(
         ),
     ] = None,
     order: Annotated[Path | None, typer.Option(help="For a parts list: the rest of the order, as JSON.")] = None,
-    stock: Annotated[Path | None, typer.Option(help="For a parts list: the stock, as CSV, TSV or XLSX.")] = None,
+    stock: Annotated[Path | None, typer.Option(help="For a parts list: the stock, as a list like it.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="FIELD=HEADER names a column. May be repeated.")] = None,
     stock_column: Annotated[list[str] | None, typer.Option(help="As --column, for the stock.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet that lists the parts.")] = None,
@@ -99,10 +102,16 @@ def solve(
     encoding: Annotated[str | None, typer.Option(help="Of a parts list that is not Unicode.")] = None,
     decimal_mark: Annotated[str | None, typer.Option(help="Of a parts list: point or comma.")] = None,
     file_unit: Annotated[str | None, typer.Option(help="Of a parts list's lengths that name no unit.")] = None,
+    skip_rows: Annotated[str | None, typer.Option(help="Rows of a parts list to leave out, such as 7,12-15.")] = None,
+    stock_skip_rows: Annotated[str | None, typer.Option(help="As --skip-rows, for the stock.")] = None,
+    defaults: Annotated[
+        list[str] | None,
+        typer.Option("--defaults", "--default", help="FIELD=VALUE, for a field that no column has. May be repeated."),
+    ] = None,
 ) -> None:
     """Solve one order without a server. Ctrl-C ends the search and keeps the best plan."""
     gc.set_threshold(100_000)  # the imports make many objects and no garbage, so collecting would only slow them
-    from app.order_files import OrderFiles, named_columns
+    from app.order_files import OrderFiles, given_defaults, named_columns
     from app.solve import solve_file
 
     options = {"method": method, "time_limit": time_limit, "gap": gap, "patience": patience, "seed": seed}
@@ -110,8 +119,9 @@ def solve(
     hints = {
         "columns": named_columns(column), "stock_columns": named_columns(stock_column), "sheet": sheet,
         "stock_sheet": stock_sheet, "encoding": encoding, "decimal_mark": decimal_mark, "file_unit": file_unit,
+        "skip_rows": skip_rows, "stock_skip_rows": stock_skip_rows, "defaults": given_defaults(defaults),
     }  # fmt: skip
-    files = OrderFiles(file, order, stock, {name: value for name, value in hints.items() if value})
+    files = OrderFiles(file, order, stock, {name: value for name, value in hints.items() if value}, tuple(more or ()))
     code = solve_file(kind, files, given, output or [], _limits())
     gc.freeze()  # spares the exit a collection of all that Numba has loaded
     raise typer.Exit(code)

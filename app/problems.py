@@ -52,20 +52,26 @@ class ProblemError(Exception):
         detail: str,
         errors: Iterable[ProblemFault] = (),
         headers: Mapping[str, str] | None = None,
+        extensions: Mapping[str, object] | None = None,
     ) -> None:
+        """`extensions` are further members of the document."""
         super().__init__(status, code, detail)
         title = _TITLES.get(status, HTTPStatus(status).phrase)
         document = {"type": "about:blank", "title": title, "status": status, "code": code, "detail": detail}
         self._status = status
         self._headers = headers
-        self._body = json.dumps(document | {"errors": list(errors)})  # escapes what UTF-8 cannot carry
+        self._body = json.dumps(
+            {**document, "errors": list(errors), **(extensions or {})}
+        )  # escapes what UTF-8 cannot carry
 
     def response(self) -> Response:
         return Response(self._body, self._status, self._headers, MEDIA_TYPE)
 
 
-def refusal(status: int, code: str, faults: list[Fault]) -> ProblemError:
-    return _listing(status, code, [{"pointer": pointer, "detail": message} for pointer, message in faults])
+def refusal(
+    status: int, code: str, faults: list[Fault], extensions: Mapping[str, object] | None = None
+) -> ProblemError:
+    return _listing(status, code, [{"pointer": pointer, "detail": message} for pointer, message in faults], extensions)
 
 
 def unavailable(trouble: Trouble) -> ProblemError:
@@ -76,9 +82,11 @@ def bad_parameter(code: str, name: str, detail: str) -> ProblemError:
     return _listing(422, code, [{"pointer": "", "parameter": name, "detail": detail}])
 
 
-def _listing(status: int, code: str, errors: list[ProblemFault]) -> ProblemError:
+def _listing(
+    status: int, code: str, errors: list[ProblemFault], extensions: Mapping[str, object] | None = None
+) -> ProblemError:
     more = f" (and {len(errors) - 1:,} more in `errors`)" if len(errors) > 1 else ""
-    return ProblemError(status, code, errors[0]["detail"] + more, errors)
+    return ProblemError(status, code, errors[0]["detail"] + more, errors, None, extensions)
 
 
 def _parameter_faults(error: RequestValidationError) -> list[ProblemFault]:

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from app import problems
-from app.importing.schema import Hints, ImportedOrder
+from app.importing.schema import Hints, ImportedOrder, Preview
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
 from solvers.registry import KINDS
@@ -53,6 +53,13 @@ class WebhookEvent(BaseModel):
     data: WebhookData
 
 
+class ImportProblem(problems.Problem):
+    """A refused import, with what was seen of its files."""
+
+    preview: Preview
+    stock_preview: Preview | None
+
+
 def _check_request(kind: Kind) -> type[BaseModel]:
     name = f"{kind.name.title()}CheckRequest"
     return create_model(name, __config__=ConfigDict(extra="forbid"), order=(kind.order, ...), plan=(kind.draft, ...))
@@ -83,7 +90,7 @@ def _generated() -> tuple[dict[type, Any], dict[str, Any]]:
     read = [*(kind.order for kind in KINDS.values()), *CHECK_REQUESTS.values()]
     written = [*(kind.plan for kind in KINDS.values()), Job, JobPage, Verdict, Health, WebhookEvent, problems.Problem]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in read]
-    models += [(model, "serialization") for model in (*written, ImportedOrder)]
+    models += [(model, "serialization") for model in (*written, ImportedOrder, ImportProblem)]
     references, definitions = models_json_schema(models, ref_template="#/components/schemas/{model}")
     return {model: reference for (model, _), reference in references.items()}, definitions["$defs"]
 
@@ -106,13 +113,21 @@ def upload_body() -> dict[str, Any]:
     """Each part has an empty example, since Swagger UI would otherwise send the word `string` for it."""
     notes = {"order": "The rest of the order as a JSON text: stock, kerf and so on."}
     notes |= {name: field.description or "" for name, field in Hints.model_fields.items()}
+    several = "For several NC1 files, repeat this part or send a ZIP file."
     parts = {
-        "file": {**_BINARY, "description": "The parts list: CSV, TSV, XLSX or, for rebars, BVBS."},
-        "stock": {**_BINARY, "description": "The stock list: CSV, TSV or XLSX."},
+        "file": {
+            **_BINARY,
+            "description": "The parts list: CSV, TSV, text, XLSX, XLS, ODS, BVBS, KISS or DSTV NC1. " + several,
+        },
+        "stock": {**_BINARY, "description": "The stock list: CSV, TSV, text, XLSX, XLS or ODS."},
         **{name: {"type": "string", "description": note, "examples": [""]} for name, note in notes.items()},
     }
     schema = {"type": "object", "required": ["file"], "properties": parts, "additionalProperties": False}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
+
+
+def import_refusal() -> dict[str, Any]:
+    return {"description": _PROBLEMS[422], **content(ImportProblem, media_type=problems.MEDIA_TYPE)}
 
 
 def document_answer(description: str, media_types: Iterable[str]) -> dict[str, Any]:

@@ -1,85 +1,140 @@
 """Tells a file's format from its bytes, and picks a workbook's sheets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from app.importing.columns import ColumnFinder
-from app.importing.formats.bvbs import is_bvbs, read_bvbs
-from app.importing.formats.delimited import header_score, read_delimited
+from app.importing.finder import ColumnFinder
+from app.importing.formats import archive, bvbs, dstv, kiss
+from app.importing.formats.calamine import OLD_OFFICE, read_with_calamine
+from app.importing.formats.delimited import header_score
 from app.importing.formats.encoding import decode
-from app.importing.formats.xlsx import read_workbook
-from app.importing.lines import read_lines
-from app.importing.schema import Hints
-from app.importing.table import Listing, Source, Table
+from app.importing.formats.foreign import refuse_foreign_bytes, refuse_foreign_text
+from app.importing.formats.records import Records
+from app.importing.formats.text import read_text_table
+from app.importing.formats.xlsx import read_xlsx
+from app.importing.lines import Context, fixed_by_grain
+from app.importing.table import Listing, Source, Table, Upload
+from app.importing.tables import Tables, read_tables
 from app.importing.vocabulary import STOCK_SHEETS, Layout, key
-from solvers.core.lengths import UnitName
 from solvers.core.phrasing import printable
-
-_ZIP, _OLD_OFFICE, _PDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-"
 
 
 @dataclass(frozen=True)
 class FileReader:
-    hints: Hints
-    unit: UnitName | None
-    """The order's, if it states one."""
-    most_lines: int
+    context: Context
 
-    def read(self, file: bytes, stock_file: bytes | None, parts: Layout, stock: Layout | None) -> list[Listing]:
-        """The parts, and then the stock if a file or a sheet lists it."""
-        source, finder = Source("file"), ColumnFinder(parts, self.hints.columns)
-        if stock is None and (stock_file is not None or self.hints.stock_sheet):
+    def read(
+        self, file: bytes | list[Upload], stock_file: bytes | None, parts: Layout, stock: Layout | None
+    ) -> list[Listing]:
+        """The parts, and then the stock if a file, a sheet or a table lists it."""
+        hints, source = self.context.hints, Source("file")
+        stock_finder = ColumnFinder(stock, hints.stock_columns) if stock else None
+        wanted = stock_finder if stock_file is None else None
+        found = self._open(file, source, ColumnFinder(parts, hints.columns), wanted)
+        if stock_finder is None and (stock_file is not None or hints.stock_sheet):
             raise Source("stock").refusal("this kind has no list of stock; give `pallet` in the order")
-        stock_finder = stock and ColumnFinder(stock, self.hints.stock_columns)
         if stock_finder and stock_file is not None:
-            stocked = self._one(stock_file, Source("stock"), stock_finder, self.hints.stock_sheet)
-            return [self._one(file, source, finder, self.hints.sheet), stocked]
-        if not stock_finder or not file.startswith(_ZIP):
-            if self.hints.stock_sheet:
-                raise source.refusal("`stock_sheet` is set, but the file is no workbook")
-            return [self._one(file, source, finder, self.hints.sheet)]
-        sheets = read_workbook(file, source, self.most_lines)
-        if self.hints.stock_sheet:
-            stock_sheets = [_named(sheets, source, self.hints.stock_sheet)]
-        else:
-            stock_sheets = [each for each in sheets if each.rows and key(each.source.sheet or "") in STOCK_SHEETS][:1]
-        others = [each for each in sheets if all(each is not taken for taken in stock_sheets)]
-        listing = self._sheet(others, source, finder, self.hints.sheet)
-        return [listing, *(read_lines(each, stock_finder, self.hints, self.unit) for each in stock_sheets)]
+            return [found.listing, self._open(stock_file, Source("stock"), stock_finder, None).listing]
+        if stock_finder and found.stock:
+            return [found.listing, read_tables(found.stock, stock_finder, self.context).listing]
+        if hints.stock_sheet:
+            raise source.refusal("`stock_sheet` is set, but the file is no workbook")
+        return [found.listing]
 
-    def _one(self, raw: bytes, source: Source, finder: ColumnFinder, sheet: str | None) -> Listing:
-        if raw.startswith(_ZIP):
-            return self._sheet(read_workbook(raw, source, self.most_lines), source, finder, sheet)
-        if raw.startswith((_OLD_OFFICE, _PDF)):
-            raise source.refusal("this is a PDF, an XLS or a workbook with a password; save it as plain XLSX or CSV")
-        text, warnings = decode(raw, source, self.hints.encoding, partial(header_score, score=finder.score))
-        if not is_bvbs(text):
-            table = read_delimited(text, source, finder.score, self.most_lines)
-            listing = read_lines(table, finder, self.hints, self.unit)
-        elif finder.layout.name == "marks":
-            listing = read_bvbs(text, source, self.unit or "mm", self.most_lines)
+    def _open(
+        self, file: bytes | list[Upload], source: Source, finder: ColumnFinder, stock: ColumnFinder | None
+    ) -> Tables:
+        """`stock` is given if the file may hold the stock too."""
+        if isinstance(file, list):
+            return Tables(self._part_files(archive.members_of(file, source), source, finder))
+        refuse_foreign_bytes(file, source)
+        packing = archive.packing(file, source) if file.startswith(archive.ZIP) else None
+        if packing == "files":
+            members = archive.members_of([Upload("", file)], source)
+            if len(members) == 1 and not dstv.begins_dstv(members[0].content) and source.member is None:
+                return self._open(members[0].content, replace(source, member=members[0].name), finder, stock)
+            return Tables(self._part_files(members, source, finder))
+        if packing == "xlsx":
+            return self._workbook(read_xlsx(file, source, self.context.most_lines), source, finder, stock)
+        if packing or file.startswith(OLD_OFFICE):
+            return self._workbook(read_with_calamine(file, source, self.context.most_lines), source, finder, stock)
+        return self._text(file, source, finder, stock)
+
+    def _text(self, raw: bytes, source: Source, finder: ColumnFinder, stock: ColumnFinder | None) -> Tables:
+        context = self.context
+        if b"\0" not in raw[:2000]:
+            context.previews.show_text(raw[:20_000].decode("utf-8-sig", "replace"), finder)
+        if dstv.begins_dstv(raw):
+            return Tables(self._part_files([Upload("", raw)], source, finder))
+        text, warnings = decode(raw, source, context.hints.encoding, partial(header_score, score=finder.score))
+        context.previews.show_text(text, finder)
+        refuse_foreign_text(text, source)
+        if bvbs.is_bvbs(text):
+            found = Tables(self._with_defaults(bvbs.read_bvbs(text, self._records(source, finder))))
+        elif kiss.is_kiss(text):
+            found = Tables(self._with_defaults(kiss.read_kiss(text, self._records(source, finder))))
         else:
-            raise source.refusal("this is BVBS, which lists the marks of a rebars order only")
-        listing.warnings += warnings
+            table = read_text_table(text, finder, self._records(source, finder))
+            found = read_tables(table, finder, context, stock is not None)
+        found.listing.warnings += warnings
+        return found
+
+    def _part_files(self, files: list[Upload], source: Source, finder: ColumnFinder) -> Listing:
+        first = next((raw for _, raw in files if dstv.begins_dstv(raw)), None)
+        if first is None:
+            names = printable(", ".join(name for name, _ in files), 200) or "nothing"
+            raise source.refusal(f"only DSTV NC1 files are read several at a time, and here are {names}")
+        self.context.previews.show_text(dstv.text_of(first, self.context.hints.encoding), finder)
+        return self._with_defaults(dstv.read_dstv(files, self._records(source, finder), self.context.hints.encoding))
+
+    def _records(self, source: Source, finder: ColumnFinder) -> Records:
+        context = self.context
+        return Records(
+            source, finder.layout, context.unit or "mm", context.most_lines, context.skip_rows(finder.layout)
+        )
+
+    def _with_defaults(self, listing: Listing) -> Listing:
+        listing.lines = [fixed_by_grain(self.context.defaults | line) for line in listing.lines]
+        for line in listing.lines:
+            line["quantity"] *= line.pop("multiplier", 1)
         return listing
 
-    def _sheet(self, sheets: list[Table], source: Source, finder: ColumnFinder, name: str | None) -> Listing:
-        filled = [sheet for sheet in sheets if sheet.rows]
-        if name:
-            chosen = [_named(sheets, source, name)]
-        else:
-            chosen = [sheet for sheet in filled if finder.suits(sheet)] or filled
-            if finder.layout.name == "stock":
-                chosen = [sheet for sheet in chosen if key(sheet.source.sheet or "") in STOCK_SHEETS] or chosen
-        if not chosen:
-            raise source.refusal(f"the workbook has no visible sheet that lists {finder.layout.name}")
-        if len(chosen) > 1:
-            hint = "`stock_sheet`" if finder.layout.name == "stock" else "`sheet`"
-            raise source.refusal(f"the sheets {_names(chosen)} may each be the list; name one in {hint}")
-        listing = read_lines(chosen[0], finder, self.hints, self.unit)
-        if unread := [sheet for sheet in filled if sheet is not chosen[0]]:
-            listing.warnings.append(f"these sheets were not read for {finder.layout.name}: {_names(unread)}")
-        return listing
+    def _workbook(
+        self, sheets: list[Table], source: Source, finder: ColumnFinder, stock: ColumnFinder | None
+    ) -> Tables:
+        hints, previews = self.context.hints, self.context.previews
+        if likely := [sheet for sheet in sheets if finder.suits(sheet)] or [sheet for sheet in sheets if sheet.rows]:
+            previews.show_table(likely[0], finder, sheets)
+        stock_sheet = None
+        if stock and hints.stock_sheet:
+            stock_sheet = _named(sheets, source, hints.stock_sheet)
+        elif stock:
+            stock_sheet = next((each for each in sheets if each.rows and _is_stock(each)), None)
+        others = [each for each in sheets if each is not stock_sheet]
+        chosen = _choose(others, source, finder, hints.stock_sheet if finder.layout.name == "stock" else hints.sheet)
+        found = read_tables(chosen, finder, self.context, stock is not None and stock_sheet is None)
+        if unread := [sheet for sheet in others if sheet.rows and sheet is not chosen]:
+            found.listing.warnings.append(f"these sheets were not read for {finder.layout.name}: {_names(unread)}")
+        return replace(found, stock=stock_sheet) if stock_sheet else found
+
+
+def _choose(sheets: list[Table], source: Source, finder: ColumnFinder, name: str | None) -> Table:
+    if name:
+        return _named(sheets, source, name)
+    filled = [sheet for sheet in sheets if sheet.rows]
+    chosen = [sheet for sheet in filled if finder.suits(sheet)] or filled
+    if finder.layout.name == "stock":
+        chosen = list(filter(_is_stock, chosen)) or chosen
+    if not chosen:
+        raise source.refusal(f"the workbook has no visible sheet that lists {finder.layout.name}")
+    if len(chosen) > 1:
+        hint = "`stock_sheet`" if finder.layout.name == "stock" else "`sheet`"
+        raise source.refusal(f"the sheets {_names(chosen)} may each be the list; name one in {hint}")
+    return chosen[0]
+
+
+def _is_stock(sheet: Table) -> bool:
+    return key(sheet.source.sheet or "") in STOCK_SHEETS
 
 
 def _named(sheets: list[Table], source: Source, name: str) -> Table:

@@ -3,17 +3,18 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.importing.table import Cell
 from solvers.core.lengths import MILLIMETRES, UnitName, as_written
 
 _UNIT_WORDS: dict[UnitName, str] = {
-    "mm": "mm мм millimetre millimetres millimeter millimeters",
-    "cm": "cm см centimetre centimetres centimeter centimeters",
-    "m": "m м metre metres meter meters metro metros",
-    "in": 'in inch inches zoll "',
-    "ft": "ft foot feet '",
+    "mm": "mm мм millimetre millimetres millimeter millimeters millimetern millimètres milímetros millimetri 毫米",
+    "cm": "cm см centimetre centimetres centimeter centimeters zentimeter zentimetern centimètres centímetros 厘米",
+    "m": "m м metre metres meter meters metern mètres metro metros metri mtr mtrs 米",
+    "in": 'in inch inches zoll pouces pulgadas "',
+    "ft": "ft foot feet pieds '",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 IMPERIAL = ("in", "ft")
@@ -29,7 +30,11 @@ _FORMS = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(?:([{group} '])\d{{3}})(?:\2\d{{3}})*)(?:[{mark}]\d+)?(e[-+]?\d+)?")
     for mark, group in (".,", ",.")
 }
+_PLAIN = re.compile(r"[0-9]{1,12}(?:[.,][0-9]{1,2})?")
 _LONGEST_CELL = 40
+_PIECES = ("", "x", "×", "pc", "pcs", "ea", "st", "stk", "szt", "шт", "no", "nos", "off", "stück", "pieces", "un", "ks")
+# The nominal diameters of CSA G30.18, in millimetres.
+_CANADIAN = {"10": 11.3, "15": 16.0, "20": 19.5, "25": 25.2, "30": 29.9, "35": 35.7, "45": 43.7, "55": 56.4}
 
 
 class Number(NamedTuple):
@@ -57,6 +62,8 @@ def read_number(cell: Cell) -> Number:
         return Number(as_written(cell), as_written(cell))
     if len(cell) > _LONGEST_CELL:
         raise ValueError("is not a number")
+    if cell.isascii() and cell.isdigit():
+        return Number(whole_number := Fraction(int(cell)), whole_number)
     text = _tidy(cell)
     if imperial := _FEET_AND_INCHES.fullmatch(text):
         feet, decimal, whole, over, under, marked = imperial.groups()
@@ -112,16 +119,58 @@ def read_amount(cell: Cell) -> Number:
     return number
 
 
+def read_angle(cell: Cell) -> Number:
+    number = read_number(cell.replace("º", "°") if isinstance(cell, str) else cell)
+    if number.suffix not in ("", "°", "deg", "degrees"):
+        raise ValueError("is not an angle in degrees")
+    return number._replace(suffix="")
+
+
+@lru_cache(maxsize=4096)
+def readings(cell: Cell) -> tuple[tuple[float, ...], str]:
+    """The values that a cell may have, one for each decimal mark that makes sense of it, and its suffix."""
+    if isinstance(cell, float) or _PLAIN.fullmatch(cell):  # most cells are such, and exact fractions are slow
+        return (cell if isinstance(cell, float) else float(cell.replace(",", ".")),), ""
+    if cell[:1].isalpha():
+        return (), ""
+    try:
+        point, comma, suffix, _ = read_number(cell.lstrip("~ ") if isinstance(cell, str) else cell)
+    except ValueError:
+        return (), ""
+    return tuple(float(value) for value in dict.fromkeys([point, comma]) if value is not None), suffix
+
+
+def figure(cell: Cell) -> float | None:
+    """About what a cell is worth, for comparing it with its neighbours. None if it is no number or length."""
+    values, suffix = readings(cell)
+    return values[0] if values and (not suffix or suffix in UNITS) else None
+
+
 def read_count(cell: Cell) -> Number:
-    number = read_number(cell)
+    number = read_number(cell.lstrip("xX×") if isinstance(cell, str) else cell)
     whole = [value if value is not None and value.denominator == 1 else None for value in (number.point, number.comma)]
-    if whole == [None, None] or number.suffix not in ("", "x", "×", "pc", "pcs", "ea", "st", "stk", "szt", "шт"):
+    if whole == [None, None] or number.suffix not in _PIECES:
         raise ValueError("is not a whole number")
     return Number(whole[0], whole[1])
 
 
+def plain(value: Fraction) -> int | float:
+    """As an order holds it."""
+    rounded = value if value.denominator == 1 else round(value, 6)
+    if abs(rounded) > 10**15:
+        raise ValueError("is too large")
+    return int(rounded) if rounded.denominator == 1 else float(rounded)
+
+
+def in_unit(length: Fraction | float, own: UnitName, wanted: UnitName) -> int | float:
+    exact = length if isinstance(length, Fraction) else as_written(length)
+    return plain(exact if own == wanted else exact * millimetres(own) / millimetres(wanted))
+
+
 def split_bar_size(cell: Cell) -> tuple[str, Cell]:
-    """`H16` is the grade H and 16; `#4` is `#` and 4; a diameter sign is dropped."""
+    """`H16` is the grade H and 16; `#4` is `#` and 4; a diameter sign is dropped; Canada's `10M` is 11.3 mm."""
+    if isinstance(cell, str) and cell[-1:] in "mM" and (canadian := _CANADIAN.get(cell[:-1].rstrip(" -"))):
+        return "", f"{canadian} mm"
     sized = _BAR_SIZE.fullmatch(_tidy(cell)) if isinstance(cell, str) else None
     if not sized:
         return "", cell

@@ -3,11 +3,16 @@
 from collections import Counter
 from typing import Any
 
+from app.importing.defaults import read_defaults
 from app.importing.files import FileReader
+from app.importing.header_words import HEADERS
+from app.importing.lines import Context
 from app.importing.materials import settle_materials
+from app.importing.preview import Previews
 from app.importing.schema import Hints, ImportedOrder
-from app.importing.table import Listing
-from app.importing.vocabulary import HEADERS, LAYOUTS
+from app.importing.shop_rules import settle_rules
+from app.importing.table import Listing, Upload
+from app.importing.vocabulary import LAYOUTS, Layout
 from solvers.core.errors import Fault, OrderError
 from solvers.core.fields import LONGEST
 from solvers.core.kind import Kind
@@ -19,31 +24,52 @@ _ANY_PALLET = {"length": LONGEST, "width": LONGEST, "max_height": LONGEST}
 
 
 def import_order(
-    kind: Kind, file: bytes, stock: bytes | None, rest: object, hints: Hints, limits: Limits
+    kind: Kind,
+    file: bytes | list[Upload],
+    stock: bytes | None,
+    rest: object,
+    hints: Hints,
+    limits: Limits,
+    previews: Previews | None = None,
 ) -> ImportedOrder:
     """Raises `UnreadableError` for a file, and `OrderError` for an order that would be refused.
 
-    An order that has no stock yet is answered with a warning, so that the stock can be chosen to suit the parts.
+    `previews` then holds what was seen of the files. An order that has no stock yet is answered with a warning, so that
+    the stock can be chosen to suit the parts.
     """
     parts, stock_layout = LAYOUTS[kind.name]
-    order = _rest_of_order(rest, parts.name)
+    order, previews = _rest_of_order(rest, parts.name), previews or Previews()
     unit = read_model(Order, {"unit": order.get("unit")}, "/order").unit
-    listings = FileReader(hints, unit if "unit" in order else None, limits.lines).read(file, stock, parts, stock_layout)
+    stated = unit if "unit" in order else None
+    context = Context(hints, stated, limits.lines, read_defaults(parts, hints, stated), previews)
+    listings = FileReader(context).read(file, stock, parts, stock_layout)
     named = dict(zip((parts.name, "stock"), listings, strict=False))
-    given = [line for line in order.get("stock", []) if isinstance(line, dict)]
-    warnings = [warning for listing in listings for warning in listing.warnings]
-    warnings += settle_materials(parts, listings, given)
-    for name, listing in named.items():
-        warnings += _name_lines(listing, given if name == "stock" else [])
-        order[name] = [*listing.lines, *order.get(name, [])]
+    warnings = _add_lines(order, named, parts)
     order["unit"] = unit
     try:
         warnings += _check(kind, order, "stock" if stock_layout else "pallet", limits)
     except OrderError as error:
         raise OrderError(_placed(fault, named) for fault in error.faults) from None
-    columns = [column for listing in listings for column in listing.columns]
-    skipped = [row for listing in listings for row in listing.skipped]
-    return ImportedOrder(order=order, columns=columns, skipped=skipped, warnings=list(dict.fromkeys(warnings)))
+    return ImportedOrder(
+        order=order,
+        columns=[column for listing in listings for column in listing.columns],
+        skipped=[row for listing in listings for row in listing.skipped],
+        warnings=list(dict.fromkeys(warnings)),
+        preview=previews.parts,
+        stock_preview=previews.stock,
+    )
+
+
+def _add_lines(order: dict[str, Any], named: dict[str, Listing], parts: Layout) -> list[str]:
+    """Puts each listing's lines into the order's list of that name. Returns the warnings of all."""
+    given, listings = [line for line in order.get("stock", []) if isinstance(line, dict)], list(named.values())
+    settle_rules(listings[0], order)
+    joined = settle_materials(parts, listings, given)
+    warnings = [*(warning for listing in listings for warning in listing.warnings), *joined]
+    for name, listing in named.items():
+        warnings += _name_lines(listing, given if name == "stock" else [])
+        order[name] = [*listing.lines, *order.get(name, [])]
+    return warnings
 
 
 def _check(kind: Kind, order: dict[str, Any], supply: str, limits: Limits) -> list[str]:
@@ -80,7 +106,7 @@ def _name_lines(listing: Listing, others: list[dict[str, Any]]) -> list[str]:
             name = f"{stem} ({repeats[stem] + 1})"
         renamed += [name] if own and name != own else []
         taken.add(name)
-        listing.lines[index] = {"id": name, **{field: line[field] for field in HEADERS if field in line}}
+        listing.lines[index] = {"id": name, **{field: line[field] for field in (*HEADERS, "tags") if field in line}}
     return [f"repeated names were numbered: {printable(', '.join(renamed), 200)}"] if renamed else []
 
 
@@ -88,9 +114,10 @@ def _placed(fault: Fault, listings: dict[str, Listing]) -> Fault:
     """A fault of a line that came from a file names its row."""
     name, index = [*fault.pointer.split("/"), "", ""][1:3]
     listing = listings.get(name)
-    if listing and index.isdigit() and int(index) < len(listing.rows):
-        return listing.source.fault(fault.message, listing.rows[int(index)])
+    if listing and index.isdigit() and int(index) < len(listing.places):
+        source, row = listing.places[int(index)]
+        return source.fault(fault.message, row)
     if listing and index.isdigit():
-        own = fault.pointer.replace(f"/{index}", f"/{int(index) - len(listing.rows)}", 1)
+        own = fault.pointer.replace(f"/{index}", f"/{int(index) - len(listing.places)}", 1)
         return Fault(f"/order{own}", fault.message)
     return Fault(f"/order{fault.pointer}", fault.message)

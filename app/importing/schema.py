@@ -2,14 +2,16 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from solvers.core.fields import ANY_CASE, OptionalName, Record
+from app.importing.row_ranges import checked_ranges
+from solvers.core.fields import ANY_CASE, BLANK_IS_NONE, OptionalName, Record
 from solvers.core.lengths import UnitName
 from solvers.core.plan import Result
 
 Part = Literal["file", "stock"]
 NamedColumns = dict[str, OptionalName]
+RowRanges = Annotated[Annotated[str, Field(max_length=10_000), AfterValidator(checked_ranges)] | None, BLANK_IS_NONE]
 
 
 class Hints(Record):
@@ -29,6 +31,12 @@ class Hints(Record):
     """`point` or `comma`, for a file whose numbers leave it open."""
     file_unit: Annotated[UnitName, ANY_CASE] | None = None
     """Of the lengths that name no unit. Left out, it is the order's."""
+    skip_rows: RowRanges = None
+    """Rows to leave out, such as `7, 12-15`."""
+    stock_skip_rows: RowRanges = None
+    """As `skip_rows`, for the stock."""
+    defaults: dict[str, Any] = Field(default_factory=dict)
+    """A JSON text that gives a value to a field that no column has, such as `{"diameter": 16}`."""
 
 
 class ColumnReading(Result):
@@ -50,9 +58,24 @@ class SkippedRow(Result):
 
     file: Part
     sheet: str | None
+    """Or the file's name, where there are several files."""
     row: int
     text: str
     reason: str
+
+
+class Preview(Result):
+    """The headers and first rows of a list, as they stand in the file. It is empty if the file cannot be opened."""
+
+    sheet: str | None = None
+    sheets: list[str] = Field(default_factory=list)
+    """All that the workbook shows."""
+    header_row: int | None = None
+    headers: list[str] = Field(default_factory=list)
+    """From column A on. Empty if the list has no header."""
+    rows: list[list[str]] = Field(default_factory=list)
+    row_numbers: list[int] = Field(default_factory=list)
+    """Of `rows`, as `skip_rows` and the messages count them."""
 
 
 class ImportedOrder(Result):
@@ -64,3 +87,6 @@ class ImportedOrder(Result):
     skipped: list[SkippedRow]
     warnings: list[str]
     """What was assumed, and what a person should look at before anything is cut."""
+    preview: Preview
+    stock_preview: Preview | None
+    """Null if no file, sheet or table lists stock."""

@@ -12,7 +12,12 @@ from solvers.core.phrasing import printable
 Cell = str | float
 """A float is a workbook's own number, which has no decimal mark to be guessed."""
 
+Line = dict[str, Any]
+"""A line of the order in the making."""
+
 MOST_COLUMNS = 256
+MOST_CELLS = 3_000_000
+"""Of a workbook, the empty ones within its rows included."""
 MOST_FAULTS = 200
 UNCOMPUTED = "(formula)"
 """Stands for a formula whose value the workbook does not hold."""
@@ -31,6 +36,13 @@ def as_text(cell: Cell) -> str:
 def letter(column: int) -> str:
     """A spreadsheet's name for the column with this index."""
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+class Upload(NamedTuple):
+    """One of several files that list the parts together."""
+
+    name: str
+    content: bytes
 
 
 class Row(NamedTuple):
@@ -52,10 +64,13 @@ class Source:
 
     part: Part
     sheet: str | None = None
+    member: str | None = None
+    """The file's name, where the part is several files or a ZIP file."""
 
     def place(self, row: int | None = None, column: str | None = None) -> str:
         names = ["the stock file"] if self.part == "stock" else []
         names += [f"sheet {printable(self.sheet)}"] if self.sheet else []
+        names += [f"file {printable(self.member, 100)}"] if self.member else []
         names += [f"row {row}"] if row else []
         return ", ".join([*names, f"column {column}"] if column else names)
 
@@ -76,10 +91,22 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     withdrawn: dict[str, set[int]] = field(default_factory=dict)
     """The rows that a workbook shows as if they did not count, by how it shows them."""
+    is_excerpt: bool = False
+    """Whether the rows are taken from a larger table, in which the empty ones are already accounted for."""
+    shown_units: set[str] = field(default_factory=set)
+    """The units that a workbook's number formats show, where it is not known on which cells."""
+
+
+def hidden_sheets_warning(names: list[str]) -> list[str]:
+    return [f"these hidden sheets were not read: {printable(', '.join(names), 300)}"] if names else []
+
+
+def most_rows(most_lines: int) -> int:
+    return most_lines * _ROWS_PER_LINE + _SPARE_ROWS
 
 
 def check_row_count(count: int, source: Source, most_lines: int) -> None:
-    if count > most_lines * _ROWS_PER_LINE + _SPARE_ROWS:
+    if count > most_rows(most_lines):
         raise source.refusal(f"the file has too many rows; an order may have {most_lines:,} lines")
 
 
@@ -99,23 +126,44 @@ def filled_rows(rows: Iterable[Row], source: Source, most_lines: int) -> list[Ro
 
 @dataclass
 class Listing:
-    """The lines that one table gave, and the account of the rest."""
+    """The lines that a file or a table gave, and the account of the rest."""
 
     source: Source
-    lines: list[dict[str, Any]] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    """Where each line stood."""
+    lines: list[Line] = field(default_factory=list)
+    places: list[tuple[Source, int]] = field(default_factory=list)
+    """The row in which each line stood."""
     columns: list[ColumnReading] = field(default_factory=list)
     skipped: list[SkippedRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    guessed: dict[str, str] = field(default_factory=dict)
+    """For each field that no hint named and that may yet turn out to be a tag, that tag's name."""
+    inferred: set[str] = field(default_factory=set)
+    """The fields that were told from the cells."""
 
-    def add(self, row: int, line: dict[str, Any]) -> None:
-        self.rows.append(row)
+    @property
+    def rows(self) -> list[int]:
+        return [row for _, row in self.places]
+
+    def add(self, row: int, line: Line) -> None:
+        self.places.append((self.source, row))
         self.lines.append(line)
 
+    def extend(self, other: "Listing") -> None:
+        self.lines += other.lines
+        self.places += other.places
+        self.columns += [column for column in other.columns if column not in self.columns[: 2 * MOST_COLUMNS]]
+        self.skipped += other.skipped
+        self.warnings += other.warnings
+        self.guessed |= other.guessed
+        self.inferred |= other.inferred
+
     def skip(self, row: Row, reason: str) -> None:
-        text, source = printable(" | ".join(row.texts), 120), self.source
-        self.skipped.append(SkippedRow(file=source.part, sheet=source.sheet, row=row.number, text=text, reason=reason))
+        text, part, sheet = printable(" | ".join(row.texts), 120), self.source.part, self.source.sheet
+        skipped = SkippedRow(file=part, sheet=sheet or self.source.member, row=row.number, text=text, reason=reason)
+        self.skipped.append(skipped)
+
+    def skipped_for(self, reason: str) -> list[int]:
+        return [each.row for each in self.skipped if each.reason == reason]
 
     def describe(self, column: str, header: str, name: str | None, unit: str | None) -> None:
         part, sheet = self.source.part, self.source.sheet

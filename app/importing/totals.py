@@ -1,18 +1,24 @@
-"""Finds the totals that no word marks as such."""
+"""Rows of totals: finds those that no word marks as such, and holds the others against the lines."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import islice
 
-from app.importing.sifting import RULE, resembles_total
-from app.importing.table import Listing, Row
+from app.importing.columns import Columns
+from app.importing.numbers import readings
+from app.importing.sifting import RULE, TOTAL, resembles_total
+from app.importing.table import Line, Listing, Row
 from app.importing.vocabulary import LENGTHS
 
-Line = dict[str, Any]
-
 _NAMES = ("id", "profile", "grade", "material", "family")
+_GROUPING = ("profile", "grade", "material", "diameter", "thickness")
 # Where no row has a name, so many must add up before that is more than chance.
 _NAMELESS_ROWS = 3
+# A subtotal is compared with the sums since this many earlier headings and totals.
+_MOST_BREAKS = 20
+# And with the sums of this many materials.
+_MOST_GROUPS = 500
 
 
 @dataclass
@@ -33,12 +39,12 @@ class _Sums:
     def equal(self, line: Line) -> bool:
         if line.get("quantity", 1) != self.quantity:
             return False
-        return all(any(math.isclose(line[side], each) for each in sums) for side, sums in self.sizes.items())
+        return all(any(math.isclose(line.get(side, 0), each) for each in sums) for side, sums in self.sizes.items())
 
 
 def drop_bare_totals(listing: Listing, rows: list[Row]) -> None:
     """A row whose quantity and sizes are the sums of those above it is a total, if more than that speaks for it."""
-    lines, listing.lines, listing.rows = listing.lines, [], []
+    lines, listing.lines, listing.places = listing.lines, [], []
     ruled = {each.row + 1 for each in listing.skipped if each.reason == RULE}
     group, overall, totals, alike = _Sums(), _Sums(), list[int](), []
     for row, line in zip(rows, lines, strict=True):
@@ -69,3 +75,31 @@ def _is_total(listing: Listing, row: Row, line: Line, summed: int, ruled: bool, 
         message = "this may be a part, or the sum of the rows above; give it a name, or delete it"
         raise listing.source.refusal(message, row.number)
     return False
+
+
+def check_total_rows(listing: Listing, columns: Columns, rows: list[Row]) -> None:
+    """A total's count is that of the parts or the rows since some earlier break, or else rows are missing."""
+    skipped = {each.row: each.reason for each in listing.skipped}
+    if TOTAL not in skipped.values():
+        return
+    pieces, lines, starts, off = 0, 0, {(0, 0)}, []
+    by_value = Counter[tuple[str, str]]()
+    for row in rows:
+        stated = readings(columns.cell(row, "quantity"))[0]
+        if skipped.get(row.number) != TOTAL:
+            count = round(stated[0]) if stated and row.number not in skipped else 0
+            pieces, lines = pieces + count, lines + (row.number not in skipped)
+            by_value.update({(name, columns.text(row, name)): count for name in _GROUPING})
+        elif stated and not any(_is_sum(value, pieces, lines, starts, by_value) for value in stated):
+            off.append(row.number)
+        if row.number in skipped:
+            starts = {(0, 0), (pieces, lines), *sorted(starts)[-_MOST_BREAKS:]}
+    listing.warn(off, "the total's quantity is not the sum of the rows that were read; rows may be missing")
+
+
+def _is_sum(
+    value: float, pieces: int, lines: int, starts: set[tuple[int, int]], by_value: Counter[tuple[str, str]]
+) -> bool:
+    return any(value in (pieces - start[0], lines - start[1]) for start in starts) or value in islice(
+        by_value.values(), _MOST_GROUPS
+    )

@@ -8,33 +8,25 @@ from functools import cache
 from statistics import median
 
 from app.importing.columns import Columns
+from app.importing.header_words import IN_EIGHTHS, UNNAMED_SIZES
 from app.importing.numbers import (
     IMPERIAL,
     UNITS,
     Number,
+    in_unit,
     is_rounded,
     millimetres,
+    plain,
     read_amount,
+    read_angle,
     read_count,
     read_length,
     split_bar_size,
 )
 from app.importing.schema import Hints
-from app.importing.table import UNCOMPUTED, Cell, Listing, Row, as_text
-from app.importing.vocabulary import (
-    AMOUNTS,
-    COUNTS,
-    EIGHTHS,
-    GRAINS,
-    LENGTHS,
-    NO,
-    OTHER_LENGTH_UNITS,
-    TRUTHS,
-    UNNAMED_SIZES,
-    YES,
-    key,
-    keys,
-)
+from app.importing.table import UNCOMPUTED, Cell, Listing, Row
+from app.importing.vocabulary import AMOUNTS, ANGLES, COUNTS, LENGTHS
+from app.importing.worded import read_worded
 from solvers.core.lengths import UnitName, decimal
 from solvers.core.phrasing import printable
 
@@ -42,6 +34,8 @@ _READERS: dict[str, Callable[[Cell], Number]] = {
     **dict.fromkeys(LENGTHS, read_length),
     **dict.fromkeys(COUNTS, read_count),
     **dict.fromkeys(AMOUNTS, read_amount),
+    **dict.fromkeys(ANGLES, read_angle),
+    "lap": read_length,
     "diameter": lambda cell: read_length(split_bar_size(cell)[1]),
 }
 # In millimetres. Where 2,400 of a stated unit is within these by one reading only, that is the reading.
@@ -50,15 +44,16 @@ _DIAMETERS = (3, 100)
 _TITLE_UNIT = re.compile(r"(?:^|[(\[:=])\s*([^\W\d]+)(?=\s*(?:[)\].,;]|$))|\b(?:in|en|em)\s+([^\W\d]+)\b")
 # A column with a number this large is not in metres, so its 1,200 is not 1.2.
 _MANY = 100
-_ERROR_VALUE = re.compile(r"#(N/A|NV|[^\W\d]+(/0)?[!?])")
-_IN_EIGHTHS = keys(EIGHTHS)
+_IN_DIAMETERS = re.compile(r"(\d{1,3}) ?[x×*]? ?(?:db?|ø|φ)", re.IGNORECASE)
+# In a list of feet and inches these are bar numbers, since no metric bar of such a list has them.
+_ONLY_EIGHTHS = (3, 4, 5, 7, 9, 11)
 
 
 class Values:
     def __init__(
-        self, listing: Listing, columns: Columns, rows: list[Row], notes: list[Row], hints: Hints, unit: UnitName | None
+        self, listing: Listing, columns: Columns, rows: list[Row], notes: set[str], hints: Hints, unit: UnitName | None
     ) -> None:  # fmt: skip
-        """`notes` are the titles and footers. `unit` is the order's, if it states one."""
+        """`notes` are the units that titles and number formats name. `unit` is the order's, if it states one."""
         self._listing, self._columns, self._hints = listing, columns, hints
         self._order_unit: UnitName = unit or "mm"
         self._number = cache(lambda field, cell: _READERS[field](cell))
@@ -69,41 +64,49 @@ class Values:
         sizes = [field for field in LENGTHS if field in numbers]
         for field in sizes:
             self.units[field] = self._header_unit(field) or hints.file_unit or self._order_unit
-        self._imperial = any((number.suffix or self.units["length"]) in IMPERIAL for _, number in numbers["length"])
+        self.units.setdefault("length", hints.file_unit or self._order_unit)
+        if "lap" in numbers:
+            self.units["lap"] = UNITS.get(columns.header("lap").note) or self.units["length"]
+        lengths = numbers.get("length", ())
+        self._imperial = any((number.suffix or self.units["length"]) in IMPERIAL for _, number in lengths)
         self._marks = {hints.decimal_mark} if hints.decimal_mark else self._decimal_marks(numbers)
         for field in sizes:
             self._check_bare(field, {size: numbers[size] for size in sizes}, notes)
-        rounded = [row.number for row in rows if any(is_rounded(row.cell(columns.fields[size])) for size in sizes)]
+        rounded = [row.number for row in rows if any(is_rounded(columns.cell(row, size)) for size in sizes)]
         listing.warn(rounded, "a size with ~ was rounded by the program that wrote it, and is cut as written")
 
     def unit_of(self, field: str) -> str | None:
         """Of the column's cells that name none."""
         note = self._columns.header(field).note
         if field == "diameter":
-            return UNITS.get(note) or ("1/8 in" if self._columns.header(field).word in _IN_EIGHTHS else "mm")
+            return UNITS.get(note) or ("1/8 in" if self._columns.header(field).word in IN_EIGHTHS else "mm")
         return (note or None) if field in AMOUNTS else self.units.get(field)
 
-    def read(self, field: str, row: Row) -> object:
+    def read(self, field: str, row: Row, cell: Cell) -> object:
         """Raises `ValueError` with the rest of a sentence about the cell."""
-        cell = row.cell(self._columns.fields[field])
         if cell == UNCOMPUTED:
             raise ValueError("has no value; open the workbook in a spreadsheet and save it")
         if field not in _READERS:
-            return _worded(field, as_text(cell))
+            return read_worded(field, cell, self._columns.header(field).note)
+        if field == "lap" and isinstance(cell, str) and (times := _IN_DIAMETERS.fullmatch(cell)):
+            diameter = self.read("diameter", row, self._columns.cell(row, "diameter"))
+            return in_unit(int(times[1]) * float(str(diameter)), "mm", self._order_unit)
         number = self._number(field, cell)
         value = self._settle(number)
-        if value < 0 and field != "stackability":
+        if value < 0 and field not in ("stackability", *ANGLES):
             raise ValueError("is negative")
-        if field in LENGTHS:
-            return _plain(value * millimetres(self._unit(field, row, number)) / millimetres(self._order_unit))
+        if field in (*LENGTHS, "lap"):
+            return in_unit(value, self._unit(field, row, number), self._order_unit)
         if field == "diameter":
-            return _plain(self._diameter(cell, value, number.suffix))
+            return plain(self._diameter(cell, value, number.suffix))
         if number.suffix and field in AMOUNTS:
             note = self._columns.header(field).note
-            usual = self._suffixes.setdefault(field, note if field == "weight" and note.isalpha() else number.suffix)
+            usual = self._suffixes.setdefault(
+                field, note if field in ("weight", "max_load") and note.isalpha() else number.suffix
+            )
             if usual.rstrip("s") != number.suffix.rstrip("s"):
                 raise ValueError(f"is in another unit than the {usual} above it")
-        return _plain(value)
+        return plain(value)
 
     def _unit(self, field: str, row: Row, number: Number) -> UnitName:
         if not number.suffix and (own := self._row_unit(row)) and own != (self._header_unit(field) or own):
@@ -118,11 +121,12 @@ class Values:
     def _diameter(self, cell: Cell, value: Fraction, suffix: str) -> Fraction:
         header = self._columns.header("diameter")
         bare = not suffix and header.note not in UNITS
-        if split_bar_size(cell)[0] == "#" or (bare and header.word in _IN_EIGHTHS):
+        if split_bar_size(cell)[0] == "#" or (bare and header.word in IN_EIGHTHS):
             if suffix or not 2 <= value <= 18:
                 raise ValueError("is no bar size from #2 to #18; write the diameter, such as 16 mm")
             return value * millimetres("in") / 8
-        if bare and header.word in UNNAMED_SIZES and not split_bar_size(cell)[0] and (value < 6 or self._imperial):
+        unnamed = header.word in UNNAMED_SIZES and (value < 6 or self._imperial)
+        if bare and not split_bar_size(cell)[0] and (unnamed or (self._imperial and value in _ONLY_EIGHTHS)):
             raise ValueError(f"may be in mm or in eighths of an inch; write {value} mm or #{value}")
         diameter = value * millimetres(UNITS.get(suffix) or UNITS.get(header.note) or "mm")
         if diameter and not _DIAMETERS[0] <= diameter <= _DIAMETERS[1]:
@@ -135,19 +139,20 @@ class Values:
         found = []
         for row in rows:
             with suppress(ValueError):
-                found.append((row, self._number(field, row.cell(self._columns.fields[field]))))
+                found.append((row, self._number(field, self._columns.cell(row, field))))
         return found
 
     def _header_unit(self, field: str) -> UnitName | None:
         note = re.sub(r"^(in|en|em) (?=.)|\.$", "", self._columns.header(field).note)
+        if field not in self._columns.fields or self._columns.matrix_field == field:
+            return None
         if note and note not in UNITS and not self._hints.file_unit:
             message = f"{printable(note)} is not mm, cm, m, in or ft; change the header, or set `file_unit`"
             raise self._listing.source.refusal(message, column=self._columns.name(field))
         return UNITS.get(note)
 
     def _row_unit(self, row: Row) -> UnitName | None:
-        column = self._columns.fields.get("unit")
-        return None if column is None else UNITS.get(as_text(row.cell(column)).casefold())
+        return UNITS.get(self._columns.text(row, "unit").casefold())
 
     def _decimal_marks(self, numbers: dict[str, list[tuple[Row, Number]]]) -> set[str]:
         """The marks that the cells speak for."""
@@ -178,19 +183,14 @@ class Values:
             raise ValueError(f"is not such a number with a decimal {self._hints.decimal_mark}")
         return point or comma or Fraction(0)
 
-    def _check_bare(self, field: str, sizes: dict[str, list[tuple[Row, Number]]], notes: list[Row]) -> None:
+    def _check_bare(self, field: str, sizes: dict[str, list[tuple[Row, Number]]], notes: set[str]) -> None:
         """A length without a unit takes the order's, unless the rest of the file speaks against that."""
         bare = [(row, number) for row, number in sizes[field] if not number.suffix and not self._row_unit(row)]
         if not bare or self._header_unit(field) or self._hints.file_unit:
             return
         assumed = self.units[field]
         others = {self._header_unit(size) for size in sizes}
-        others |= {
-            UNITS.get("".join(word))
-            for row in notes
-            for text in row.texts
-            for word in _TITLE_UNIT.findall(text[:200].lower())
-        }
+        others |= {UNITS.get(word) for word in notes}
         marked = [number for cells in sizes.values() for _, number in cells if number.suffix]
         others |= _rival_units(assumed, [number for _, number in bare], marked)
         if rivals := sorted(unit for unit in others if unit and unit != assumed):
@@ -203,21 +203,9 @@ class Values:
             self._listing.warnings.append(f"{place}: lengths without a unit were read as {assumed}")
 
 
-def _worded(field: str, text: str) -> object:
-    word = "?" if re.match(r"-\s*\d", text) else key(text)
-    if field == "grain":
-        if text != "-" and word not in GRAINS:
-            raise ValueError("is not length, width, yes or no")
-        return GRAINS.get(word)
-    if field == "unit" and word in OTHER_LENGTH_UNITS:
-        raise ValueError("is not mm, cm, m, in or ft")
-    if field in TRUTHS:
-        if word not in YES + NO:
-            raise ValueError("is neither yes nor no")
-        return word in YES
-    if _ERROR_VALUE.fullmatch(text):
-        raise ValueError("is a spreadsheet's error")
-    return " ".join(text.split())
+def units_named_in(rows: list[Row]) -> set[str]:
+    """The words that may be units in titles such as `All lengths in cm`."""
+    return {"".join(word) for row in rows for text in row.texts for word in _TITLE_UNIT.findall(text[:200].lower())}
 
 
 def _rival_units(assumed: UnitName, bare: list[Number], marked: list[Number]) -> set[UnitName]:
@@ -237,10 +225,3 @@ def _rival_units(assumed: UnitName, bare: list[Number], marked: list[Number]) ->
 
 def _size(number: Number) -> Fraction:
     return abs(number.point or number.comma or Fraction(1))
-
-
-def _plain(value: Fraction) -> int | float:
-    rounded = round(value, 6)
-    if abs(rounded) > 10**15:
-        raise ValueError("is too large")
-    return int(rounded) if rounded.denominator == 1 else float(rounded)

@@ -14,7 +14,7 @@ from app.importing.vocabulary import LAYOUTS
 from app.intake import check_draft, digest_body, in_process, read_body, read_submission
 from app.problems import RETRY_SOON, ProblemError, bad_parameter, unavailable
 from app.routes.jobs import JOBS_PATH, JSON, Wait, job_response
-from app.schemas import CHECK_REQUESTS, Job, answer, problem_answers, request_body, upload_body
+from app.schemas import CHECK_REQUESTS, Job, answer, import_refusal, problem_answers, request_body, upload_body
 from app.service import Service, Shared
 from solvers.core.kind import Kind
 from solvers.core.plan import Verdict
@@ -87,7 +87,7 @@ def _add_import(router: APIRouter, kind: Kind) -> None:
     @router.post(
         "/import",
         name=f"import_{kind.name}",
-        responses={200: answer("The order, and how it was read", ImportedOrder)},
+        responses={200: answer("The order, and how it was read", ImportedOrder), 422: import_refusal()},
         openapi_extra=upload_body(),
     )
     async def import_file(request: Request, service: Shared, _: Client) -> Response:

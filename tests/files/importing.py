@@ -36,6 +36,32 @@ def refusal(kind, file, **options):
     return str(caught.value)
 
 
+def warned(kind, file, **options):
+    return "\n".join(imported(kind, file, **options).warnings)
+
+
+def skipped(kind, file, **options):
+    """The reason of each skipped row, by its number."""
+    return {row.row: row.reason for row in imported(kind, file, **options).skipped}
+
+
+def zipped(files):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        for name, content in files.items():
+            packed.writestr(name, content)
+    return archive.getvalue()
+
+
+def nc1(
+    piece="B1", profile="IPE200", code="I", length="4200.00", sizes=(200, 100, 8.5, 5.6), angles=(0, 0, 0, 0), **own
+):
+    """A DSTV file. `sizes` are the height, the flange's width and thickness, and the web's thickness."""
+    texts = ["77", "D-1", "", piece, own.get("grade", "S235JR"), own.get("quantity", 3), profile, code, length]
+    values = [*texts, *(f"{value:.3f}" for value in (*sizes, 12, 22.4, 0.77, *angles)), "", "", "", ""]
+    return "ST\n** a comment\n" + "".join(f"  {value}\n" for value in values) + own.get("blocks", "") + "EN\n"
+
+
 def workbook(**sheets):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)

@@ -14,20 +14,24 @@ import pytest
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
 from solvers.registry import KINDS
-from tests.files.importing import LISTS, imported, repacked, workbook
+from tests.files.importing import LISTS, imported, nc1, repacked, workbook, zipped
+from tests.files.test_arrangements import AWKWARD
 from tests.files.test_layouts import LAYOUTS
+from tests.files.test_text_formats import KISS, REPORT
 
 FILES, SEED = int(os.environ.get("FUZZ_FILES", "60")), os.environ.get("FUZZ_SEED", "0")
 CELLS = [
     "", "0", "-1", "1e99", "1e-99", "9" * 400, "0,0000001", "1.234", "1,234", "²", "٣", "½", "1/0", "0/2", "7'", '6"',
     "2 m", "0 m", "~", "#4", "#", "H", "VAR", "Total", "Page 1", "Stock", "---", "nan", "inf", "true", "mm", "(cm)",
     "Length", "Width", "Height", "Qty", "Grain", "Unit", "Member", "No.", "No. of mbrs", "Price", "Weight", "=1+1",
-    ".",
+    ".", "Total length", "Multiplier", "Sets", "D10", "IPE200", "45x145", "4x3x2", "S355", "Summary", "Hinge", "-", "D",
+    "Start angle", "Lap", "Max load", "Group", "Size",
 ]  # fmt: skip
 BYTES = [bytes([byte]) for byte in b"\"',.;/\t\r\n\0\xff\xe9-@#<>0"] + [cell.encode() for cell in CELLS]
 HINTS = [
     {"decimal_mark": "comma"}, {"file_unit": "ft"}, {"encoding": "utf-7"}, {"order": {"unit": "in"}},
     {"columns": {"length": "B"}}, {"columns": {"quantity": None, "id": "1"}}, {"columns": {"width": "C"}},
+    {"skip_rows": "1, 3-4"}, {"columns": {"total": "C"}}, {"defaults": {"length": 900, "quantity": 2}},
 ]  # fmt: skip
 
 
@@ -74,6 +78,22 @@ def bvbs_file(draw):
     return "rebars", damaged(draw, re.sub(rb"C\d+@", b"", raw) if draw.random() < 0.7 else raw)
 
 
+def awkward_file(draw):
+    case = draw.choice(AWKWARD)
+    return case["kind"], damaged(draw, (LISTS / "awkward" / case["file"]).read_bytes())
+
+
+def plain_text_file(draw):
+    pasted = "Frame\n4 x 2400 IPE200\n900 x 2 pcs\n3 @ 7' 6\" 45x145\n"
+    return "beams", damaged(draw, draw.choice([KISS, REPORT, pasted]).encode())
+
+
+def dstv_file(draw):
+    raw = damaged(draw, nc1(angles=(0, 0, draw.choice([0, 10]), 0)).encode())
+    packed = zipped({"a.nc1": raw, "b.nc1": nc1("B2")})
+    return "beams", draw.choice([raw, packed, damaged(draw, packed)])
+
+
 def outcome(kind, raw, options):
     try:
         answer = imported(kind, raw, **options)
@@ -85,7 +105,7 @@ def outcome(kind, raw, options):
     return "read"
 
 
-@pytest.mark.parametrize("make", [text_file, xlsx_file, bvbs_file])
+@pytest.mark.parametrize("make", [text_file, xlsx_file, bvbs_file, awkward_file, plain_text_file, dstv_file])
 def test_a_damaged_file_is_read_or_refused(make):
     outcomes = Counter()
     for number in range(FILES):

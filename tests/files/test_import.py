@@ -39,7 +39,7 @@ def test_a_length_as_people_write_it(cell, millimetres):
         ("Length;Qty;Sets\n900;2;5", "this may count one member or all"),
         ("No.;Length\n4;900\n2;800", "column A (No.): no column is known as quantity"),
         ("Profile;Length;Qty\n#N/A;900;1", "#N/A is a spreadsheet's error"),
-        ("Length;Qty\n900;4\nStock\nLength;Qty\n6000;9", "row 3: stock seems to begin here"),
+        ("Length;Qty\n900;4\nStock\n6000;9", "row 3: stock seems to begin here"),
         ("Length;Qty\n1000;1\n2000;1\n3000;1\n6000;3", "row 5: this may be a part, or the sum"),
         ("Mark;Length;Qty\nA;900;2\n;900;2", "row 3: this may be a part, or the sum"),
         ("Length;Qty\n12 kg;1", "is not a length"),
@@ -58,7 +58,8 @@ def test_a_length_as_people_write_it(cell, millimetres):
         ("Length;Qty\n2,4 m;1\n3;1", "may be in mm or, as elsewhere in the file, in m"),
         ("All lengths in cm\nLength;Qty\n240;1", "in cm; set `file_unit`"),
         ("Mark;Total length;Qty\nA;900;1", "no column is known as length among: Mark, Total length, Qty"),
-        ("Length;Qty\n900;1\nQty;Length\n2;800", "row 3, column A (Length): Qty is not a number"),
+        ("Length (in);Qty\nmm;\n900;1", "both in and mm is not mm, cm, m, in or ft"),
+        ("Length in;Qty\nmillimetreinä;\n900;1", "millimetreinä is not mm, cm, m, in or ft"),
         ("Length;Qty;Enabled\n900;1;maybe", "is neither yes nor no"),
         ("Length;Qty\n", "no row under the header"),
         ("", "the file is empty"),
@@ -165,6 +166,7 @@ def test_a_bare_fraction_takes_its_columns_imperial_unit():
         ("fi 12", 12, None),
         ("Ф10", 10, None),
         ("#4", 12.7, None),
+        ("20M", 19.5, None),
         ('1/2"', 12.7, None),
     ],
 )
@@ -175,7 +177,8 @@ def test_a_bar_size_as_people_write_it(cell, diameter, grade):
 @pytest.mark.parametrize(
     ("kind", "text", "message"),
     [
-        ("rebars", "Bar size;Length;Qty\n15M;900;1", "15M is no bar's diameter"),
+        ("rebars", "Bar size;Length;Qty\n17M;900;1", "17M is no bar's diameter"),
+        ("rebars", "Diameter;Length (ft);Qty\n5;20;1", "write 5 mm or #5"),
         ("rebars", "Diameter;Length;Qty\n0.5;900;1", "0.5 is no bar's diameter"),
         ("rebars", "Bar size;Length (ft);Qty\n8;20;1", "write 8 mm or #8"),
         ("pallets", "Length;Width;Height;Qty;Weight (total)\n400;300;200;5;60", "may not be the weight of one"),
@@ -191,7 +194,7 @@ def test_a_price_by_the_metre_is_not_a_bars_cost():
     stock = "Length;Qty;Price (€/m)\n6000;5;7"
     assert "may not be the cost of one" in refusal("beams", "Length;Qty\n900;1", stock=stock)
     answer = imported("beams", "Length;Qty\n900;1", stock, stock_columns={"cost": None})
-    assert answer.order["stock"] == [{"id": "1", "length": 6000, "quantity": 5}]
+    assert answer.order["stock"] == [{"id": "1", "length": 6000, "quantity": 5, "tags": {"Price (€/m)": "7"}}]
 
 
 @pytest.mark.parametrize(
@@ -199,8 +202,8 @@ def test_a_price_by_the_metre_is_not_a_bars_cost():
     [
         ("beams", "Length;Qty\n2,4;1", "every size is under 20 mm"),
         ("beams", "Profile;Length;Qty\nHEB200;900;1\n;800;3", "row 3: no profile is given"),
-        ("beams", "Width;Length;Qty\n60;900;1\n80;800;3", "column A (Width): NOT read, so parts that differ"),
-        ("plates", "Lunghezza grezza;Lunghezza;Larghezza;Qty\n710;700;500;1", "(Lunghezza grezza): NOT read"),
+        ("beams", "Width;Length;Qty\n600;900;1\n1400;800;3", "column A (Width): NOT read, so parts that differ"),
+        ("plates", "Lunghezza sgrossata;Lunghezza;Larghezza;Qty\n710;700;500;1", "sgrossata): NOT read"),
         ("plates", "Length;Width;Qty\n700;500;1", "every piece may be turned"),
         ("beams", "Mark;Length;Qty\nA;900;2\nB;500;1\nC;1400;3", "row 4: read as a part, though it holds the sums"),
         ("pallets", "Length;Width;Height;Qty\n400;300;200;1", "there is no weight column"),

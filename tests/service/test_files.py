@@ -1,5 +1,6 @@
 """Parts lists in and documents out, over HTTP and from `offcut solve`."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -7,11 +8,11 @@ import pytest
 
 from app.documents.formats import formats_of
 from app.importing.vocabulary import LAYOUTS
-from app.order_files import OrderFiles
+from app.order_files import OrderFiles, given_defaults
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
 from solvers.registry import KINDS
-from tests.files.importing import LISTS
+from tests.files.importing import LISTS, nc1
 from tests.service.client import Client, problem
 from tests.service.harness import SMALL, run_offcut
 
@@ -80,11 +81,70 @@ def test_the_command_reads_each_kinds_list(tmp_path, kind):
         ({"files": {"file": b"Length\n9", "file_unit": b"yd"}}, 422, "invalid_order", "file_unit"),
         ({"files": {"file": b"Length\n\xe9", "encoding": b"hex"}}, 422, "unreadable_file", "no encoding hex"),
         ({"files": {"file": b"Length\n" + b"9\n" * 101}}, 422, "invalid_order", "more than 100 lines"),
+        ({"files": {"file": b"Length\n9", "skip_rows": b"7-3"}}, 422, "invalid_order", "such as 7, 12-15"),
+        ({"files": {"file": b"Length\n9", "defaults": b"{} // none"}}, 422, "invalid_order", "a comment begins here"),
         ({"files": {"file": b"9" * 300_000}}, 413, "body_too_large", "0.25 MB"),
     ],
 )
 def test_a_bad_upload_gets_its_cause(idle, request_, status, code, message):
     assert message in problem(idle.post("/v1/beams/import", **request_), status, code)["detail"]
+
+
+@pytest.mark.parametrize("hints", [{}, {"file_unit": "yd"}])
+def test_a_refusal_shows_the_list_so_that_its_columns_can_be_named(idle, hints):
+    files = {"file": b"Mitta;Koko;Kpl\n900;x;4\n800;y;2\nLoppu;z;?"}
+    refused = idle.post("/v1/rebars/import", files=files, data=hints)
+    assert (refused.status_code, refused.json()["preview"]["headers"]) == (422, ["Mitta", "Koko", "Kpl"])
+    assert refused.json()["preview"]["rows"][0] == ["900", "x", "4"]
+    mended = {"columns": '{"length": "A"}', "skip_rows": "4", "defaults": '{"diameter": 16}'}
+    marks = idle.post("/v1/rebars/import", files=files, data=mended).raise_for_status().json()["order"]["marks"]
+    assert marks[1] == {"id": "2", "length": 800, "quantity": 2, "diameter": 16, "tags": {"Koko": "y"}}
+
+
+def test_several_nc1_files_and_an_xls_workbook_are_read(idle):
+    files = [("file", ("Träger.nc1", nc1())), ("file", ("Blech.nc1", nc1("p1", code="B")))]
+    answer = idle.post("/v1/beams/import", files=files).raise_for_status().json()
+    assert ([piece["id"] for piece in answer["order"]["pieces"]], answer["skipped"][0]["sheet"]) == (
+        ["B1"],
+        "Blech.nc1",
+    )
+    answer = idle.post("/v1/beams/import", files={"file": (LISTS / "beams.xls").read_bytes()}).raise_for_status().json()
+    assert answer["stock_preview"]["rows"] == [["IPE200", "6000"]]
+
+
+def test_an_empty_body_is_named(idle):
+    assert "the text is empty" in problem(idle.post("/v1/beams", content=b""), 400, "malformed_json")["detail"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "lines", "size", "rest"),
+    [
+        ("beams", "pieces", {}, {"min_remnant": 500}),
+        ("rebars", "marks", {"diameter": 12}, {"min_remnant": 500}),
+        ("plates", "pieces", {"width": 1000}, {"min_remnant": {"length": 500, "width": 500}}),
+    ],
+)
+def test_tags_reach_the_sheet_and_the_remnants_of_lines_that_differ_only_in_them(erp, kind, lines, size, rest):
+    stock = [{"id": heat, "length": 6000, "quantity": 1, "tags": {"Heat": heat}, **size} for heat in ("H1", "H2")]
+    parts = [{"id": room, "length": 4000, "tags": {"Room": room}, **size} for room in ("Hall", "Attic")]
+    job = erp.post(f"/v1/{kind}?wait=60", json={"stock": stock, lines: parts, **rest}).raise_for_status().json()
+    remnants = job["plan"]["remnants"]
+    assert sorted((each["parent"], each["tags"]["Heat"]) for each in remnants) == [("H1", "H1"), ("H2", "H2")]
+    rows = list(csv.DictReader(erp.get(f"/v1/jobs/{job['id']}/plan.csv").content.decode("utf-8-sig").splitlines()))
+    assert sorted(row[f"{lines[:-1]}: Room"] for row in rows) == ["Attic", "Hall"]
+    assert all(row["stock: Heat"] == row["stock"] for row in rows)
+    again = KINDS[kind].read_order({"stock": remnants, lines: [{"length": 900, **size}]}, Limits())
+    assert again.stock[0].tags == remnants[0]["tags"]
+
+
+def test_a_precast_remnant_inherits_from_its_bar(erp):
+    order = {
+        "periods": 1, "remnant_lengths": [2000], "molds": [{"length": 6000}],
+        "beam_types": [{"curing_periods": 1, "bars": 1, "beams": [{"length": 6000, "quantity": 1}]}],
+        "stock": [{"id": "new", "length": 8000, "tags": {"Heat": "H1"}}],
+    }  # fmt: skip
+    remnants = erp.post("/v1/precast?wait=60", json=order).raise_for_status().json()["plan"]["remnants"]
+    assert {(each["parent"], each["tags"]["Heat"]) for each in remnants} == {("new", "H1")}
 
 
 def test_an_upload_that_breaks_off_is_not_read_in_part(idle):
@@ -119,3 +179,14 @@ def test_the_commands_messages_name_its_flags(tmp_path):
     (tmp_path / "list.txt").write_text("Length\n1.234")
     with pytest.raises(OrderError, match="set --decimal-mark"):
         OrderFiles(tmp_path / "list.txt").read(KINDS["beams"], Limits(), print)
+
+
+def test_the_command_takes_several_nc1_files_and_the_hints_for_rows_and_defaults(tmp_path):
+    for name in ("B1", "B2"):
+        (tmp_path / f"{name}.nc1").write_text(nc1(name))
+    order = OrderFiles(tmp_path / "B1.nc1", more=(tmp_path / "B2.nc1",)).read(KINDS["beams"], Limits(), print)
+    assert [piece["id"] for piece in order["pieces"]] == ["B1", "B2"]
+    (tmp_path / "list.txt").write_text("Job 77\n4 x 2400")
+    result = run_offcut("solve", "beams", tmp_path / "list.txt", "--skip-rows", "1", "--defaults", "profile=IPE200")
+    assert "row 1 is skipped: it was left out on request" in result.stderr
+    assert given_defaults(["grade=B500B", '{"diameter": 16}']) == {"grade": "B500B", "diameter": 16}

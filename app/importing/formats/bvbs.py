@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
+from app.importing.formats.records import Records, without_skipped
 from app.importing.numbers import millimetres
-from app.importing.table import MOST_FAULTS, Listing, Row, Source, UnreadableError, filled_rows
+from app.importing.table import MOST_FAULTS, Listing, UnreadableError
 from solvers.core.lengths import UnitName
 from solvers.core.phrasing import printable
 
@@ -22,11 +23,15 @@ def is_bvbs(text: str) -> bool:
     return bool(_START.search(text[:10_000]))
 
 
-def read_bvbs(text: str, source: Source, unit: UnitName, most_lines: int) -> Listing:
+def read_bvbs(text: str, records: Records) -> Listing:
+    source, unit = records.source, records.unit
+    if records.layout.name != "marks":
+        raise source.refusal("this is BVBS, which lists the marks of a rebars order only")
     listing, faults, unchecked = Listing(source), [], []
-    records = (Row(number, [line.strip()]) for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1))
-    for row in filled_rows(records, source, most_lines):
-        record = row.texts[0]
+    rows = without_skipped(records.lines(text), records.skip, listing)
+    requested = len(listing.skipped)
+    for row in rows:
+        record = row.texts[0].strip()
         group = record.partition("@")[0]
         try:
             if group in _NOT_BARS:
@@ -44,7 +49,7 @@ def read_bvbs(text: str, source: Source, unit: UnitName, most_lines: int) -> Lis
         listing.describe(name, f"H block, {name}", field, "mm" if name in "ld" else None)
     listing.warnings.append("each bar is cut to the length in its header block; none is worked out from its bends")
     listing.warn(unchecked, "the record has no checksum")
-    listing.warn([each.row for each in listing.skipped], "this is no bar, so it is NOT in the order")
+    listing.warn([each.row for each in listing.skipped[requested:]], "this is no bar, so it is NOT in the order")
     return listing
 
 

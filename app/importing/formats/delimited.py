@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from app.importing.columns import HEADER_ROWS
+from app.importing.finder import HEADER_ROWS
 from app.importing.table import Cell, Row, Source, Table, UnreadableError, filled_rows
 
 Scorer = Callable[[Row], int]
@@ -17,18 +17,28 @@ _DECLARED = re.compile(r'"?sep=([^\r\n"])', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\xad]")
 # How a spreadsheet is told to keep a value as text.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+# As in a Markdown table.
+_STRESSED = re.compile(r"(\*\*|`)([^*`\s](?:[^*`]*[^*`\s])?)\1")
 _SAMPLE = 50_000
 
 
 def clean(text: str) -> str:
     """Without what cannot be seen in a spreadsheet."""
     text = text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip()
+    if text[:1] in "*`" and (stressed := _STRESSED.fullmatch(text)):
+        return stressed[2]
     return kept[1].strip() if text.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 
-def read_delimited(text: str, source: Source, score: Scorer, most_lines: int) -> Table:
+def fit(text: str, score: Scorer) -> tuple[str, int, int]:
+    """The separator that suits the text best, its header's score, and how many of the first rows it splits."""
     declared = _DECLARED.match(text)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(text, each, score))
+    fits = {separator: _fit(text, separator, score) for separator in (declared[1] if declared else _SEPARATORS)}
+    best = max(fits, key=fits.__getitem__)
+    return best, *fits[best]
+
+
+def read_delimited(text: str, separator: str, source: Source, most_lines: int) -> Table:
     return Table(source, filled_rows(_rows(text, separator, source), source, most_lines), separator)
 
 
