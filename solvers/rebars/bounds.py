@@ -1,4 +1,4 @@
-"""Lower bounds: the Lagrangian bound of any prices, with Farley's scaling, and the bounds from bare material."""
+"""Lower bounds: the Lagrangian bound with Farley's scaling, and the cost of the pieces if nothing were wasted."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Builds independent instances from a rebar order, as the connected components of the steels that demands link."""
+"""Builds independent instances from an order: the connected components of the diameters that demands link."""
 
 import math
 from collections import Counter, defaultdict
@@ -15,7 +15,14 @@ from solvers.core.arrays import Floats, Integers
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written
-from solvers.rebars.alternatives import Alternative, Ordered, ordered_demands, spliced, sufficient_splits, unit_length
+from solvers.rebars.demands import (
+    OrderedDemand,
+    OrderedOption,
+    ordered_demands,
+    spliced,
+    sufficient_splits,
+    unit_length,
+)
 from solvers.rebars.instance import Demand, Instance, Option
 from solvers.rebars.order import MASS_FACTOR, RebarMark, RebarOrder, RebarStock, Steel, steel_of
 from solvers.rebars.splits import Lapping, Split, discretisation
@@ -50,10 +57,10 @@ class Component:
     steels: list[Steel]
     stock: list[list[list[RebarStock]]]
     """The equal stock lines behind each stock of each steel."""
-    ordered: list[Ordered]
+    ordered: list[OrderedDemand]
     """One for each demand."""
     lapped: list[LappedMark]
-    rebuild: Callable[[list[Ordered]], "Component"]
+    rebuild: Callable[[list[OrderedDemand]], "Component"]
     lists_every_split: bool = True
     """If it does not, a bound that a method proves for the instance does not hold for the order."""
 
@@ -66,8 +73,8 @@ class Component:
         """For each lapped demand, the splits whose options have more than a negligible amount."""
         firsts, used = self.instance.usual_options, {}
         for demand, *_ in self.lapped:
-            alternatives = enumerate(self.ordered[demand].alternatives, firsts[demand])
-            used[demand] = [alternative.split for option, alternative in alternatives if amounts[option] > 1e-3]
+            options = enumerate(self.ordered[demand].options, firsts[demand])
+            used[demand] = [option.split for index, option in options if amounts[index] > 1e-3]
         return used
 
     @collector_paused()
@@ -86,7 +93,7 @@ def components_of(order: RebarOrder, periods_apart: bool = False) -> list[Compon
     Where holding is free, the search treats all periods as one, unless `periods_apart` is set.
     """
     stock = grouped((bar for bar in order.stock if bar.quantity != 0), steel_of)
-    connected = _connected([demand for demand in ordered_demands(order, stock) if demand.alternatives])
+    connected = _connected([demand for demand in ordered_demands(order, stock) if demand.options])
     timed = periods_apart or bool(order.holding_rate)
     return [_with_first_splits(_component(order, stock, timed, demands)) for demands in connected]
 
@@ -104,9 +111,9 @@ def _with_first_splits(component: Component) -> Component:
     return replace(component.with_splits(splits), lists_every_split=complete)
 
 
-def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
+def _connected(ordered: list[OrderedDemand]) -> list[list[OrderedDemand]]:
     """Gathers the demands that are linked through their steels, by union-find."""
-    used = [{steel for alternative in demand.alternatives for steel, _ in alternative.pieces[0]} for demand in ordered]
+    used = [{steel for option in demand.options for steel, _ in option.pieces[0]} for demand in ordered]
     parent = {steel: steel for steels in used for steel in steels}
 
     def root(steel: Steel) -> Steel:
@@ -123,7 +130,7 @@ def _connected(ordered: list[Ordered]) -> list[list[Ordered]]:
 
 
 def _component(
-    order: RebarOrder, stock: dict[Steel, list[RebarStock]], timed: bool, ordered: list[Ordered]
+    order: RebarOrder, stock: dict[Steel, list[RebarStock]], timed: bool, ordered: list[OrderedDemand]
 ) -> Component:
     most = _most_pieces(ordered, timed)
     by_steel = grouped(sorted(most, key=lambda key: (key[0][0] or "", key[0][1], -key[1], key[2])), lambda key: key[0])
@@ -153,7 +160,9 @@ def _component(
     return Component(instance, list(by_steel), useful, ordered, lapped, partial(_component, order, stock, timed))
 
 
-def _marks_to_splice(order: RebarOrder, ordered: list[Ordered]) -> dict[Steel, list[tuple[int, RebarMark, Lapping]]]:
+def _marks_to_splice(
+    order: RebarOrder, ordered: list[OrderedDemand]
+) -> dict[Steel, list[tuple[int, RebarMark, Lapping]]]:
     found = defaultdict[Steel, list[tuple[int, RebarMark, Lapping]]](list)
     for demand, ((line, *_), _, _) in enumerate(ordered):
         if (
@@ -165,48 +174,48 @@ def _marks_to_splice(order: RebarOrder, ordered: list[Ordered]) -> dict[Steel, l
     return found
 
 
-def _row_keys(demand: Ordered, alternative: Alternative, timed: bool) -> list[dict[_RowKey, int]]:
+def _row_keys(demand: OrderedDemand, option: OrderedOption, timed: bool) -> list[dict[_RowKey, int]]:
     """The pieces of one lot by row, for each line of the demand."""
-    pairs = zip(demand.lines, alternative.pieces, strict=True)
+    pairs = zip(demand.lines, option.pieces, strict=True)
     return [{(*size, line.period if timed else 0): n for size, n in pieces.items()} for line, pieces in pairs]
 
 
-def _most_pieces(ordered: list[Ordered], timed: bool) -> Counter[_RowKey]:
-    """The most pieces of each row that any choice of alternatives needs."""
+def _most_pieces(ordered: list[OrderedDemand], timed: bool) -> Counter[_RowKey]:
+    """The most pieces of each row that any choice of options needs."""
     most = Counter[_RowKey]()
     for demand in ordered:
         own: dict[tuple[int, _RowKey], int] = {}
-        for alternative in demand.alternatives:
-            for line, keys in enumerate(_row_keys(demand, alternative, timed)):
+        for option in demand.options:
+            for line, keys in enumerate(_row_keys(demand, option, timed)):
                 for key, pieces in keys.items():
-                    own[line, key] = max(own.get((line, key), 0), pieces * (demand.quantity // alternative.lot))
+                    own[line, key] = max(own.get((line, key), 0), pieces * (demand.quantity // option.lot))
         for (_, key), pieces in own.items():
             most[key] += pieces
     return most
 
 
-def _demand(demand: Ordered, row: dict[_RowKey, int], timed: bool) -> Demand:
-    options = []
-    for alternative in demand.alternatives:
-        bills = tuple(tuple((row[key], n) for key, n in keys.items()) for keys in _row_keys(demand, alternative, timed))
+def _demand(demand: OrderedDemand, row: dict[_RowKey, int], timed: bool) -> Demand:
+    built = []
+    for option in demand.options:
+        bills = tuple(tuple((row[key], n) for key, n in keys.items()) for keys in _row_keys(demand, option, timed))
         if len(bills) == 1:
-            options.append(Option(alternative.lot, bills[0]))
+            built.append(Option(option.lot, bills[0]))
         else:
-            options.append(Option(alternative.lot, as_cuts(chain.from_iterable(bills)), line_bills=bills))
-    lot = min(option.lot for option in options)
+            built.append(Option(option.lot, as_cuts(chain.from_iterable(bills)), line_bills=bills))
+    lot = min(option.lot for option in built)
     unmet = lot * sum(line.quantity * unit_length(line) for line in demand.lines) // demand.quantity
-    return Demand(demand.quantity, tuple(line.period for line in demand.lines), (*options, Option(lot, (), unmet)))
+    return Demand(demand.quantity, tuple(line.period for line in demand.lines), (*built, Option(lot, (), unmet)))
 
 
-def _ties(ordered: list[Ordered]) -> tuple[tuple[int, ...], ...]:
+def _ties(ordered: list[OrderedDemand]) -> tuple[tuple[int, ...], ...]:
     """Finds the options that convert the marks of one group to one diameter."""
     ties, first = defaultdict[object, list[int]](list), 0
-    for (line, *_), _, alternatives in ordered:
+    for (line, *_), _, options in ordered:
         if isinstance(line, RebarMark) and line.group:
-            for option, alternative in enumerate(alternatives, first):
-                if alternative.choice != steel_of(line):
-                    ties[line.group, alternative.choice].append(option)
-        first += len(alternatives) + 1
+            for index, option in enumerate(options, first):
+                if option.choice != steel_of(line):
+                    ties[line.group, option.choice].append(index)
+        first += len(options) + 1
     return tuple(tuple(tie) for tie in ties.values() if len(tie) > 1)
 
 

@@ -1,4 +1,4 @@
-"""Construction and repair: turns a choice of options into a solution, by having the bar engine cut each steel."""
+"""Greedy construction, diving and repair: cuts a given choice of diameters and modes with `solvers.algorithms.bars`."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence

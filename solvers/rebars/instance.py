@@ -1,4 +1,4 @@
-"""The frozen problem that the rebar searches solve: demands that each have options, and steels that supply them.
+"""The frozen problem that the searches solve: demands with their options, and the stock of each diameter and grade.
 
 A *steel* is one grade and diameter. Each steel is an instance of the bar engine, whose items are the pieces of one
 length and due period. A *row* is such an item, numbered through all the steels.

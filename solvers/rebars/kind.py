@@ -1,8 +1,8 @@
 """Registers rebars with the service: their schemas, example, checker and solver."""
 
 from solvers.core.kind import Kind
-from solvers.rebars.alternatives import unit_length
 from solvers.rebars.check import check
+from solvers.rebars.demands import unit_length
 from solvers.rebars.order import RebarOrder
 from solvers.rebars.plan import RebarDraft, RebarPlan
 from solvers.rebars.solve import search, warm_up

@@ -23,8 +23,8 @@ Steel = tuple[str | None, int]
 
 # At 7850 kg/m³: the mass of a bar in kg, over its squared diameter and its length in millimetres.
 MASS_FACTOR = math.pi / 4 * 7850e-9
-# The search holds every alternative of every mark.
-_MOST_ALTERNATIVES = 400_000
+# The search holds every allowed diameter of every mark.
+_MOST_DIAMETERS = 400_000
 # A mark that needs more segments than this is most likely in the wrong unit.
 _MOST_SEGMENTS = 100
 
@@ -223,11 +223,11 @@ class RebarOrder(SawOrder):
         )
         if pieces > limits.pieces:
             yield Fault("", f"the order has {pieces:,} pieces, by its largest modes; the limit is {limits.pieces:,}")
-        alternatives = 0
+        diameters = 0
         for mark in self.marks:
-            alternatives += len(self.allowed_steels(mark))
-            if alternatives > _MOST_ALTERNATIVES:
-                yield Fault("/max_diameter_change", f"the marks may take over {_MOST_ALTERNATIVES:,} diameters in all")
+            diameters += len(self.allowed_steels(mark))
+            if diameters > _MOST_DIAMETERS:
+                yield Fault("/max_diameter_change", f"the marks may take over {_MOST_DIAMETERS:,} diameters in all")
                 return
 
     def unfit_demands(self) -> Iterator[Fault]:

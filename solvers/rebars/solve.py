@@ -1,4 +1,4 @@
-"""Chooses the method for a rebar order, runs it on each independent set of steels, and returns one plan."""
+"""Chooses the method for a rebar order, runs it on each independent set of diameters, and returns one plan."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
@@ -42,11 +42,11 @@ class _Method(NamedTuple):
 
 def _methods(unit: UnitName) -> dict[str, _Method]:
     """The methods by name. They are imported here because the API process must not load Numba or SCIP."""
-    from solvers.rebars.auto.portfolio import portfolio
+    from solvers.rebars.auto import portfolio
     from solvers.rebars.models.flow_graphs import arc_flow, reflect
-    from solvers.rebars.published.arc_flow_and_reflect import solve_flow_model
     from solvers.rebars.published.column_generation import column_generation
     from solvers.rebars.published.genetic_algorithm.evolution import genetic_algorithm
+    from solvers.rebars.published.reflect_and_arc_flow import solve_flow_model
     from solvers.rebars.published.sequential import sequential
 
     rounding = exact(_ROUNDING_MILLIMETRES / MILLIMETRES[unit])

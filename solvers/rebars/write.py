@@ -13,8 +13,8 @@ from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import some
 from solvers.core.remnants import endless_remnants, inherited, remnant_ids
 from solvers.rebars import plan as out
-from solvers.rebars.alternatives import Alternative
 from solvers.rebars.components import Component
+from solvers.rebars.demands import OrderedOption
 from solvers.rebars.order import RebarMark, RebarMode, RebarOrder, RebarProduct, Steel, steel_of
 from solvers.rebars.solution import Solution
 from solvers.rebars.summary import summary
@@ -23,10 +23,10 @@ _MOST_WARNINGS = 20
 
 
 class _Chosen(NamedTuple):
-    """The lots that a solution takes of one alternative."""
+    """The lots that a solution takes of one option."""
 
     lines: Sequence[RebarMark | RebarProduct]
-    alternative: Alternative
+    option: OrderedOption
     lots: int
 
 
@@ -160,33 +160,31 @@ class PlanWriter:
 
 def _chosen(component: Component, solution: Solution) -> Iterator[_Chosen]:
     lots, firsts = solution.lots.tolist(), component.instance.usual_options.tolist()
-    for (lines, _, alternatives), first in zip(component.ordered, firsts, strict=True):
-        yield from (
-            _Chosen(lines, each, lots[option]) for option, each in enumerate(alternatives, first) if lots[option]
-        )
+    for (lines, _, options), first in zip(component.ordered, firsts, strict=True):
+        yield from (_Chosen(lines, each, lots[index]) for index, each in enumerate(options, first) if lots[index])
 
 
 def _needs(chosen: list[_Chosen]) -> Iterator[_Need]:
-    for lines, alternative, lots in chosen:
-        mode = alternative.choice
-        for line, sizes in zip(lines, alternative.pieces, strict=True):
+    for lines, option, lots in chosen:
+        mode = option.choice
+        for line, sizes in zip(lines, option.pieces, strict=True):
             owner = (None, line.id, mode.id) if isinstance(mode, RebarMode) else (line.id, None, None)
             yield from (_Need(*size, line.period, lots * pieces, *owner) for size, pieces in sizes.items())
 
 
 def _modes(chosen: list[_Chosen]) -> list[out.RebarModeChoice]:
     return [
-        out.RebarModeChoice(id=lines[0].id, mode=alternative.choice.id, quantity=lots)
-        for lines, alternative, lots in chosen
-        if isinstance(alternative.choice, RebarMode)
+        out.RebarModeChoice(id=lines[0].id, mode=option.choice.id, quantity=lots)
+        for lines, option, lots in chosen
+        if isinstance(option.choice, RebarMode)
     ]
 
 
 def _splices(chosen: list[_Chosen]) -> list[out.RebarSplice]:
     return [
-        out.RebarSplice(mark=lines[0].id, quantity=lots, segments=list(map(in_units, alternative.split)))
-        for lines, alternative, lots in chosen
-        if alternative.split
+        out.RebarSplice(mark=lines[0].id, quantity=lots, segments=list(map(in_units, option.split)))
+        for lines, option, lots in chosen
+        if option.split
     ]
 
 

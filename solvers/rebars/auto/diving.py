@@ -1,6 +1,4 @@
-"""A diving heuristic that rounds the LP's choice of diameters, and a large neighbourhood search (Shaw) built on it."""
-
-from itertools import count
+"""A diving heuristic: rounds the LP's choice of diameters step by step, from the largest mark down."""
 
 import numpy as np
 
@@ -11,9 +9,7 @@ from solvers.rebars.construction import solution_for
 from solvers.rebars.instance import Instance
 from solvers.rebars.solution import Search
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 20, 60
-# With up to this many demands, many short dives find more than a few long ones.
-_FEW_DEMANDS = 300
+ROUNDS = 20
 # During a dive, the penalty on a mark that is split between diameters grows from the first weight to the second.
 _FIRST_PENALTY, _LAST_PENALTY = 0.1, 0.7
 # Up to this share of each limited stock is hidden from the LP, as room for the bars that rounding adds.
@@ -26,7 +22,7 @@ def has_conversions(instance: Instance) -> bool:
     return bool(np.bincount(table.demand, (table.most == 1) & (table.unmet == 0)).max() > 1)
 
 
-def dive(search: Search, relaxation: Relaxation, rounds: int = _FEWEST_ROUNDS, free: Integers | None = None) -> Steps:
+def dive(search: Search, relaxation: Relaxation, rounds: int = ROUNDS, free: Integers | None = None) -> Steps:
     """Fixes the `free` demands, or all, from the largest down while the LP adjusts the rest, and then cuts the bars."""
     like = None if free is None else search.best
     moving = np.arange(len(search.problem.demands)) if free is None else free
@@ -39,16 +35,3 @@ def dive(search: Search, relaxation: Relaxation, rounds: int = _FEWEST_ROUNDS, f
         moving = relaxation.fix_largest(moving, int(kept))
     relaxation.reserve = 0.0
     search.offer((yield from solution_for(search, relaxation.lots(), relaxation.patterns, like=like)))
-
-
-def large_neighbourhood_search(search: Search, relaxation: Relaxation) -> Steps:
-    """Again and again frees a random share of the best solution's demands, lets the LP move them, and dives."""
-    demands = len(search.problem.demands)
-    for attempt in count(1):
-        share = search.rng.uniform(0.3, 1.0)
-        free = np.sort(search.rng.permutation(demands)[: 1 + int(share * demands)])
-        relaxation.move_to(search.best)
-        rounds = min(_MOST_ROUNDS, _FEWEST_ROUNDS + 5 * attempt) if demands > _FEW_DEMANDS else _FEWEST_ROUNDS
-        for _ in range(rounds // 4):
-            yield from relaxation.advance(free=free)
-        yield from dive(search, relaxation, rounds, free)

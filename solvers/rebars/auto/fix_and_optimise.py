@@ -1,4 +1,4 @@
-"""Fix-and-optimise: keeps the best solution's diameters and modes, and has the bar engine cut one steel anew."""
+"""Fix-and-optimise: keeps the best diameters and modes, and cuts one diameter anew with `solvers.algorithms.bars`."""
 
 from itertools import count
 

@@ -1,11 +1,20 @@
-"""Local search among plans of equal cost: the bar engine seeks less scrap, longer remnants and fewer patterns."""
+"""Local search among plans of equal cost, for less scrap, longer remnants and fewer patterns."""
 
 from itertools import chain
 
 from solvers.algorithms.bars import solution as bar_engine
 from solvers.algorithms.bars.preferences import polish
+from solvers.core.run import Run
 from solvers.core.steps import Steps
 from solvers.rebars.solution import Search
+
+# If the search does not end by itself, this last share of the time goes to the preferences.
+_POLISHING = 0.05
+
+
+def seconds_until_polishing(run: Run) -> float:
+    """The time that is left for lowering the cost. It is 0 once the preferences have their turn."""
+    return max(0.0, run.remaining - _POLISHING * run.time_limit)
 
 
 def polish_steels(search: Search) -> Steps:

@@ -3,13 +3,16 @@
 This proves small instances optimal. Where the reflect model is smaller than that model, SCIP solves it instead.
 """
 
-from functools import partial
+import math
+from collections.abc import Callable
 
 from solvers.algorithms.bars.instance import UNLIMITED
 from solvers.core.scip import Outcome, Values, new_model
 from solvers.core.steps import Steps, Working
 from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
+from solvers.rebars.auto.preferences import seconds_until_polishing
 from solvers.rebars.construction import solution_for, trimmed
+from solvers.rebars.models.choice_model import ChoiceModel
 from solvers.rebars.models.flow_graphs import reflect
 from solvers.rebars.models.flow_model import FlowModel, Network, networks
 from solvers.rebars.models.pattern_model import PatternModel
@@ -54,16 +57,14 @@ def _solve_reflect_model(search: Search, graphs: list[Network], nodes: int) -> S
     with new_model(int(search.rng.integers(2**30))) as model:
         built = FlowModel(model, search, search.problem)
         yield from built.build(graphs)
-        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
-        outcome = built.objective.minimise(lambda values: search.offer(built.solution(values)), search.cutoff)
-    search.raise_bound(outcome.bound)
+        outcome = _minimise(search, built, nodes, lambda values: search.offer(built.solution(values)))
     yield outcome.work
 
 
 def _solve_pattern_model(search: Search, columns: list[Column], nodes: int, whole: bool) -> Working[Outcome]:
     found = []
 
-    def note(built: PatternModel, values: Values) -> None:
+    def note(values: Values) -> None:
         found.append((built.chosen(values), built.cuttings(values)))
         if whole:
             search.offer(trimmed(search.problem, *found[-1]))
@@ -71,11 +72,17 @@ def _solve_pattern_model(search: Search, columns: list[Column], nodes: int, whol
     with new_model(int(search.rng.integers(2**30))) as model:
         built = PatternModel(model, search)
         yield from built.build(columns, whole, whole_counts=True)
-        model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
-        outcome = built.objective.minimise(partial(note, built), search.cutoff)
-    search.raise_bound(outcome.bound)
+        outcome = _minimise(search, built, nodes, note)
     yield outcome.work
     if found and not whole:
         lots, cuttings = found[-1]
         search.offer((yield from solution_for(search, lots, cuttings.__getitem__, _EFFORT)))
+    return outcome
+
+
+def _minimise(search: Search, built: ChoiceModel, nodes: int, on_solution: Callable[[Values], object]) -> Outcome:
+    built.model.setParams({"limits/totalnodes": nodes, "presolving/maxrestarts": 0})
+    seconds = seconds_until_polishing(search.tracker.run) or math.inf
+    outcome = built.objective.minimise(on_solution, search.cutoff, seconds=seconds)
+    search.raise_bound(outcome.bound)
     return outcome

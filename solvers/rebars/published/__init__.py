@@ -1,1 +1,1 @@
-"""The methods of Altinpulluk and of Lemos et al., and the baseline that every plan is compared with."""
+"""The methods of Altinpulluk's thesis and of Lemos et al., and the baseline `sequential`, which no paper defines."""

@@ -13,8 +13,9 @@ from solvers.core.shortage import most_first
 from solvers.core.steps import Steps, Working
 from solvers.rebars.construction import greedy_solution, supplied
 from solvers.rebars.instance import Instance
+from solvers.rebars.lp_constraints import Constraints, lp_unit
 from solvers.rebars.models.pattern_model import PatternModel
-from solvers.rebars.pricing import Constraints, Pricing, lp_unit
+from solvers.rebars.pricing import Pricing
 from solvers.rebars.solution import Column, Search
 
 MOST_ROWS = 6000

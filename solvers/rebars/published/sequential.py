@@ -1,4 +1,4 @@
-"""The method `sequential`, the baseline of shop practice: no conversions, and each period is cut alone."""
+"""The baseline `sequential`: converts nothing, and cuts one period after another by column generation and diving."""
 
 import math
 from functools import partial

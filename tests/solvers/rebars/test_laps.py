@@ -6,9 +6,9 @@ from itertools import combinations_with_replacement
 import pytest
 
 from solvers import OrderError
-from solvers.rebars import alternatives, components, solve
+from solvers.rebars import components, demands, solve
+from solvers.rebars.auto import splicing
 from solvers.rebars.auto.splicing import discretisation as discovery
-from solvers.rebars.auto.splicing import search as splicing
 from solvers.rebars.splits import Lapping, discretisation, refined
 from tests.solvers.rebars.brute_force import best_rank, unmet_length
 from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, with_method
@@ -118,7 +118,7 @@ def test_entries_cover_every_split_however_they_are_refined(length, lap, most):
 @pytest.mark.parametrize("seed", range(12))
 def test_lapped_orders_agree_with_brute_force(seed, listed, monkeypatch):
     if not listed:
-        monkeypatch.setattr(alternatives, "_MOST_WHOLE_BAR_SPLITS", 0)
+        monkeypatch.setattr(demands, "_MOST_WHOLE_BAR_SPLITS", 0)
         monkeypatch.setattr(components, "_FEW_SPLITS", 2)
         monkeypatch.setattr(discovery, "_FIRST_ENTRIES", 2)
     order = tiny_order(seed)

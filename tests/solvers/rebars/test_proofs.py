@@ -11,7 +11,7 @@ from solvers import SolveError
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
 from solvers.rebars import RebarOrder, solve
-from solvers.rebars.auto.portfolio import portfolio
+from solvers.rebars.auto import portfolio
 from solvers.rebars.components import components_of
 from solvers.rebars.models.flow_graphs import arc_flow
 from solvers.rebars.models.flow_model import FlowModel, networks

@@ -1,1 +1,1 @@
-"""Column generation by the augmented Lagrangian method, which solves the LP of a whole instance."""
+"""The augmented Lagrangian method (Hestenes; Powell), a first-order alternative to the simplex method for large LPs."""

@@ -1,4 +1,4 @@
-"""Coordinate descent: the kernel that minimises the augmented Lagrangian over the bars and the options' shares.
+"""Coordinate descent: the kernel that minimises the augmented Lagrangian along one LP variable at a time.
 
 The function is cost + the sum over the rows of max(0, multiplier)^2 / (2 * stiffness), where a row's multiplier is
 price + stiffness * shortfall. A positive multiplier is what the row pays for one more piece.

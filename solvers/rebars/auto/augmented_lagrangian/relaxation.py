@@ -1,4 +1,4 @@
-"""The LP relaxation, solved by column generation with the augmented Lagrangian method (Hestenes; Powell).
+"""Column generation on the LP relaxation: rounds of coordinate descent alternate with pricing new patterns.
 
 A simplex master slows to a crawl past a few thousand rows. Here a sweep costs only the number of nonzeros, and the
 prices move smoothly, which keeps column generation stable.
@@ -17,7 +17,8 @@ from solvers.core.steps import Steps
 from solvers.rebars.auto.augmented_lagrangian.coordinate_descent import Columns, Rows, Shares, descend
 from solvers.rebars.bounds import DualBound, material_prices
 from solvers.rebars.instance import Instance
-from solvers.rebars.pricing import Entries, Pricing
+from solvers.rebars.lp_constraints import Entries
+from solvers.rebars.pricing import Pricing
 from solvers.rebars.solution import Column, Search, Solution
 
 # The price of a row that lacks a typical demand's pieces rises by this share.

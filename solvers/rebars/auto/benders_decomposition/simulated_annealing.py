@@ -1,4 +1,4 @@
-"""Simulated annealing (Kirkpatrick et al.): the kernel that solves the Benders master, the choice of options."""
+"""Simulated annealing (Kirkpatrick et al.): the kernel with which the Benders master chooses diameters and modes."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The Benders subproblem: the pattern LP of one steel, solved by column generation, whose dual prices are a cut."""
+"""The Benders subproblem: the pattern LP of one diameter, solved by column generation. Its dual prices are a cut."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.column_generation import RestrictedMaster
 from solvers.core.arrays import Floats, Integers, floats
 from solvers.core.steps import Working
-from solvers.rebars.pricing import Pricing, lp_unit
+from solvers.rebars.lp_constraints import lp_unit
+from solvers.rebars.pricing import Pricing
 from solvers.rebars.solution import Search
 
 # Every row is given this much more to cut, so that those which need nothing get a true price too.

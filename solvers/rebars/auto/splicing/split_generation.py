@@ -1,4 +1,4 @@
-"""Column-and-row generation (Muter, Birbil and Bülbül) for lapped marks: each new split brings its own segment lengths.
+"""Column-and-row generation (Muter, Birbil and Bülbül): finds segment lengths for lapped marks from LP prices.
 
 Every round solves the LP on a short list of splits, and prices new ones. The search then runs on the splits that the LP
 or the best solution uses, and on splits that move the best solution's leftovers. No bound follows from such a list.
@@ -129,8 +129,8 @@ def _translated(solution: Solution, component: Component, target: Component) -> 
     lots[target.instance.unmet_options] = solution.lots[source.instance.unmet_options]
     for option in np.flatnonzero(solution.lots * (before.unmet == 0)).tolist():
         demand = before.demand[option]
-        alternative = source.ordered[demand].alternatives[option - before.first[demand]]
-        lots[after.first[demand] + target.ordered[demand].alternatives.index(alternative)] = solution.lots[option]
+        ordered = source.ordered[demand].options[option - before.first[demand]]
+        lots[after.first[demand] + target.ordered[demand].options.index(ordered)] = solution.lots[option]
     cuttings = []
     for old, new, cutting in zip(source.instance.steels, target.instance.steels, solution.cuttings, strict=True):
         number = {(item.length, item.due): index for index, item in enumerate(new.items)}

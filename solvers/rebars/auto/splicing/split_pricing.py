@@ -1,4 +1,4 @@
-"""Dynamic programming on Pareto fronts, which finds the splits that are cheapest at the LP's prices.
+"""Dynamic programming on Pareto fronts: finds the segment lengths that are cheapest at the LP's prices.
 
 A segment costs what its bar costs, less the prices of the best pieces that fit beside it. One front lists those costs
 by the segment's deficit. Adding that front to itself gives the cheapest splits into more segments.

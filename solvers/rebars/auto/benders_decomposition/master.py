@@ -1,4 +1,4 @@
-"""Benders decomposition: the master chooses the options, and the pattern LP of each steel is a subproblem.
+"""The Benders master loop: chooses diameters and modes on the cuts so far, and asks the subproblems for new cuts.
 
 The dual prices of a subproblem give a cut: a lower estimate of that steel's cost under every choice of options.
 Simulated annealing solves the master: it seeks the choice whose estimates, rounded up to whole bars, are least. Each

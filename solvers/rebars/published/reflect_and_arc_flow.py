@@ -1,4 +1,4 @@
-"""The methods `exact`, `arc_flow` and `reflect_rounded`: Altinpulluk's reflect and arc-flow models in SCIP."""
+"""Altinpulluk's integer programs in SCIP: reflect (the methods `exact` and `reflect_rounded`) and `arc_flow`."""
 
 from dataclasses import replace
 from typing import cast

@@ -1,4 +1,4 @@
-"""Lists what an order leaves to choose: a mark's or group's diameter, a lapped mark's split, and a product's mode."""
+"""Lists each demand's options in the order's terms: a mark's diameters or segment lengths, and a product's modes."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from solvers.rebars.splits import Lapping, Split, whole_bar_splits
 _MOST_WHOLE_BAR_SPLITS = 100
 
 
-class Alternative(NamedTuple):
+class OrderedOption(NamedTuple):
     """An option in the order's own terms."""
 
     choice: Steel | RebarMode
@@ -23,16 +23,16 @@ class Alternative(NamedTuple):
     """For a lapped mark, the lengths of the segments."""
 
 
-class Ordered(NamedTuple):
+class OrderedDemand(NamedTuple):
     """A demand in the order's own terms."""
 
     lines: Sequence[RebarMark | RebarProduct]
     quantity: int
-    alternatives: list[Alternative]
+    options: list[OrderedOption]
     """One for each option of the demand, except the option that leaves it unmet."""
 
 
-def ordered_demands(order: RebarOrder, stock: dict[Steel, list[RebarStock]]) -> Iterator[Ordered]:
+def ordered_demands(order: RebarOrder, stock: dict[Steel, list[RebarStock]]) -> Iterator[OrderedDemand]:
     """Lists the demands of the marks, then of the groups, and then of the products."""
     for mark in order.marks:
         if mark.quantity and not mark.group:
@@ -42,7 +42,7 @@ def ordered_demands(order: RebarOrder, stock: dict[Steel, list[RebarStock]]) -> 
     rates = {steel: min(order.price(bar) / bar.length for bar in lines) for steel, lines in stock.items()}
     for product in order.products:
         if product.quantity:
-            yield Ordered([product], product.quantity, _modes(order, product, rates))
+            yield OrderedDemand([product], product.quantity, _modes(order, product, rates))
 
 
 def unit_length(line: RebarMark | RebarProduct) -> int:
@@ -59,11 +59,11 @@ def sufficient_splits(order: RebarOrder, mark: RebarMark, lapping: Lapping) -> l
     return whole_bar_splits(lapping, order.usable_lengths[steel_of(mark)], _MOST_WHOLE_BAR_SPLITS)
 
 
-def spliced(mark: RebarMark, splits: Iterable[Split]) -> Ordered:
+def spliced(mark: RebarMark, splits: Iterable[Split]) -> OrderedDemand:
     """The demand of a lapped mark, each of whose bars may take any of these splits."""
     steel = steel_of(mark)
-    alternatives = [Alternative(steel, 1, [Counter((steel, x) for x in s)], s) for s in dict.fromkeys(splits)]
-    return Ordered([mark], mark.quantity, alternatives)
+    options = [OrderedOption(steel, 1, [Counter((steel, x) for x in s)], s) for s in dict.fromkeys(splits)]
+    return OrderedDemand([mark], mark.quantity, options)
 
 
 def _converted(mark: RebarMark, quantity: int, steel: Steel) -> dict[tuple[Steel, int], int]:
@@ -71,35 +71,37 @@ def _converted(mark: RebarMark, quantity: int, steel: Steel) -> dict[tuple[Steel
     return {(steel, exact(mark.length)): -(-quantity * exact(mark.diameter) ** 2 // steel[1] ** 2)}
 
 
-def _mark(order: RebarOrder, mark: RebarMark, steels: list[Steel]) -> Ordered:
+def _mark(order: RebarOrder, mark: RebarMark, steels: list[Steel]) -> OrderedDemand:
     """A mark may be cut in part only in its own diameter. A lapped mark starts with its usual split."""
     if steels and (lapping := order.lapping(mark)):
         return spliced(mark, sufficient_splits(order, mark, lapping) or [lapping.usual])
     lots = [1 if order.allow_unmet and steel == steel_of(mark) else mark.quantity for steel in steels]
     pairs = zip(steels, lots, strict=True)
-    return Ordered([mark], mark.quantity, [Alternative(s, lot, [_converted(mark, lot, s)]) for s, lot in pairs])
+    return OrderedDemand([mark], mark.quantity, [OrderedOption(s, lot, [_converted(mark, lot, s)]) for s, lot in pairs])
 
 
-def _group(order: RebarOrder, marks: list[RebarMark], stock: dict[Steel, list[RebarStock]]) -> Iterator[Ordered]:
+def _group(order: RebarOrder, marks: list[RebarMark], stock: dict[Steel, list[RebarStock]]) -> Iterator[OrderedDemand]:
     """A group that can convert is one demand, unless the best plan might cut it in part."""
     own, steels = steel_of(marks[0]), order.common_steels(marks)
     conversions = [steel for steel in steels if steel != own]
     endless = max((order.saw.usable(bar) for bar in stock.get(own, []) if bar.quantity is None), default=0)
     in_part = order.allow_unmet and own in stock and any(exact(mark.length) > endless for mark in marks)
     if conversions and not in_part:
-        yield Ordered(marks, 1, [Alternative(s, 1, [_converted(m, m.quantity, s) for m in marks]) for s in steels])
+        yield OrderedDemand(
+            marks, 1, [OrderedOption(s, 1, [_converted(m, m.quantity, s) for m in marks]) for s in steels]
+        )
         return
     for mark in marks:
         yield _mark(order, mark, [own, *conversions] if own in order.common_steels([mark]) else conversions)
 
 
-def _modes(order: RebarOrder, product: RebarProduct, rates: dict[Steel, float]) -> list[Alternative]:
+def _modes(order: RebarOrder, product: RebarProduct, rates: dict[Steel, float]) -> list[OrderedOption]:
     """The modes of a product that can be cut, beginning with the one whose steel is cheapest."""
-    alternatives = []
+    options = []
     for mode in product.modes:
         if not order.why_unusable(mode):
             pieces = Counter[tuple[Steel, int]]()
             for bar in mode.bars:
                 pieces[steel_of(bar), exact(bar.length)] += bar.quantity
-            alternatives.append(Alternative(mode, 1, [+pieces]))
-    return sorted(alternatives, key=lambda mode: sum(rates[steel] * x * n for (steel, x), n in mode.pieces[0].items()))
+            options.append(OrderedOption(mode, 1, [+pieces]))
+    return sorted(options, key=lambda mode: sum(rates[steel] * x * n for (steel, x), n in mode.pieces[0].items()))
