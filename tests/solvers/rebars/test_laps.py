@@ -6,12 +6,14 @@ from itertools import combinations_with_replacement
 import pytest
 
 from solvers import OrderError
-from solvers.rebars import components, demands, solve
-from solvers.rebars.auto import splicing
+from solvers.core.steps import finish, limited
+from solvers.rebars import RebarOrder, components, demands, solve
+from solvers.rebars.auto import portfolio, splicing
 from solvers.rebars.auto.splicing import discretisation as discovery
+from solvers.rebars.solve import warm_up
 from solvers.rebars.splits import Lapping, discretisation, refined
 from tests.solvers.rebars.brute_force import best_rank, unmet_length
-from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, with_method
+from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, search_on, with_method
 from tests.solvers.rebars.planted import planted_laps
 from tests.solvers.rebars.test_brute_force import outcome
 
@@ -51,6 +53,15 @@ def test_segments_are_whole_bars_of_the_cheapest_lengths(method):
     stock = [bars(12, cost=12), bars(12, id="nine", length=9, cost=8), bars(12, id="seven", length=7.003, cost=6)]
     plan = solve(with_method(order_of(stock, [mark(12, 15.501, 3, lap=0.5)]), method))
     assert (plan.objective, plan.optimal, sum(plan.splices[0].segments)) == (42, True, pytest.approx(16.001))
+
+
+def test_a_lapped_order_that_is_short_of_stock_has_a_bound_from_its_first_steps():
+    warm_up()
+    order = RebarOrder.model_validate(FILLING | {"stock": [bars(12, cost=1, quantity=35)], "allow_unmet": True})
+    [component] = components.components_of(order)
+    search = search_on(component.instance)
+    finish(limited(5000, portfolio(search, iter(()), component)))
+    assert 20 < search.bound <= search.value <= 35
 
 
 def test_the_bound_rises_past_the_material_where_no_lengths_avoid_waste():

@@ -8,17 +8,21 @@ import pytest
 
 from benchmarks.rebar_orders import factory, project
 from solvers import SolveError
+from solvers.algorithms.bars.instance import Pattern
 from solvers.core.scip import Values, new_model
 from solvers.core.steps import finish
 from solvers.rebars import RebarOrder, solve
 from solvers.rebars.auto.augmented_lagrangian.coordinate_descent import descend
 from solvers.rebars.auto.benders_decomposition.simulated_annealing import anneal
+from solvers.rebars.auto.preferences import polish_steels
 from solvers.rebars.components import components_of
 from solvers.rebars.models.flow_graphs import arc_flow, reflect
 from solvers.rebars.models.flow_model import FlowModel, networks
 from solvers.rebars.published.genetic_algorithm import evolution
 from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
 from solvers.rebars.published.sequential import sequential
+from solvers.rebars.solution import Solution
+from solvers.rebars.solve import warm_up
 from solvers.registry import KINDS
 from tests.solvers.rebars.brute_force import random_order
 from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, result_of, search_on, with_method
@@ -114,6 +118,18 @@ def test_each_published_method_beats_its_start(method):
     plan = solve(with_method(order_of([bars(12), bars(14)], marks, max_diameter_change=2), method, time_limit=60))
     assert (plan.objective, [converted.mark for converted in plan.conversions]) == (2356, ["2"])
     assert not any("starting plan" in warning for warning in plan.warnings)
+
+
+def test_polishing_lowers_the_patterns_of_each_diameter_at_equal_cost():
+    warm_up()
+    marks = [mark(size, length, 4) for size in (12, 14) for length in (5.5, 6)]
+    order = RebarOrder.model_validate(order_of([bars(12), bars(14)], marks, max_diameter_change=2))
+    [component] = components_of(order)
+    instance, search = component.instance, search_on(component.instance)
+    wasteful = {Pattern(0, ((0, 2),)): 1, Pattern(0, ((1, 2),)): 1, Pattern(0, ((0, 1), (1, 1))): 2}
+    before = search.offer(Solution(instance.whole_lots(instance.usual_options), (wasteful, wasteful)))
+    finish(polish_steels(search))
+    assert (before.patterns, search.score.patterns, search.value) == (6, 2, before.value)
 
 
 def test_sequential_beats_its_greedy_start():

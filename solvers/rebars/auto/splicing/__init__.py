@@ -5,6 +5,7 @@ from collections.abc import Callable
 from solvers.core.steps import Steps, favoured, interleave, until
 from solvers.rebars.auto.splicing.discretisation import bound_all_splits
 from solvers.rebars.auto.splicing.split_generation import generate_splits
+from solvers.rebars.bounds import material_bound
 from solvers.rebars.components import Component
 from solvers.rebars.construction import greedy_solution
 from solvers.rebars.solution import Search
@@ -18,7 +19,13 @@ def over_all_splits(search: Search, component: Component, method: Callable[[Sear
         generate_splits(search, component, method),
         favoured(1 / 2, bound_all_splits(search, component, method)),
     ]
-    yield from until(lambda: _is_settled(search), interleave(searches))
+    unmet = None
+    for work in until(lambda: _is_settled(search), interleave(searches)):
+        # The relaxation may leave less unmet than any true plan, and then its bounds do not apply. This one does.
+        if search.problem.allowance and search.score and search.score.unmet != unmet:
+            unmet = search.score.unmet
+            search.adopt_bound(search.rounded_up(material_bound(search.problem.allowing(unmet))))
+        yield work
 
 
 def _is_settled(search: Search) -> bool:
