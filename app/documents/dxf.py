@@ -9,12 +9,13 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from app.documents.drawing import KindDocuments, Stored, lines_by_id, sides
+from app.documents.layout import defects_in, length_used
 from app.documents.lettering import legible
 from app.documents.plates import layout_title
 
 _UNITS = {"mm": units.MM, "cm": units.CM, "m": units.M, "in": units.IN, "ft": units.FT}
 # With their colours.
-_LAYERS = {"PARTS": 7, "CUTS": 1, "PLATES": 8, "REMNANTS": 3, "LABELS": 5}
+_LAYERS = {"PARTS": 7, "CUTS": 1, "PLATES": 8, "REMNANTS": 3, "LABELS": 5, "DEFECTS": 6}
 # In TEXT, %% opens a control code, %< a field, a caret a control character, and \U+ and \M+ an escape.
 _ESCAPES = {"%": "%%%", "^": "^ ", "\\": "\\U+005C"}
 
@@ -27,9 +28,12 @@ def write_dxf(_: KindDocuments, order: Stored, plan: Stored) -> bytes:
     space, stock, pieces, base = document.modelspace(), lines_by_id(order.stock), lines_by_id(order.pieces), 0.0
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
-        height = max(plate.length, plate.width) / 60
-        _outline(space, "PLATES", 0, base, plate.length, plate.width)
-        heading = (0, base + plate.width, plate.length, 3 * height)
+        length = length_used(plate, layout)
+        height = max(length, plate.width) / 60
+        _outline(space, "PLATES", 0, base, length, plate.width)
+        for x, y, *extent in defects_in(plate, layout):
+            _outline(space, "DEFECTS", x, base + y, *extent)
+        heading = (0, base + plate.width, length, 3 * height)
         _label(space, layout_title(number, layout, plate), heading, height)
         for each in layout.placements:
             place = (each.x, base + each.y, *sides(pieces[each.piece], each.rotated))
@@ -41,7 +45,7 @@ def write_dxf(_: KindDocuments, order: Stored, plan: Stored) -> bytes:
             _outline(space, "REMNANTS", each.x, base + each.y, each.length, each.width)
         base += plate.width + 6 * height
     if plan.layouts:
-        zoom.window(space, (0, 0), (max(stock[layout.stock].length for layout in plan.layouts), base))
+        zoom.window(space, (0, 0), (max(length_used(stock[layout.stock], layout) for layout in plan.layouts), base))
     file = io.StringIO()
     document.write(file)
     return file.getvalue().encode()

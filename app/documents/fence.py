@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from app.documents.drawing import Stored
+from app.documents.layout import length_used
 from solvers.core.lengths import exact, in_units
 
 _Span = tuple[int, int]
@@ -11,8 +12,11 @@ _Part = tuple[_Span, _Span]
 """Along x and along y."""
 
 
-def fence_settings(order: Stored, plate: Stored, cuts: list[Stored]) -> Iterator[float | None]:
-    """For each cut, its distance from the left or lower edge of the part that it divides; None if it divides none."""
+def fence_settings(order: Stored, plate: Stored, layout: Stored) -> Iterator[float | None]:
+    """Yields each cut's distance from the left or lower edge of the part that it divides, or None if it divides none.
+
+    The distance is negative for a cut that only shaves less than a kerf off that edge.
+    """
     trim, kerf = 0 if plate.remnant else exact(order.trim), exact(order.kerf)
     # Each part is filed under its extent along x, and again under that along y.
     parts: dict[tuple[int, _Span], dict[_Part, None]] = defaultdict(dict)
@@ -20,12 +24,14 @@ def fence_settings(order: Stored, plate: Stored, cuts: list[Stored]) -> Iterator
     def add(part: _Part) -> None:
         parts[0, part[0]][part] = parts[1, part[1]][part] = None
 
-    add(((trim, exact(plate.length) - trim), (trim, exact(plate.width) - trim)))
-    for cut in cuts:
+    add(((trim, exact(length_used(plate, layout)) - trim), (trim, exact(plate.width) - trim)))
+    for cut in layout.cuts:
         ends = [(exact(min(pair)), exact(max(pair))) for pair in ((cut.x1, cut.x2), (cut.y1, cut.y2))]
         axis = 0 if cut.x1 == cut.x2 else 1
         at, span = ends[axis][0], ends[1 - axis]
-        part = next((each for each in reversed(parts[1 - axis, span]) if each[axis][0] <= at <= each[axis][1]), None)
+        part = next(
+            (each for each in reversed(parts[1 - axis, span]) if each[axis][0] - kerf < at <= each[axis][1]), None
+        )
         if part is None:
             yield None
             continue

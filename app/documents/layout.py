@@ -7,17 +7,31 @@ from itertools import count
 from app.documents.drawing import Stored, sides, size
 from app.documents.measures import dimension
 from app.documents.paper import SMALLEST, WIDTH, Paper
-from app.documents.shapes import SCRAP, WHITE, Box, Outline, double_arrow, hatched, rectangle
+from app.documents.shapes import BLACK, SCRAP, WHITE, Box, Outline, double_arrow, hatched, rectangle
 from app.importing.table import letter
 
 _TALLEST = 440
 _TAG, _SQUARE = 9, 30
 # Where along a cut its number is tried.
 _STATIONS = (0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0.07, 0.93, 0.22, 0.78)
+# A defect is drawn at least this large, and one that is smaller than its frame gets a frame.
+_LEAST_DEFECT, _DEFECT_FRAME = 2.0, 8.0
 
 
-def drawn_height(plate: Stored) -> float:
-    height: float = min(WIDTH / plate.length * plate.width, _TALLEST)
+def length_used(plate: Stored, layout: Stored) -> float:
+    """Returns the plate's length, or the length that the layout takes of a roll."""
+    length: float = getattr(layout, "length_used", None) or plate.length
+    return length
+
+
+def defects_in(plate: Stored, layout: Stored) -> list[tuple[float, float, float, float]]:
+    """Returns (x, y, length, width) of the defects, as far as they lie within the length used."""
+    end, defects = length_used(plate, layout), getattr(plate, "defects", ())
+    return [(each.x, each.y, min(each.length, end - each.x), each.width) for each in defects if each.x < end]
+
+
+def drawn_height(plate: Stored, layout: Stored) -> float:
+    height: float = min(WIDTH / length_used(plate, layout) * plate.width, _TALLEST)
     return height
 
 
@@ -45,9 +59,9 @@ class PlateView:
 
     def __init__(self, paper: Paper, plate: Stored, layout: Stored, pieces: dict[str, Stored]) -> None:
         self._paper, self._layout, self._pieces = paper, layout, pieces
-        height = drawn_height(plate)
+        height, self._defects = drawn_height(plate, layout), defects_in(plate, layout)
         self._scale = height / plate.width
-        self._frame = Box(0, paper.take(height + 18) + 4, plate.length * self._scale, height)
+        self._frame = Box(0, paper.take(height + 18) + 4, length_used(plate, layout) * self._scale, height)
         self._taken = _Taken()
         names = {each.piece.casefold() for each in layout.placements}
         self._free_letters = (each for each in map(letter, count()) if each.casefold() not in names)
@@ -63,6 +77,17 @@ class PlateView:
         for cut in self._layout.cuts:
             x, y, width, height = self._line(cut)
             self._paper.add(Outline(((x, y), (x + width, y + height)), pen=1.2 if cut.stage == 1 else 0.7))
+        for defect in self._defects:
+            self._draw_defect(self._box(*defect))
+
+    def _draw_defect(self, box: Box) -> None:
+        (x, y), width, height = box.middle, max(box.width, _LEAST_DEFECT), max(box.height, _LEAST_DEFECT)
+        self._paper.add(rectangle(Box(x - width / 2, y - height / 2, width, height), BLACK))
+        self._taken.add(Box(x - width / 2, y - height / 2, width, height))
+        if max(width, height) < _DEFECT_FRAME:
+            reach = _DEFECT_FRAME / 2 + 1
+            self._paper.add(Outline(((x - reach, y), (x, y - reach), (x + reach, y), (x, y + reach), (x - reach, y))))
+            self._taken.add(Box(x - reach, y - reach, 2 * reach, 2 * reach))
 
     def draw_labels(self) -> list[Stored]:
         """Returns the placements that have no room for one."""

@@ -17,7 +17,7 @@ from app.documents.drawing import (
     size,
 )
 from app.documents.fence import fence_settings
-from app.documents.layout import PlateView, drawn_height
+from app.documents.layout import PlateView, defects_in, drawn_height
 from app.documents.measures import dimension
 from app.documents.paper import Paper
 
@@ -31,6 +31,8 @@ _CUTS = (
     " Boxed numbers are the cuts in sawing order, after trimming. Set the fence from the left or lower edge of the "
     "part being cut; the blade runs beyond that measure. A cut that has no room for its number is in the list only."
 )
+_DEFECTS = " A black mark is a defect; a small one is drawn larger than it is, inside a diamond."
+_ROLLS = " A roll is drawn as far as it is used. Cut that length off first."
 # Where labels take the room of more than this share of the cuts' numbers, the cuts get their own drawing.
 _UNNUMBERED = 0.1
 
@@ -41,10 +43,18 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Plates": summary.plates,
         "Pieces": summary.pieces,
         "Cost": price(order.stock, summary.cost),
+        "Set-up cost": rounded(setups) if (setups := getattr(summary, "setup_cost", 0)) else None,
+        "Credit for remnants": price(order.stock, credit)
+        if (credit := getattr(summary, "remnant_credit", 0))
+        else None,
         "Value": rounded(summary.value) if order.objective == "value" else None,
         "Yield": percent(getattr(summary, "yield")),
         "Remnants": summary.remnants,
         "Cuts": summary.cuts or None,
+        "Length of cuts": dimension(summary.cut_length) if summary.cuts else None,
+        "Length of trim cuts": dimension(trims) if (trims := getattr(summary, "trim_cut_length", 0)) else None,
+        "Widest strip": dimension(widest) if (widest := getattr(order, "max_strip", None)) else None,
+        "Trimming after the last stage": None if getattr(order, "trimming", True) or not order.stages else "none",
         "Kerf": dimension(order.kerf),
         "Trim at each edge": dimension(order.trim),
     }
@@ -57,6 +67,8 @@ def unmet(plan: Stored) -> Rows:
 
 def layout_title(number: int, layout: Stored, plate: Stored) -> str:
     source = f"#{number}  ·  {counted(layout.count, 'plate')} of {size(plate)}"
+    if used := getattr(layout, "length_used", None):
+        source = f"#{number}  ·  {dimension(used)} from {counted(layout.count, 'roll')} of {size(plate)}"
     return joined(source, plate.material, f"stock {plate.id}", plate.remnant and "remnant, not trimmed")
 
 
@@ -68,15 +80,26 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     paper.table("To buy or take from stock", ("Stock", "Material", "Size", "Plates", "Cost"), used)
     paper.skip(8)
     draw_key(paper)
-    paper.paragraph(_LAYOUTS + _CUTS * (order.cutting == "guillotine"), 8)
+    notes = _CUTS * (order.cutting == "guillotine")
+    notes += _DEFECTS * any(defects_in(stock[layout.stock], layout) for layout in plan.layouts)
+    notes += _ROLLS * any(getattr(layout, "length_used", None) for layout in plan.layouts)
+    paper.paragraph(_LAYOUTS + notes, 8)
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
         lists = min(60 + 3 * len(layout.cuts or layout.placements), 110 if number == 1 else 250)
-        paper.heading(layout_title(number, layout, plate), drawn_height(plate) + lists)
+        paper.heading(layout_title(number, layout, plate), drawn_height(plate, layout) + lists)
         _draw_layout(paper, f"#{number}", plate, layout, pieces)
         title = f"{counted(len(layout.cuts), 'cut')} of #{number}, with the stage in brackets"
-        paper.grid(title, list(_cut_words(order, plate, layout.cuts)))
-    kept = [(each.id, each.material, size(each), each.quantity) for each in plan.remnants]
+        paper.grid(title, list(_cut_words(order, plate, layout)))
+        spots = [
+            f"{dimension(a)} × {dimension(b)} at {dimension(x)}, {dimension(y)}"
+            for x, y, a, b in defects_in(plate, layout)
+        ]
+        paper.grid(f"Defects in #{number}, by their lower left corner", spots)
+    kept = [
+        (each.id, each.material, size(each) + " roll" * getattr(each, "roll", False), each.quantity)
+        for each in plan.remnants
+    ]
     paper.table("Remnants to keep", ("Remnant", "Material", "Size", "Quantity"), kept)
 
 
@@ -96,7 +119,7 @@ def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces:
     corners = [f"{each.piece}: {dimension(each.x)}, {dimension(each.y)}{' turned' * each.rotated}" for each in loose]
     paper.grid(f"{what} in {name}: x, y of the lower left corner", corners)
     if crowded:
-        paper.heading(f"{name}  ·  its cuts", drawn_height(plate) + 18)
+        paper.heading(f"{name}  ·  its cuts", drawn_height(plate, layout) + 18)
         view = PlateView(paper, plate, layout, pieces)
         view.draw_outlines()
         view.draw_numbers(view.place_numbers())
@@ -107,8 +130,8 @@ def _piece_words(piece: Stored, count: int, letter: str | None) -> str:
     return f"{letter} = {words}" if letter else words
 
 
-def _cut_words(order: Stored, plate: Stored, cuts: list[Stored]) -> Iterator[str]:
-    for turn, (cut, fence) in enumerate(zip(cuts, fence_settings(order, plate, cuts), strict=True), 1):
+def _cut_words(order: Stored, plate: Stored, layout: Stored) -> Iterator[str]:
+    for turn, (cut, fence) in enumerate(zip(layout.cuts, fence_settings(order, plate, layout), strict=True), 1):
         x, y = ("–".join(map(dimension, sorted({*ends}))) for ends in ((cut.x1, cut.x2), (cut.y1, cut.y2)))
         place = f"x = {x}, y {y}" if cut.x1 == cut.x2 else f"y = {y}, x {x}"
         yield f"{turn}.  {'' if fence is None else f'fence {dimension(fence)}:  '}{place}  [{cut.stage}]"
@@ -116,9 +139,11 @@ def _cut_words(order: Stored, plate: Stored, cuts: list[Stored]) -> Iterator[str
 
 def rows(order: Stored, plan: Stored) -> Rows:
     stock, pieces = lines_by_id(order.stock), lines_by_id(order.pieces)
+    # Plans without rolls keep the columns that programs already read.
+    rolls = any(getattr(layout, "length_used", None) for layout in plan.layouts)
     yield (
         "layout", "stock", "material", "stock_length", "stock_width", "plates", "piece", "length", "width", "x", "y",
-        "rotated", "unit",
+        "rotated", "unit", *["length_used"] * rolls,
     )  # fmt: skip
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
@@ -126,5 +151,5 @@ def rows(order: Stored, plan: Stored) -> Rows:
             piece = pieces[each.piece]
             yield (
                 number, plate.id, plate.material, plate.length, plate.width, layout.count, piece.id, piece.length,
-                piece.width, each.x, each.y, each.rotated, plan.unit,
+                piece.width, each.x, each.y, each.rotated, plan.unit, *([layout.length_used] if rolls else ()),
             )  # fmt: skip

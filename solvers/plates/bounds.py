@@ -1,6 +1,6 @@
 """Bounds from areas and from dual feasible functions, which hold however the plates are cut.
 
-Each rests on *weights* for the items, and for each stock a *capacity* that the weights on one plate cannot exceed.
+Each bound rests on *weights* for the items, and for each stock a *capacity* that no plate's weights can exceed.
 Areas are such weights. So are products of dual feasible functions of the sides (Fekete and Schepers, 2004).
 """
 
@@ -12,7 +12,9 @@ import numpy as np
 from solvers.algorithms.dual_feasible_functions import staircase, threshold
 from solvers.core.arrays import Floats, Integers
 from solvers.core.lengths import MILLION
-from solvers.plates.instance import NEVER, Instance
+from solvers.plates.instance import Instance
+from solvers.plates.layout import NEVER
+from solvers.plates.outline import Stock
 
 # Covers the rounding in sums of floats.
 MARGIN = 1e-11
@@ -22,12 +24,12 @@ _MOST_CELLS = 2_000_000
 
 
 def area_bound(instance: Instance) -> float:
-    """The least value of any solution, from areas alone."""
+    """Bounds the value of any solution by areas alone."""
     return _bound(instance, [(instance.areas, instance.plate_areas)])
 
 
 def shape_bound(instance: Instance) -> float:
-    """The least value of any solution, from areas and dual feasible functions."""
+    """Bounds the value of any solution by areas and dual feasible functions."""
     return _bound(instance, _weightings(instance))
 
 
@@ -35,32 +37,88 @@ def _bound(instance: Instance, weightings: Iterable[tuple[Floats, Floats]]) -> f
     if instance.optional:
         most = min(most_value(instance, *pair) for pair in weightings)
         return float(instance.offset) - most * (1 + MARGIN)
-    bounds = [least_cost(instance, *pair) for pair in weightings]
-    return max((bound for bound in bounds if bound < math.inf), default=0.0)
+    bounds = [least_cost(instance, *pair) for pair in weightings] if instance.flat_costs else _by_rates(instance)
+    return max((bound for bound in bounds if bound < math.inf), default=0.0) + least_setup_cost(instance)
+
+
+def least_setup_cost(instance: Instance) -> float:
+    """Bounds the cost of the set-ups: the different layouts together must hold at least one piece of each item."""
+    if instance.allowance or not instance.setup_cost:
+        return float(instance.setup_cost) * (instance.allowance < instance.total_area)
+    weights = dual_feasible_weights(instance.shapes, *instance.plates.max(0).tolist())
+    return float(instance.setup_cost) * math.ceil(float(weights.sum(1).max()) * (1 - MARGIN))
+
+
+def _by_rates(instance: Instance) -> list[float]:
+    """Returns bounds where rolls or credits make a layout's cost at least a fixed part plus a rate for its area."""
+    fixed, rates = np.array([_linear_cost(instance, stock) for stock in instance.stocks]).T
+    areas, capacities = instance.areas, instance.plate_areas
+    need, cheapest = _needed(instance, areas), rates.min()
+    bounds = [
+        _cover(fixed + rates * capacities, capacities, instance.supply).relaxed(0, need),
+        _cover(fixed, capacities, instance.supply).least(need) + cheapest * max(0.0, need),
+    ]
+    if all(stock.sheet.roll for stock in instance.stocks) and not (instance.allowance or instance.remnant_value):
+        per_length, ends = np.array([stock.roll_prices(instance.saw) for stock in instance.stocks], np.float64).T
+        layouts = 1 if ends.min() >= 0 else min(instance.supply.sum(), instance.demand.sum())
+        bounds.append(per_length.min() * least_length(instance) + ends.min() * layouts)
+    return [bound * (1 - 1e-13) for bound in bounds]
+
+
+def _linear_cost(instance: Instance, stock: Stock) -> tuple[float, float]:
+    """Returns a fixed cost and a rate such that no layout costs less than the first plus the second times its area."""
+    sheet, kerf, step, price = stock.sheet, instance.saw.kerf, instance.saw.step, float(stock.cost)
+    length, width = sheet.length + 2 * sheet.trim, sheet.width + 2 * sheet.trim
+    if not sheet.roll:
+        credit = price * instance.remnant_value * (sheet.length / length) * (sheet.width / width)
+        return price - credit, credit * step / (sheet.length + kerf) * step / (sheet.width + kerf)
+    per_length, ends = map(float, stock.roll_prices(instance.saw))
+    rate = per_length / ((sheet.width + kerf) / step if instance.remnant_value else stock.sides[1])
+    # Without a trim each layout saves a kerf at its end. That is the largest share of the shortest layout.
+    return (ends, rate) if ends >= 0 else (0.0, rate * (1 + ends / per_length / instance.shapes[:, 0].min()))
+
+
+def least_length(instance: Instance) -> int:
+    """Bounds the length that all the pieces take on the widest stock, by dual feasible functions of their widths."""
+    width = int(instance.plates[:, 1].max())
+    fits = instance.shapes[:, 1] <= width
+    count = max(2, min(24, _MOST_CELLS // len(fits)))
+    lengths = np.where(fits, instance.shapes[:, 0], np.inf)
+    shares = _functions(np.where(fits, instance.shapes[:, 1], width), width, count) * lengths
+    total = (np.minimum(shares[:, 0::2], shares[:, 1::2]) @ instance.demand).max()
+    return math.ceil(float(max(total * (1 - MARGIN), np.minimum(lengths[0::2], lengths[1::2]).max())))
 
 
 def quick_shortage(instance: Instance) -> int:
-    """An area that every solution leaves unmet."""
+    """Returns an area that every solution leaves unmet."""
     if instance.optional or (instance.supply >= instance.demand.sum()).all():
         return 0
     return max(0, int(shape_bound(instance.for_the_most()) * MILLION))
 
 
 def most_value(instance: Instance, weights: Floats, capacities: Floats) -> float:
-    """The fractional knapsack of all plates together."""
+    """Bounds the value that can be cut by the fractional knapsack of all plates together."""
     return _fractional(instance.values, weights, instance.demand, float(capacities @ instance.supply))
 
 
 def least_cost(instance: Instance, weights: Floats, capacities: Floats) -> float:
-    """The cheapest whole plates that have capacity for the pieces; infinite if the stock has not."""
+    """Returns the cost of the cheapest whole plates with capacity for the pieces, or infinity if there are none."""
+    return _cover(instance.costs, capacities, instance.supply).least(_needed(instance, weights))
+
+
+def _needed(instance: Instance, weights: Floats) -> float:
+    """Returns the least weight of the pieces that must be cut."""
     need = math.fsum((weights * instance.demand).tolist()) * (1 - MARGIN)
     if instance.allowance:
         areas = np.array([item.area for item in instance.items], np.float64)
         need -= _fractional(weights, areas, instance.demand, float(instance.allowance)) * (1 + MARGIN)
+    return need
+
+
+def _cover(costs: Floats, capacities: Floats, supply: Integers) -> "_Cover":
     useful = np.flatnonzero(capacities > 0)
-    order = useful[np.argsort(instance.costs[useful] / capacities[useful], kind="stable")]
-    columns = instance.costs[order].tolist(), capacities[order].tolist(), instance.supply[order].tolist()
-    return _Cover(list(zip(*columns, strict=True))).least(need)
+    order = useful[np.argsort(costs[useful] / capacities[useful], kind="stable")]
+    return _Cover(list(zip(costs[order].tolist(), capacities[order].tolist(), supply[order].tolist(), strict=True)))
 
 
 def _fractional(values: Floats, weights: Floats, counts: Integers, capacity: float) -> float:
@@ -82,9 +140,9 @@ class _Cover:
             self._branch(0, need, 0.0)
             if self._nodes <= _MOST_NODES:
                 return self._best
-        return self._relaxed(0, need)
+        return self.relaxed(0, need)
 
-    def _relaxed(self, first: int, need: float) -> float:
+    def relaxed(self, first: int, need: float) -> float:
         total = 0.0
         for cost, capacity, quantity in self._stocks[first:]:
             if need <= capacity * quantity:
@@ -100,14 +158,14 @@ class _Cover:
             for count in range(min(quantity, math.ceil(need / capacity)), -1, -1):
                 self._nodes += 1
                 rest = need - count * capacity
-                if spent + count * cost + self._relaxed(index + 1, rest) < self._best and self._nodes <= _MOST_NODES:
+                if spent + count * cost + self.relaxed(index + 1, rest) < self._best and self._nodes <= _MOST_NODES:
                     self._branch(index + 1, rest, spent + count * cost)
                 elif rest > 0:
                     return
 
 
 def _weightings(instance: Instance) -> Iterator[tuple[Floats, Floats]]:
-    """Areas, and the few dual feasible weightings that weigh the whole order most against the largest sides."""
+    """Yields the areas, and the few dual feasible weightings under which the whole order weighs most."""
     yield instance.areas, instance.plate_areas
     length, width = instance.plates.max(0).tolist()
     weights = dual_feasible_weights(instance.shapes, length, width)
@@ -116,7 +174,7 @@ def _weightings(instance: Instance) -> Iterator[tuple[Floats, Floats]]:
 
 
 def dual_feasible_weights(shapes: Integers, length: int, width: int) -> Floats:
-    """Rows of item weights. In each row, the weights of the pieces on a plate of this size add up to 1 at most."""
+    """Returns rows of item weights. In each row, the pieces on a plate of this size weigh at most 1 together."""
     fits = (shapes[:, 0] <= length) & (shapes[:, 1] <= width) & (shapes[:, 0] < NEVER)
     count = max(2, min(24, math.isqrt(_MOST_CELLS // len(shapes))))
     along = _functions(np.where(fits, shapes[:, 0], length), length, count)
@@ -126,7 +184,7 @@ def dual_feasible_weights(shapes: Integers, length: int, width: int) -> Floats:
 
 
 def _functions(sides: Integers, whole: int, count: int) -> Floats:
-    """The identity, the staircases u(k), and the functions that round small sides down and large sides up."""
+    """Applies the identity, the staircases u(k), and the functions that round small sides down and large ones up."""
     rows = [sides / whole]
     steps = range(1, min(5, count // 3 + 1) + 1)
     rows += [staircase(sides, whole, k) for k in steps]

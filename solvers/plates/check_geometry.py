@@ -1,4 +1,4 @@
-"""The geometry behind the checker. Shares no code with the search."""
+"""The geometry behind the checker: overlaps, stages, and a replay of the cuts. Shares no code with the search."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -12,41 +12,58 @@ Box = tuple[int, int, int, int]
 
 
 def clash(boxes: Sequence[Box], gap: int) -> tuple[int, int] | None:
-    """The indices of two boxes that are less than `gap` apart along both axes, by a sweep along x."""
+    """Finds two boxes that are less than `gap` apart along both axes, by a sweep along x."""
     crossed: list[tuple[int, int, int]] = []
     endings: list[tuple[int, tuple[int, int, int]]] = []
     for index in sorted(range(len(boxes)), key=boxes.__getitem__):
         x1, y1, x2, y2 = boxes[index]
         while endings and endings[0][0] <= x1:
             del crossed[bisect_left(crossed, heappop(endings)[1])]
-        span = (y1, y2 + gap, index)
-        at = bisect_left(crossed, span)
+        band = (y1, y2 + gap, index)
+        at = bisect_left(crossed, band)
         for low, high, other in crossed[max(0, at - 1) : at + 1]:
             if low < y2 + gap and y1 < high:
                 return min(index, other), max(index, other)
-        crossed.insert(at, span)
-        heappush(endings, (x2 + gap, span))
+        crossed.insert(at, band)
+        heappush(endings, (x2 + gap, band))
     return None
 
 
-def stages_needed(boxes: Sequence[Box], first_axis: int, kerf: int) -> int | None:
-    """The fewest stages that leave each box alone, the first dividing `first_axis`. None if no saw can do it."""
-    deepest, parts = 0, [(list(boxes), 1)]
+def strips_of(boxes: Sequence[Box], axis: int, kerf: int) -> list[list[Box]]:
+    """Groups the boxes into the most strips that cuts across an axis can part."""
+    strips: list[list[Box]] = []
+    reach = 0
+    for box in sorted(boxes, key=itemgetter(axis)):
+        if not strips or box[axis] >= reach + kerf:
+            strips.append([])
+        strips[-1].append(box)
+        reach = max(reach, box[axis + 2])
+    return strips
+
+
+def span(boxes: Sequence[Box], axis: int) -> tuple[int, int]:
+    """Returns where the boxes together start and end along an axis."""
+    return min(box[axis] for box in boxes), max(box[axis + 2] for box in boxes)
+
+
+def stages_needed(boxes: Sequence[Box], first_axis: int, kerf: int, exact_on: Box | None = None) -> int | None:
+    """Returns the fewest stages that leave each box alone, or None if no saw can do that.
+
+    With `exact_on`, which is the plate, each box must also have all its waste cut off within those stages.
+    """
+    deepest, parts = 0, [(list(boxes), 1, exact_on and span([exact_on], 1 - first_axis))]
     while parts:
-        part, stage = parts.pop()
-        if len(part) < 2:
+        part, stage, across = parts.pop()
+        axis = (first_axis + stage - 1) % 2
+        if len(part) < 2 and not across:
             continue
-        axis, reach = (first_axis + stage - 1) % 2, 0
-        strips: list[list[Box]] = []
-        for box in sorted(part, key=itemgetter(axis)):
-            if not strips or box[axis] >= reach + kerf:
-                strips.append([])
-            strips[-1].append(box)
-            reach = max(reach, box[axis + 2])
-        if len(strips) == 1 and stage > 1:
+        strips = strips_of(part, axis, kerf)
+        if len(strips) == 1 < len(part) and stage > 1:
             return None
         deepest = max(deepest, stage)
-        parts += [(strip, stage + 1) for strip in strips]
+        for strip in strips:
+            finished = len(strip) == 1 and span(strip, 1 - axis) == across
+            parts += [] if finished else [(strip, stage + 1, across and span(strip, axis))]
     return deepest
 
 
@@ -56,6 +73,8 @@ class Part(NamedTuple):
     stage: int
     source: Box
     """The part that it belonged to when the allowed stages were over."""
+    strip: Box
+    """The part that it belonged to when the first stage was over."""
 
 
 class CutReplay:
@@ -65,10 +84,10 @@ class CutReplay:
         self.parts: dict[Box, Part] = {}
         self._kerf, self._stages = kerf, stages
         self._lanes: defaultdict[tuple[int, int, int], list[tuple[int, Box]]] = defaultdict(list)
-        self._lay(plate, Part(0, plate))
+        self._lay(plate, Part(0, plate, plate))
 
     def crossed_by(self, axis: int, position: int, low: int, high: int) -> Box | None:
-        """The part that a cut at `position` on `axis` divides, if the cut runs from its one edge to the other."""
+        """Returns the part that a cut at `position` on `axis` divides, if the cut runs right across it."""
         lane = self._lanes[axis, low, high]
         at = bisect_left(lane, (position + self._kerf,)) - 1
         return lane[at][1] if at >= 0 and position < lane[at][1][axis + 2] else None
@@ -76,7 +95,7 @@ class CutReplay:
     def cut(self, box: Box, axis: int, position: int, stage: int) -> None:
         """Replaces the part by what is left on either side of the blade."""
         x1, y1, x2, y2 = box
-        source = self.parts.pop(box).source
+        _, source, strip = self.parts.pop(box)
         for lane, start in ((self._lanes[0, y1, y2], x1), (self._lanes[1, x1, x2], y1)):
             del lane[bisect_left(lane, (start,))]
         beyond = position + self._kerf
@@ -85,7 +104,8 @@ class CutReplay:
         )
         for side in (near, far):
             if side[axis] < side[axis + 2]:
-                self._lay(side, Part(stage, source if self._stages and stage > self._stages else side))
+                trims = self._stages is not None and stage > self._stages
+                self._lay(side, Part(stage, source if trims else side, strip if stage > 1 else side))
 
     def _lay(self, box: Box, part: Part) -> None:
         self.parts[box] = part

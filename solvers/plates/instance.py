@@ -1,7 +1,7 @@
 """One material's order as the searches see it.
 
 Every piece and plate is one kerf longer and wider than it is, so that pieces may touch, and all sides are divided by
-their common factor. A *shape* is an item lying one way: `2 * item` as it is, and `2 * item + 1` turned.
+their common factor.
 """
 
 import math
@@ -17,14 +17,17 @@ import numpy as np
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
 from solvers.core.search import Score, without_noise
+from solvers.plates.layout import NEVER, Layout, Pair, Rules
+from solvers.plates.outline import Outline, Stock, outline_of
+from solvers.plates.sawing import Saw
 
-NEVER = 2**60
-"""The sides of a shape that is not allowed."""
-UNLIMITED = 10**9
-ANY_AXIS = -1
 # Past this many steps to the greatest price, floats cannot tell one multiple of the grid from the next.
 _FINEST_GRID = 10**11
-_MOST_OUTLINES = 20_000
+_MOST_REMEMBERED = 20_000
+# Leftovers count as equally large if they fall into the same one of so many parts of the largest plate.
+_LEFTOVER_CLASSES = 20
+USUAL_STAGES = 4
+"""More stages than this are not worth a larger leftover."""
 
 
 class Item(NamedTuple):
@@ -34,73 +37,34 @@ class Item(NamedTuple):
     width: int
     rotatable: bool
     area: int
-    """Without kerfs, in square millionths."""
+    """The area without kerfs, in square millionths."""
     value: Fraction
     quantity: int
 
 
-class Stock(NamedTuple):
-    """Equal plates, after trim."""
-
-    length: int
-    width: int
-    cost: Fraction
-    quantity: int
-
-
-class Rules(NamedTuple):
-    """How a plate may be cut. A stage *divides* an axis: cuts along the length divide axis 1."""
-
-    free: bool
-    stages: int
-    first_axis: int
-
-    @property
-    def first_axes(self) -> tuple[int, ...]:
-        """The axes that the first stage may divide."""
-        return (0, 1) if self.first_axis == ANY_AXIS else (self.first_axis,)
-
-
-class Layout(NamedTuple):
-    """The pieces on one plate.
-
-    For a guillotine layout `code` is a cut tree in postfix order: an entry is a shape, or `-1 - axis`, which sets the
-    two subtrees before it side by side along that axis. A free layout lists shapes only, and has their `corners`.
-    """
-
-    stock: int
-    code: tuple[int, ...]
-    corners: tuple[tuple[int, int], ...] = ()
-
-    def items(self) -> Counter[int]:
-        """How many of each item it holds."""
-        return Counter([shape >> 1 for shape in self.code if shape >= 0])
-
-
-class Outline(NamedTuple):
-    """What a layout's score depends on."""
-
-    items: Counter[int]
-    leftover: int
-    """The area of the largest strip that lies free along an edge."""
-    cuts: int
-
-
 @dataclass(frozen=True)
 class Instance:
-    """Minimises the plates' cost, or with `optional` pieces, `offset` less the value of those that are cut."""
+    """Minimises the cost, or with `optional` pieces, `offset` less the value of those that are cut."""
 
     items: tuple[Item, ...]
     stocks: tuple[Stock, ...]
-    rules: Rules
+    saw: Saw
     optional: bool = False
     allowance: int = 0
     """The area of pieces that may stay unmet."""
     offset: Fraction = Fraction(0)
-    _outlines: dict[Layout, Outline] = field(default_factory=dict, compare=False, repr=False)
+    setup_cost: Fraction = Fraction(0)
+    remnant_value: float = 0.0
+    _outlines: dict[Layout, Outline] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _pieces: dict[Layout, Counter[int]] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def rules(self) -> Rules:
+        """How the plates may be cut."""
+        return self.saw.rules
 
     @cached_property
-    def sides(self) -> list[tuple[int, int]]:
+    def sides(self) -> list[Pair]:
         """The length and width of each shape."""
         sides = []
         for item in self.items:
@@ -131,17 +95,23 @@ class Instance:
     @cached_property
     def plates(self) -> Integers:
         """The sides of each stock."""
-        return np.array([stock[:2] for stock in self.stocks], np.int64).reshape(-1, 2)
+        return np.array([stock.sides for stock in self.stocks], np.int64).reshape(-1, 2)
 
     @cached_property
     def plate_areas(self) -> Floats:
         """The area of each stock."""
-        return floats(stock.length * stock.width for stock in self.stocks)
+        return floats(math.prod(stock.sides) for stock in self.stocks)
 
     @cached_property
     def costs(self) -> Floats:
-        """The cost of one plate of each stock."""
+        """The cost of one whole plate of each stock."""
         return floats(0.0 if self.optional else float(stock.cost) for stock in self.stocks)
+
+    @cached_property
+    def least_costs(self) -> Floats:
+        """About what a plate of each stock costs if next to nothing is cut from it."""
+        rolls = np.array([stock.sheet.roll for stock in self.stocks])
+        return np.where(rolls, 0.0, self.costs * (1 - self.remnant_value))
 
     @cached_property
     def supply(self) -> Integers:
@@ -154,12 +124,30 @@ class Instance:
         return sum(item.area * item.quantity for item in self.items)
 
     @cached_property
+    def has_rolls(self) -> bool:
+        """Whether some stock is charged by the length used."""
+        return not self.optional and any(stock.sheet.roll for stock in self.stocks)
+
+    @cached_property
+    def has_defects(self) -> bool:
+        """Whether some stock has defects."""
+        return any(stock.defects for stock in self.stocks)
+
+    @property
+    def flat_costs(self) -> bool:
+        """Whether each plate costs the same however it is cut."""
+        return not (self.has_rolls or self.remnant_value)
+
+    @cached_property
     def grid(self) -> float:
-        """Every solution's value is a multiple of this; 0 if no such number is of use."""
-        prices = [item.value for item in self.items] if self.optional else [stock.cost for stock in self.stocks]
+        """Every solution's value is a multiple of this. It is 0 if no such number is of use."""
+        prices = [item.value for item in self.items] if self.optional else [self.setup_cost]
+        for stock in () if self.optional else self.stocks:
+            prices += stock.roll_prices(self.saw) if stock.sheet.roll else [stock.cost]
         scale = math.lcm(*(price.denominator for price in prices))
         step = Fraction(math.gcd(*(int(price * scale) for price in prices)), scale)
-        return float(step) if max(prices, default=0) <= step * _FINEST_GRID else 0.0
+        fine = max(*prices, self.costs.max(initial=0)) > step * _FINEST_GRID
+        return 0.0 if fine or self.remnant_value else float(step)
 
     @cached_property
     def least_value(self) -> float:
@@ -167,76 +155,96 @@ class Instance:
         return -_dot(self.demand, self.values) if self.optional and not self.offset else 0.0
 
     def allowing(self, unmet: int) -> Self:
-        """The same instance with another allowance."""
+        """Returns the same instance with another allowance."""
         return replace(self, allowance=unmet)
 
     def for_the_most(self) -> Self:
-        """The instance of leaving the least area unmet."""
+        """Returns the instance of leaving the least area unmet."""
         items = tuple(item._replace(value=Fraction(item.area, MILLION)) for item in self.items)
-        return replace(self, items=items, optional=True, allowance=0, offset=Fraction(self.total_area, MILLION))
+        offset = Fraction(self.total_area, MILLION)
+        return replace(self.for_stock_cost(), items=items, optional=True, allowance=0, offset=offset)
+
+    def for_stock_cost(self) -> Self:
+        """Returns the same instance without set-up costs and credits."""
+        return replace(self, setup_cost=Fraction(0), remnant_value=0.0)
+
+    def within_stages(self, stages: int) -> Self:
+        """Returns the same instance with at most so many stages."""
+        return replace(self, saw=self.saw._replace(rules=self.rules._replace(stages=min(stages, self.rules.stages))))
+
+    def pieces(self, layout: Layout) -> Counter[int]:
+        """Counts a layout's pieces of each item, and remembers that for a while."""
+        if (known := self._pieces.get(layout)) is None:
+            if len(self._pieces) > _MOST_REMEMBERED:
+                self._pieces.clear()
+            known = self._pieces[layout] = layout.items()
+        return known
 
     def outline(self, layout: Layout) -> Outline:
         """Works out what a layout's score depends on, and remembers it for a while."""
         if (known := self._outlines.get(layout)) is None:
-            if len(self._outlines) > _MOST_OUTLINES:
+            if len(self._outlines) > _MOST_REMEMBERED:
                 self._outlines.clear()
-            stock, (length, width, cuts) = self.stocks[layout.stock], self.extent(layout)
-            leftover = max((stock.length - length) * stock.width, (stock.width - width) * stock.length)
-            cuts += (length < stock.length) + (width < stock.width)
-            known = self._outlines[layout] = Outline(layout.items(), leftover, cuts)
+            known = outline_of(layout, self.sides, self.stocks[layout.stock], self.saw, self.remnant_value)
+            self._outlines[layout] = known
         return known
 
-    def extent(self, layout: Layout) -> tuple[int, int, int]:
-        """The length and width that the pieces take together, and about how many cuts part them."""
-        sides = self.sides
-        if layout.corners:
-            ends = [(x + sides[s][0], y + sides[s][1]) for s, (x, y) in zip(layout.code, layout.corners, strict=True)]
-            return max(x for x, _ in ends), max(y for _, y in ends), 0
-        stack, cuts = [], 0
-        for entry in layout.code:
-            if entry >= 0:
-                stack.append(sides[entry])
-                continue
-            (a, b), (c, d) = stack.pop(), stack.pop()
-            stack.append((a + c, max(b, d)) if entry == -1 else (max(a, c), b + d))
-            cuts += 1 + (b != d if entry == -1 else a != c)
-        return *stack[0], cuts
+    def cost(self, layout: Layout) -> float:
+        """Returns the cost of one plate that is cut by this layout, without the set-up."""
+        return float(self.costs[layout.stock]) * (1.0 if self.flat_costs else self.outline(layout).share)
 
     def worth(self, layout: Layout, values: Floats) -> float:
         """Sums the given values of the items over a layout's pieces."""
-        return float(sum(values[item] * number for item, number in self.outline(layout).items.items()))
+        return float(sum(values[item] * number for item, number in self.pieces(layout).items()))
+
+    def fill(self, layout: Layout) -> float:
+        """Returns the share of the plate that a layout's pieces cover. A roll counts with the length used."""
+        return self.outline(layout).fill
 
     def left_by(self, kept: Counter[Layout]) -> tuple[Integers, Integers]:
-        """The demand and the supply that some plates leave."""
+        """Returns the demand and the supply that some plates leave."""
         made, used = self.tally(kept.items())
         return self.demand - made, self.supply - used
 
     def tally(self, solution: Iterable[tuple[Layout, int]]) -> tuple[Integers, Integers]:
-        """The pieces of each item and the plates of each stock in (layout, count) pairs."""
+        """Counts the pieces of each item and the plates of each stock in (layout, count) pairs."""
         made, used = [0] * len(self.items), [0] * len(self.stocks)
         for layout, count in solution:
             used[layout.stock] += count
-            for item, number in self.outline(layout).items.items():
+            for item, number in self.pieces(layout).items():
                 made[item] += number * count
         return integers(made), integers(used)
 
     def score(self, solution: Counter[Layout]) -> Score | None:
-        """Scores a solution. Its preferences are the largest leftover, the fewest layouts and the fewest cuts."""
+        """Scores a solution, or returns None if it breaks a rule."""
         made, used = self.tally(solution.items())
         if (made > self.demand).any() or (used > self.supply).any():
             return None
         uncut = self.demand - made
         wanted = np.flatnonzero(uncut) if self.offset or not self.optional else ()
         unmet = sum(self.items[item].area * int(uncut[item]) for item in wanted)
-        if unmet > self.allowance and not self.optional:
+        outlines = [self.outline(layout) for layout in solution]
+        if (unmet > self.allowance and not self.optional) or not all(outline.valid for outline in outlines):
             return None
-        if not self.optional:
-            value = _dot(used, self.costs)
-        else:
+        if self.optional:
             value = _dot(uncut, self.values) if self.offset else -_dot(made, self.values)
-        leftover = max((self.outline(layout).leftover for layout in solution), default=0)
-        cuts = sum(self.outline(layout).cuts * count for layout, count in solution.items())
-        return Score(unmet, value, -leftover, len(solution), cuts)
+        else:
+            costs = (self.cost(layout) * count for layout, count in solution.items())
+            value = without_noise(math.fsum([*costs, float(self.setup_cost * len(solution))]))
+        return Score(unmet, value, *self._preferences(outlines, solution.values()))
+
+    def _preferences(self, outlines: list[Outline], counts: Iterable[int]) -> tuple[int, int, int, int]:
+        """Prefers usual stages, a clearly larger leftover, few stages, few layouts, a larger leftover and few cuts."""
+        leftover = max((outline.leftover for outline in outlines), default=0)
+        stages = max((outline.stages for outline in outlines), default=0)
+        cuts = sum(outline.cuts * count for outline, count in zip(outlines, counts, strict=True))
+        first = 100 * max(stages, USUAL_STAGES) - leftover // self.leftover_class
+        return first, stages, len(outlines), cuts - leftover * 10**7
+
+    @cached_property
+    def leftover_class(self) -> int:
+        """The step in area by which one leftover counts as clearly larger than another."""
+        return max(1, int(self.plate_areas.max()) // _LEFTOVER_CLASSES)
 
 
 def _dot(counts: Integers, prices: Floats) -> float:

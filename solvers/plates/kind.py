@@ -1,4 +1,4 @@
-"""Plates as the service sees them."""
+"""Registers plates with the service: its schemas, example, checker and solver."""
 
 from solvers.core.kind import Kind
 from solvers.core.lengths import exact

@@ -3,15 +3,20 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, as_written, exact
-from solvers.plates.instance import ANY_AXIS, UNLIMITED, Instance, Item, Rules, Stock
+from solvers.plates.fitting import MaterialStock
+from solvers.plates.instance import Instance, Item
+from solvers.plates.layout import ANY_AXIS, NEVER, UNLIMITED, Rules
 from solvers.plates.order import PlateLine, PlateOrder, PlatePiece, PlateStock
-from solvers.plates.sizes import Sizes
+from solvers.plates.outline import Stock
+from solvers.plates.rectangles import Sizes
+from solvers.plates.sawing import Saw, Sheet
 
-FIRST_AXIS = {"any": ANY_AXIS, "along_width": 0, "along_length": 1}
+_FIRST_AXIS = {"any": ANY_AXIS, "along_width": 0, "along_length": 1}
 
 
 class Material(NamedTuple):
@@ -21,18 +26,15 @@ class Material(NamedTuple):
     instance: Instance
     pieces: list[list[PlatePiece]]
     stock: list[PlateStock]
-    step: int
-    """The instance's unit of length, in millionths."""
 
 
 def split(order: PlateOrder) -> list[Material]:
-    """Leaves out the pieces that fit no plate, and the plates that hold no piece."""
+    """Splits the order, and leaves out the pieces that fit no plate and the plates that hold no piece."""
     stock = grouped((plate for plate in order.stock if plate.quantity != 0), lambda plate: plate.material)
     materials = []
     for name, pieces in grouped((piece for piece in order.pieces if piece.quantity), lambda p: p.material).items():
         plates = stock.get(name, [])
-        sizes = Sizes([order.usable(plate) for plate in plates])
-        if fitting := [piece for piece in pieces if sizes.holder(*_sides(piece), piece.rotatable) is not None]:
+        if fitting := list(filter(MaterialStock(order, plates).holds, pieces)):
             materials.append(_material(order, fitting, _useful(order, plates, fitting)))
     return materials
 
@@ -57,20 +59,47 @@ def _price(line: PlateLine, given: float | None) -> Fraction:
 
 def _material(order: PlateOrder, pieces: Sequence[PlatePiece], plates: list[PlateStock]) -> Material:
     optional, kerf = order.objective == "value", exact(order.kerf)
-    lines = grouped(pieces, lambda p: (*_sides(p), p.rotatable, _price(p, p.value) if optional else Fraction(0)))
+    setup_cost = as_written(0.0 if optional else order.setup_cost)
+
+    def kind_of(piece: PlatePiece) -> tuple[int, int, bool, Fraction, str]:
+        # Layouts that differ in their lines are set up separately, so with a set-up cost each line is its own item.
+        value = _price(piece, piece.value) if optional else Fraction(0)
+        return *_sides(piece), piece.rotatable, value, str(piece.id) if setup_cost else ""
+
+    lines = grouped(pieces, kind_of)
     kinds = sorted(lines, key=lambda kind: (-kind[0] * kind[1], kind))
-    step = math.gcd(*(side + kerf for kind in kinds for side in kind[:2]))
+    sheets = [Sheet(*order.usable(p), order.trim_of(p), p.roll, order.defects_of(p)) for p in plates]
+    saw = _saw(order, [side + kerf for kind in kinds for side in kind[:2]], sheets)
     items = []
     for kind in kinds:
-        length, width, rotatable, value = kind
-        quantity = sum(piece.quantity for piece in lines[kind])
-        items.append(Item((length + kerf) // step, (width + kerf) // step, rotatable, length * width, value, quantity))
-    stocks = []
-    for plate in plates:
-        length, width = ((side + kerf) // step for side in order.usable(plate))
-        stocks.append(Stock(length, width, _price(plate, plate.cost), plate.quantity or UNLIMITED))
-    first_axis = FIRST_AXIS[order.first_cut] if order.stages else ANY_AXIS
-    rules = Rules(order.cutting == "free", order.stages or UNLIMITED, first_axis)
-    allowance = sum(item.area * item.quantity for item in items) if order.allow_unmet and not optional else 0
-    instance = Instance(tuple(items), tuple(stocks), rules, optional, allowance)
-    return Material(pieces[0].material, instance, [lines[kind] for kind in kinds], plates, step)
+        length, width, rotatable, value, _ = kind
+        sides = (length + kerf) // saw.step, (width + kerf) // saw.step
+        items.append(Item(*sides, rotatable, length * width, value, sum(piece.quantity for piece in lines[kind])))
+    instance = Instance(
+        tuple(items), tuple(map(partial(_stock, saw), plates, sheets)), saw, optional,
+        allowance=sum(item.area * item.quantity for item in items) if order.allow_unmet and not optional else 0,
+        setup_cost=setup_cost, remnant_value=order.remnant_value if saw.credited and not optional else 0.0,
+    )  # fmt: skip
+    return Material(pieces[0].material, instance, [lines[kind] for kind in kinds], plates)
+
+
+def _saw(order: PlateOrder, sides: list[int], sheets: Sequence[Sheet]) -> Saw:
+    """Chooses the unit of length so that it divides every position at which a piece may need to start."""
+    kerf, trimming = exact(order.kerf), order.trimming or not order.stages
+    sides += [end for sheet in sheets for defect in sheet.defects for end in defect[2:]]
+    if order.stages == 1 and not trimming:
+        sides += [side + kerf for sheet in sheets for side in (sheet.length, sheet.width)]
+    step = math.gcd(*sides)
+    max_strip = (exact(order.max_strip) + kerf) // step if order.max_strip else NEVER
+    rules = Rules(order.cutting == "free", order.stages or UNLIMITED, _FIRST_AXIS[order.first_cut], max_strip, trimming)
+    if not order.min_remnant:
+        return Saw(rules, kerf, step)
+    short, long = sorted(max(1, exact(side)) for side in (order.min_remnant.length, order.min_remnant.width))
+    return Saw(rules, kerf, step, (short, long), order.remnant_value > 0)
+
+
+def _stock(saw: Saw, plate: PlateStock, sheet: Sheet) -> Stock:
+    kerf, step = saw.kerf, saw.step
+    sides = (sheet.length + kerf) // step, (sheet.width + kerf) // step
+    defects = tuple(((x + kerf) // step, (y + kerf) // step, u // step, v // step) for x, y, u, v in sheet.defects)
+    return Stock(sides, _price(plate, plate.cost), plate.quantity or UNLIMITED, sheet, defects)

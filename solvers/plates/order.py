@@ -6,14 +6,16 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from solvers.core.errors import Fault
-from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, PositiveCount, Record
-from solvers.core.lengths import MILLION, decimal, exact, in_units
+from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, PositiveCount, Record, Share
+from solvers.core.lengths import MILLION, decimal, exact
 from solvers.core.order import NUMBERED, Limits, Line, Options, Order, Stocked, repeated_ids
 from solvers.core.phrasing import suggestion
-from solvers.plates.sizes import Sizes
+from solvers.plates.fitting import MaterialStock
+from solvers.plates.rectangles import Box, overlaps
 
 # Looking for a near name costs time in the number of materials, for each piece.
 _MOST_MATERIALS_TO_SUGGEST = 200
+_MOST_DEFECTS = 100
 
 
 class PlateLine(Line):
@@ -30,6 +32,15 @@ class PlateLine(Line):
         return exact(self.length) * exact(self.width) / MILLION**2
 
 
+class PlateDefect(Record):
+    """A flawed rectangle, by its corner of least x and y, measured from the plate's untrimmed corner."""
+
+    x: Length
+    y: Length
+    length: Length
+    width: Length
+
+
 class PlateStock(PlateLine, Stocked):
     """Plates of one material and size."""
 
@@ -39,6 +50,10 @@ class PlateStock(PlateLine, Stocked):
     """Of one plate. Left out, it is the plate's area."""
     remnant: bool = False
     """A remnant has clean edges, so it is not trimmed."""
+    roll: bool = False
+    """A roll or coil is charged by the length that a layout uses: up to its farthest piece, plus the trim."""
+    defects: Annotated[tuple[PlateDefect, ...], Field(max_length=_MOST_DEFECTS)] = ()
+    """No piece or kept remnant overlaps a defect. A cut may cross one."""
 
     @property
     def price(self) -> float:
@@ -99,9 +114,17 @@ class PlateOrder(Order):
     """Lost at each edge of a plate that is not a remnant, that cut's kerf included."""
     min_remnant: PlateSize | None = None
     """A leftover at least this large, either way round, is a remnant. Left out, every leftover is scrap."""
+    max_strip: Length | None = None
+    """The widest part with pieces in it that the first stage may leave."""
+    trimming: bool = True
+    """If false, each part that the last of `stages` leaves is exactly a piece, or holds none."""
+    setup_cost: Money = 0
+    """For `cost`: charged for each entry of the plan's `layouts`."""
+    remnant_value: Share = 0
+    """For `cost`: the share of a kept leftover's pro-rata cost that is credited."""
 
     def faults(self, limits: Limits) -> Iterator[Fault]:
-        """Lines with quantity 0 are passed over."""
+        """Yields every fault of the order. Lines with quantity 0 are passed over."""
         stock = [(index, plate) for index, plate in enumerate(self.stock) if plate.quantity != 0]
         pieces = [(index, piece) for index, piece in enumerate(self.pieces) if piece.quantity]
         if not self.pieces:
@@ -115,25 +138,67 @@ class PlateOrder(Order):
             if self.objective == "value" and plate.quantity is None:
                 message = f"stock {plate.id} has no quantity; the objective value needs to know how many plates to fill"
                 yield Fault(f"/stock/{index}/quantity", message)
-        if self.cutting == "free":
-            for field, given in (("stages", self.stages), ("first_cut", self.first_cut != "any")):
-                if given:
-                    yield Fault(f"/{field}", f"{field} applies to guillotine cutting only, and cutting is free")
-        if not self.allow_unmet:
+            yield from self._faulty_defects(index, plate)
+        saw_faults = list(self._faulty_saw_rules())
+        yield from saw_faults
+        if self.options.method == "exact":
+            yield from self._beyond_exact(stock)
+        if not self.allow_unmet and not saw_faults:
             yield from self.unfit_pieces()
 
+    def _faulty_defects(self, index: int, plate: PlateStock) -> Iterator[Fault]:
+        for number, defect in enumerate(plate.defects):
+            at, name = f"/stock/{index}/defects/{number}", f"stock {plate.id}: defect {number + 1}"
+            x2, y2 = exact(defect.x) + exact(defect.length), exact(defect.y) + exact(defect.width)
+            if not (defect.length and defect.width):
+                yield Fault(at, f"{name} must have a length and a width of more than 0")
+            elif x2 > exact(plate.length) or y2 > exact(plate.width):
+                corner = f"x = {decimal(x2 / MILLION)}, y = {decimal(y2 / MILLION)}"
+                yield Fault(
+                    at, f"{name} reaches to {corner}, outside the {self.spell(plate.length, plate.width)} plate"
+                )
+
+    def _faulty_saw_rules(self) -> Iterator[Fault]:
+        given = {"stages": self.stages, "first_cut": self.first_cut != "any"}
+        given |= {"max_strip": self.max_strip is not None, "trimming": not self.trimming}
+        for field in filter(given.get, given if self.cutting == "free" else ()):
+            yield Fault(f"/{field}", f"{field} applies to guillotine cutting only, and cutting is free")
+        if self.max_strip == 0:
+            yield Fault("/max_strip", "max_strip must be more than 0; leave it out for no limit")
+
+    def _beyond_exact(self, stock: Sequence[tuple[int, PlateStock]]) -> Iterator[Fault]:
+        """Yields a fault for each rule that the floating-cuts models cannot state."""
+        for_cost = self.objective == "cost"
+        given = {"/max_strip": self.max_strip, "/trimming": not self.trimming and self.stages}
+        given |= {"/setup_cost": for_cost and self.setup_cost, "/remnant_value": for_cost and self.remnant_value}
+        for index, plate in stock:
+            given |= {f"/stock/{index}/roll": for_cost and plate.roll, f"/stock/{index}/defects": len(plate.defects)}
+        for at in filter(given.get, given):
+            yield Fault(at, f"the method exact cannot honour {at.rpartition('/')[2]}; use the method auto")
+
     def usable(self, plate: PlateStock) -> tuple[int, int]:
-        """The plate's length and width after trim, in millionths."""
-        trims = 0 if plate.remnant else 2 * exact(self.trim)
+        """Returns the plate's length and width after trim, in millionths."""
+        trims = 2 * self.trim_of(plate)
         return max(0, exact(plate.length) - trims), max(0, exact(plate.width) - trims)
 
+    def trim_of(self, plate: PlateStock) -> int:
+        """Returns what is lost at each edge of the plate, in millionths."""
+        return 0 if plate.remnant else exact(self.trim)
+
+    def defects_of(self, plate: PlateStock) -> tuple[Box, ...]:
+        """Returns the defects that reach into the trimmed plate, measured from its corner, in millionths."""
+        trim, usable = self.trim_of(plate), (0, 0, *self.usable(plate))
+        spots = ((exact(each.x) - trim, exact(each.y) - trim, each) for each in plate.defects)
+        boxes = ((x, y, x + exact(each.length), y + exact(each.width)) for x, y, each in spots)
+        return tuple(box for box in boxes if overlaps(box, usable))
+
     def unfit_pieces(self) -> Iterator[Fault]:
-        """The pieces that no plate can hold, each with the cause: material, grain, trim or size."""
+        """Yields a fault for each piece that no plate can hold, with the cause."""
         stock: dict[str | None, list[PlateStock]] = {}
         for plate in self.stock:
             if plate.quantity != 0:
                 stock.setdefault(plate.material, []).append(plate)
-        by_material = {material: _MaterialStock(self, plates) for material, plates in stock.items()}
+        by_material = {material: MaterialStock(self, plates) for material, plates in stock.items()}
         materials = tuple(filter(None, stock)) if len(stock) <= _MOST_MATERIALS_TO_SUGGEST else ()
         for index, piece in enumerate(self.pieces):
             if not piece.quantity:
@@ -148,31 +213,6 @@ class PlateOrder(Order):
     def spell(self, length: float, width: float) -> str:
         """A size for a message, such as `96 x 48 in`."""
         return f"{decimal(length)} x {decimal(width)} {self.unit}"
-
-
-class _MaterialStock:
-    """The plates of one material."""
-
-    def __init__(self, order: PlateOrder, plates: Sequence[PlateStock]) -> None:
-        self._order, self._plates = order, plates
-        self._trimmed = Sizes([order.usable(plate) for plate in plates])
-        self._whole = Sizes([(exact(plate.length), exact(plate.width)) for plate in plates])
-        self._largest = max(plates, key=lambda plate: plate.area)
-
-    def why_not(self, piece: PlatePiece) -> str | None:
-        order, length, width = self._order, exact(piece.length), exact(piece.width)
-        if self._trimmed.holder(length, width, piece.rotatable) is not None:
-            return None
-        if (index := self._trimmed.holder(width, length, False)) is not None:
-            plate = self._plates[index]
-            return f" and fits stock {plate.id} only across the grain, but it is not rotatable"
-        if (index := self._whole.holder(length, width, piece.rotatable)) is not None:
-            plate = self._plates[index]
-            return f"; stock {plate.id} leaves only {order.spell(*map(in_units, order.usable(plate)))} after trim"
-        plate = self._largest
-        return (
-            f", a size that no plate holds; the largest, stock {plate.id}, is {order.spell(plate.length, plate.width)}"
-        )
 
 
 def _faulty_lines(noun: str, field: str, lines: Sequence[tuple[int, PlateLine]]) -> Iterator[Fault]:

@@ -36,7 +36,7 @@ class PlateCut(Result):
 
 
 class PlateLeftover(Result):
-    """A remnant where it lies, by its corner of least x and y. Its length lies along x."""
+    """A remnant or a defect where it lies, by its corner of least x and y. Its length lies along x."""
 
     x: float
     y: float
@@ -53,6 +53,9 @@ class PlateLayout(Result):
     cuts: list[PlateCut]
     """In sawing order, on the trimmed plate. Empty for free cutting."""
     remnants: list[PlateLeftover]
+    """The rest of a roll is not among them. It is in the plan's `remnants` only."""
+    length_used: float | None = None
+    """On a roll: the length up to the farthest piece, plus the trim."""
 
 
 class PlateRemnant(Remnant):
@@ -63,8 +66,12 @@ class PlateRemnant(Remnant):
     width: float
     quantity: int
     cost: float | None
-    """Its share of the plate's cost, by area; null where stock is priced by area."""
-    remnant: Literal[True] = True
+    """What was credited for it, or else its share of the plate's cost by area. Null if that is just its area."""
+    remnant: bool = True
+    """False only for the rest of a roll whose edges are still to be trimmed."""
+    roll: bool = False
+    defects: tuple[PlateLeftover, ...] = ()
+    """Those that lie in the rest of a roll."""
 
 
 class PlateUnmet(Result):
@@ -86,16 +93,19 @@ class PlateStockUse(Result):
 
 
 class PlateSummary(Result):
-    """The plan's totals. `stock_area` is `piece_area` + `remnant_area` + `scrap`."""
+    """The plan's totals. `stock_area` is `piece_area` + `remnant_area` + `scrap`.
+
+    A roll counts with the length that is used of it, so its rest is in none of these figures.
+    """
 
     model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
 
     plates: int
     cost: float
-    """Of the plates used."""
+    """The cost of the plates used."""
     pieces: int
     value: float
-    """Of the pieces cut."""
+    """The value of the pieces cut."""
     stock_area: float
     piece_area: float
     yield_: float = Field(alias="yield")
@@ -106,9 +116,14 @@ class PlateSummary(Result):
     remnant_area: float
     layouts: int
     cuts: int
-    """On all plates, edge trims aside."""
+    """The cuts on all plates, without the edge trims."""
     cut_length: float
     stock_used: list[PlateStockUse]
+    trim_cut_length: float = 0
+    """The length of the edge trims on all plates, and of the cuts that part a layout from its roll."""
+    setup_cost: float = 0
+    remnant_credit: float = 0
+    """For `cost`, the objective is `cost` + `setup_cost` - `remnant_credit`."""
 
 
 class PlatePlan(Plan):
@@ -152,13 +167,14 @@ class PlateDraftLeftover(Draft):
 
 
 class PlateDraftLayout(Draft):
-    """`count` plates that are cut alike. `cuts` and `remnants` are checked if they are given."""
+    """`count` plates that are cut alike. `cuts`, `remnants` and `length_used` are checked if they are given."""
 
     stock: Name
     count: PositiveCount = 1
     placements: list[PlateDraftPlacement]
     cuts: tuple[PlateDraftCut, ...] = ()
     remnants: tuple[PlateDraftLeftover, ...] = ()
+    length_used: Length | None = None
 
 
 class PlateDraftUnmet(Draft):

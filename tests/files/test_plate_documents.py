@@ -73,3 +73,26 @@ def test_the_dxfs_layouts_lie_apart():
 def test_a_name_stays_text_in_dxf():
     space = dxf(one_layout(720, 560, 1, 1, "Łış Жук\n0\nEOF %%c ^J \\U+0041")).modelspace()
     assert space.query("TEXT")[-1].dxf.text == "Łış Жук 0 EOF %%%%%%c ^ J \\U+005CU+0041"
+
+
+def on_a_flawed_roll():
+    job = one_layout(720, 560, 2, 1)
+    defects = [{"x": x, "y": 900, "length": 30, "width": 3} for x in (500, 2790, 9000)]
+    job["order"]["stock"] = [job["order"]["stock"][0] | {"length": 50_000, "roll": True, "defects": defects}]
+    job["plan"]["layouts"][0]["length_used"] = 2800
+    return job
+
+
+def test_a_roll_is_drawn_as_far_as_it_is_used_with_the_defects_there():
+    words = texts(job := on_a_flawed_roll())
+    assert any("2800 from 1 roll of 50000 × 2070" in text for text in words)
+    assert [text for text in words if " × 3 at " in text] == ["30 × 3 at 500, 900", "10 × 3 at 2790, 900"]
+    assert "1.  fence 560:  y = 570, x 10–2790  [1]" in words
+    assert flaws(job) == []
+
+
+def test_the_dxf_has_the_length_used_and_a_layer_of_defects():
+    space = dxf(on_a_flawed_roll()).modelspace()
+    [plate], defects = (space.query(f'*[layer=="{layer}"]') for layer in ("PLATES", "DEFECTS"))
+    assert (list(plate.vertices())[2], len(defects)) == ((2800, 2070), 2)
+    assert list(defects[0].vertices())[2] == (530, 903)

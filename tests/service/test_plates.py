@@ -45,3 +45,24 @@ def test_each_piece_that_fits_no_sheet_is_refused_with_its_cause(idle):
 def test_a_job_without_a_plan_says_why(erp, change, code):
     job = erp.post("/v1/plates?wait=60", json=ORDER | change).json()
     assert (job["status"], job["error"]["code"]) == ("failed", code)
+
+
+def test_every_rule_goes_from_the_order_to_the_check_and_the_documents(erp):
+    roll = BOARD | {"length": 28_000, "roll": True, "defects": [{"x": 600, "y": 500, "length": 20, "width": 20}]}
+    rules = {"max_strip": 1300, "trimming": False, "setup_cost": 5, "remnant_value": 0.5, "first_cut": "along_width"}
+    order = ORDER | rules | {"stock": [roll | {"quantity": 1}], "min_remnant": {"length": 300, "width": 300}}
+    job = erp.post("/v1/plates?wait=60", json=order | {"options": {"time_limit": 1}}).json()
+    plan = job["plan"]
+    assert (plan["layouts"][0]["length_used"], plan["summary"]["setup_cost"]) == (3928, 5)
+    verdict = erp.post("/v1/plates/check", json={"order": order, "plan": plan}).json()
+    assert (verdict["valid"], verdict["objective"]) == (True, pytest.approx(plan["objective"]))
+    for ending, words in (("svg", "20 × 20 at 600, 500"), ("csv", "length_used"), ("dxf", "DEFECTS")):
+        assert words in erp.get(f"/v1/jobs/{job['id']}/plan.{ending}").text
+
+
+def test_a_rule_that_cannot_hold_is_refused_by_name(idle):
+    order = ORDER | {"stock": [BOARD | {"defects": [{"x": 2799, "y": 0, "length": 2, "width": 2}]}], "max_strip": 900}
+    assert faults(idle.post("/v1/plates", json=order)) == {
+        "/stock/0/defects/0": "stock board: defect 1 reaches to x = 2801, y = 2, outside the 2800 x 2070 mm plate",
+        "/pieces/0": "piece side is 1300 x 1000 mm, which is wider than max_strip, 900 mm, either way",
+    }

@@ -1,7 +1,8 @@
-"""The method `auto`: a greedy start, then ruin and recreate beside an exact search or column generation."""
+"""The method `auto`: a greedy start, and then the searches of this folder that suit the order, side by side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -10,20 +11,26 @@ from solvers.core.steps import Steps, Working, favoured, finish, interleave, lim
 from solvers.plates.auto.column_generation import ColumnGeneration
 from solvers.plates.auto.column_generation.reduced_cost_fixing import enumerate_layouts
 from solvers.plates.auto.column_generation.strip_pricing import strip_layouts
-from solvers.plates.auto.preferences import polish
+from solvers.plates.auto.dynamic_programming import is_tiny, solve_by_sets
+from solvers.plates.auto.pattern_reduction import reduce_setups
+from solvers.plates.auto.polishing import polish
 from solvers.plates.auto.ruin_and_recreate import lower_cost, raise_value
-from solvers.plates.auto.ruin_and_recreate.annealer import Annealer
+from solvers.plates.auto.ruin_and_recreate.annealer import Annealer, Slot
+from solvers.plates.auto.ruin_and_recreate.shortening import shorten
 from solvers.plates.auto.single_plate import solve_exactly
 from solvers.plates.auto.single_plate.best_first import best_first_search
 from solvers.plates.auto.single_plate.guillotine_recursion import GuillotineTable
 from solvers.plates.auto.single_plate.subset_search import SubsetSearch
-from solvers.plates.bounds import shape_bound
-from solvers.plates.instance import ANY_AXIS, Instance, Item, Layout, Rules, Stock
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.bounds import least_setup_cost, shape_bound
+from solvers.plates.instance import USUAL_STAGES, Instance, Item
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import ANY_AXIS, Layout, Rules
+from solvers.plates.outline import Stock
 from solvers.plates.published import greedy
+from solvers.plates.sawing import Saw, Sheet
 from solvers.plates.solution import Search, Solution
 
-_HEAD_START = 10_000
+_HEAD_START, _STAGED_WORK = 10_000, 1_000_000
 _FEW_ITEMS = 40
 
 
@@ -43,17 +50,71 @@ def _improve(search: Search) -> Steps:
     instance = search.problem
     if not search.proved():
         search.raise_bound(shape_bound(instance))
+    if not instance.optional and not instance.rules.free and instance.rules.stages > USUAL_STAGES:
+        # Most orders cost no more in three stages, and it is hard to take stages out of a finished solution.
+        staged = _on_variant(search, instance.within_stages(3), lambda _: None)
+        yield from until(search.done, limited(_STAGED_WORK * search.share, staged))
     searches = [raise_value(search) if instance.optional else lower_cost(search)]
     yield from until(search.done, limited(_HEAD_START, searches[0]))
-    if search.done():
-        return
-    if instance.optional and instance.supply.sum() == 1:
-        searches += _on_one_plate(search)
+    if not search.done():
+        yield from until(search.done, interleave([*searches, *_searches(search), favoured(0.02, _polishing(search))]))
+
+
+def _searches(search: Search) -> Iterator[Steps]:
+    """Yields the searches that suit the instance, to run beside ruin and recreate."""
+    instance, one_plate = search.problem, search.problem.supply.sum() == 1
+    if is_tiny(instance):
+        yield favoured(3, solve_by_sets(search))
+    if not instance.flat_costs:
+        yield favoured(3, shorten(search))
+    if instance.setup_cost:
+        yield favoured(3, reduce_setups(search))
+    if instance.setup_cost or instance.remnant_value:
+        yield _on_variant(search, instance.for_stock_cost(), partial(_bound_with_setups, search))
+    elif instance.optional and one_plate:
+        yield from _on_one_plate(search)
+    elif instance.has_rolls:
+        yield favoured(0.3, _shorter_roll(search)) if one_plate and not instance.allowance else iter(())
     elif instance.allowance:
-        searches.append(enumerate_layouts(search))
+        yield enumerate_layouts(search)
     else:
-        searches.append(favoured(_share_of_columns(search), ColumnGeneration(search).steps()))
-    yield from until(search.done, interleave([*searches, favoured(0.02, _polishing(search))]))
+        yield favoured(_share_of_columns(search), ColumnGeneration(search).steps())
+
+
+def _on_variant(search: Search, variant: Instance, on_bound: Callable[[float], None]) -> Steps:
+    """Searches a variant of the instance from its own start, and offers each of its solutions."""
+
+    def pass_on(inner: Search) -> None:
+        search.offer(inner.best)
+        on_bound(inner.bound)
+
+    inner = search.on(variant, pass_on)
+    inner.offer((yield from greedy.construct(variant)))
+    inner.offer(search.best)
+    if inner.score:
+        yield from _improve(inner)
+
+
+def _bound_with_setups(search: Search, stock_cost: float) -> None:
+    if not search.problem.remnant_value:
+        search.raise_bound(stock_cost + least_setup_cost(search.problem))
+
+
+def _shorter_roll(search: Search) -> Steps:
+    """Asks the exact search whether all pieces fit a shorter length of the only roll. If not, the solution is best."""
+    instance = search.problem
+    while True:
+        [layout], value = search.best, search.value
+        sides = instance.outline(layout).ends[0] - 1, instance.stocks[0].sides[1]
+        knapsack = Knapsack(
+            instance, 0, instance.areas, instance.demand, 0.0, lambda it: search.offer(Solution([it])), sides
+        )
+        knapsack.value = short = float(instance.areas @ instance.demand) * (1 - 1e-9) - instance.areas.min() / 2
+        yield from until(lambda: search.value < value, solve_exactly(knapsack))  # noqa: B023
+        yield 1000.0
+        if search.value == value:
+            search.raise_bound(value if knapsack.solved and knapsack.value == short else 0.0)
+            return
 
 
 def _share_of_columns(search: Search) -> float:
@@ -84,9 +145,9 @@ def _on_one_plate(search: Search) -> list[Steps]:
             yield work
             knapsack.value = max(knapsack.value, search.gain)
             if proves:
-                search.raise_gain_bound(knapsack.bound)
+                search.raise_gain_bound(max(knapsack.bound, knapsack.value))
         if proves:
-            search.raise_gain_bound(0 if knapsack.solved else knapsack.bound)
+            search.raise_gain_bound(knapsack.value if knapsack.solved else knapsack.bound)
 
     proof = pursue(solve_exactly, True)
     if not instance.rules.free:
@@ -98,11 +159,13 @@ def _on_one_plate(search: Search) -> list[Steps]:
 def warm_up() -> None:
     """Compiles every kernel."""
     items = Item(3, 2, True, 6, Fraction(6), 4), Item(2, 2, True, 4, Fraction(3), 4)
-    instance = Instance(items, (Stock(5, 5, Fraction(1), 1),), Rules(False, 3, ANY_AXIS), optional=True)
+    instance = Instance(
+        items, (Stock((5, 5), Fraction(1), 1, Sheet(5, 5)),), Saw(Rules(False, 3, ANY_AXIS)), optional=True
+    )
     finish(greedy.construct(instance))
     annealer = Annealer(instance, 1, False, np.random.default_rng(0))
     annealer.set_values(instance.values)
-    annealer.load([Layout(0, ())], instance.demand)
+    annealer.load([Slot(Layout(0, ()))], instance.demand)
     annealer.anneal(1, 1)
     table = GuillotineTable(instance.shapes, instance.plates[0], 3, 0, 5)
     finish(table.fill(instance.values))

@@ -1,1 +1,1 @@
-"""The thesis's method `exact`, and the baseline `greedy`."""
+"""The method `exact` from Silveira's doctoral thesis, and the baseline `greedy`."""

@@ -88,14 +88,15 @@ def _fits_freely(room, pieces):
             ys |= {y + b for y in ys for _, b in other if y + b < room[1]}
         boxes = [(x, y, x + a, y + b) for a, b in ways for x in xs for y in ys]
         places.append([box for box in boxes if box[2] <= room[0] and box[3] <= room[1]])
-    return _can_choose(places)
+    return can_lie_apart(places)
 
 
-def _can_choose(places):
+def can_lie_apart(places):
+    """Says whether one box can be chosen from each list so that none overlap."""
     if not places:
         return True
     first, *others = sorted(places, key=len)
     return any(
-        _can_choose([[p for p in own if p[0] >= right or p[2] <= x or p[1] >= top or p[3] <= y] for own in others])
+        can_lie_apart([[p for p in own if p[0] >= right or p[2] <= x or p[1] >= top or p[3] <= y] for own in others])
         for x, y, right, top in first
     )

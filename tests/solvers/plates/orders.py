@@ -41,6 +41,10 @@ def order_of(stock, pieces, **fields):
     return {"stock": [line(plate) for plate in stock], "pieces": [line(piece) for piece in pieces], **fields}
 
 
+def grain(length, width, quantity=1, **fields):
+    return {"length": length, "width": width, "quantity": quantity, "rotatable": False, **fields}
+
+
 def random_order(seed, lines=4, most=3, pieces=7, largest=8):
     """Mixes every field. Each piece fits its material's first stock line."""
     rng = random.Random(seed)

@@ -7,7 +7,7 @@ from solvers.core.steps import finish
 from solvers.plates import auto
 from solvers.plates.auto.column_generation import ColumnGeneration
 from solvers.plates.auto.single_plate import best_first, solve_exactly
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
 from solvers.plates.materials import split
 from tests.solvers.plates.brute_force import best_rank
 from tests.solvers.plates.orders import PLATES, outcome, random_order, rank
@@ -33,21 +33,27 @@ def test_auto_proves_the_true_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 330))
-def test_closing_finds_the_optimum_without_help_from_the_heuristics(monkeypatch, seed):
-    for owner, name in ((auto, "lower_cost"), (auto, "raise_value"), (ColumnGeneration, "_dive")):
+def test_reduced_cost_fixing_finds_the_optimum_without_help_from_the_heuristics(monkeypatch, seed):
+    for owner, name in (
+        (auto, "solve_by_sets"),
+        (auto, "lower_cost"),
+        (auto, "raise_value"),
+        (ColumnGeneration, "_dive"),
+    ):
         monkeypatch.setattr(owner, name, lambda *_: iter(()))
-    assert_proved(random_order(seed, pieces=6))
+    order = random_order(seed, pieces=6)
+    # Without a grid of costs, SCIP's tolerances leave a gap of about one part in 10**10.
+    instances = [material.instance for material in split(PLATES.read_order(order))]
+    assert_proved(order, all(each.grid and each.for_the_most().grid for each in instances))
 
 
-def assert_proved(order):
+def assert_proved(order, must_prove=True):
     best, plan = best_rank(order), outcome(order, 600)
     if best is None:
         assert plan == "infeasible"
     else:
         assert (*rank(order, plan), plan.bound) == near((*best, abs(best[1])))
-        # Without a grid of costs, SCIP's tolerances leave a gap of about one part in 10**10.
-        instance = split(PLATES.read_order(order))[0].instance
-        assert plan.optimal or not (instance.grid and instance.for_the_most().grid)
+        assert plan.optimal or not must_prove
 
 
 @pytest.mark.parametrize("seed", range(100, 140))

@@ -112,3 +112,46 @@ def test_listed_cuts_must_keep_to_the_stages_even_if_others_could():
 def test_unmet_must_list_what_is_missing():
     assert rules(plate(GOOD[:2]), unmet=[{"piece": "b"}], allow_unmet=True) == []
     assert rules(plate(GOOD[:2]), unmet=[], allow_unmet=True) == ["unmet"]
+
+
+def on_board(**fields):
+    return {"stock": [ORDER["stock"][0] | fields]}
+
+
+def test_a_piece_or_remnant_may_touch_a_defect_but_not_overlap_it():
+    def flawed(x, y):
+        return on_board(defects=[{"x": x, "y": y, "length": 2, "width": 2}])
+
+    assert [rules(plate(cuts=CUTS), **flawed(x, 5)) for x in (41, 40.999999)] == [[], ["defect"]]
+    assert rules(plate(remnants=[(1, 30, 98, 29)]), **flawed(50, 50)) == ["defect"]
+
+
+def test_a_roll_is_scored_by_the_length_used():
+    roll = on_board(roll=True)
+    assert (verdict(plate() | {"length_used": 84}, **roll).objective, rules(plate(), **roll)) == (8.4, [])
+    assert rules(plate() | {"length_used": 83}, **roll) == ["length_used"]
+    assert rules(plate(remnants=[(1, 30, 98, 29)]), **roll) == ["remnant"]
+
+
+def test_max_strip_holds_for_the_layout_and_for_its_listed_cuts():
+    assert [rules(plate(), max_strip=widest, first_cut="along_length") for widest in (20, 40)] == [[], []]
+    bridged = plate([*GOOD[:2], ("b", 38, 23)])
+    assert rules(bridged, max_strip=81, first_cut="along_width") == ["max_strip"]
+    late = [(stage + 2, *ends) for stage, *ends in CUTS]
+    assert rules(plate(cuts=late), max_strip=40) == ["max_strip"]
+
+
+def test_without_trimming_no_waste_may_stay_on_a_piece():
+    rule, beside = {"stages": 2, "first_cut": "along_length", "trimming": False}, plate([*GOOD[:2], ("b", 85, 1)])
+    assert (rules(plate(cuts=CUTS), **rule), rules(beside, **rule)) == ([], ["trimming"])
+    assert rules(beside, **rule | {"stages": 3}) == []
+    trimmed_late = [CUTS[0], *CUTS[2:4], (2, 11, 23, 11, 59), (3, 1, 28, 11, 28)]
+    assert rules(plate(cuts=trimmed_late), **rule) == ["trimming"]
+
+
+def test_set_ups_are_charged_and_remnants_credited_if_the_stages_free_them():
+    kept = plate(remnants=[(1, 30, 60, 20)])
+    assert verdict(kept, setup_cost=3, remnant_value=0.5).objective == 10 + 3 - 0.5 * 10 * 1200 / 6000
+    above_b = plate([GOOD[0], ("A", 1, 23), ("b", 43, 1)], remnants=[(43, 8, 30, 10)])
+    rule = {"stages": 2, "first_cut": "along_length"}
+    assert (rules(above_b, **rule), rules(above_b, **rule, remnant_value=1)) == ([], ["stages"])

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.plate_orders import joinery
 from solvers.core.scip import Values, new_model
 from solvers.core.steps import finish
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
 from solvers.plates.materials import split
 from solvers.plates.published.floating_cuts.models import FC2, FC4, FC5
 from solvers.plates.published.greedy import GreedyFiller

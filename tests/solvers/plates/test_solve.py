@@ -8,11 +8,7 @@ import pytest
 from benchmarks.plate_orders import joinery
 from solvers import OrderError, SolveError
 from solvers.plates import PlateOrder, solve
-from tests.solvers.plates.orders import METHODS, PLATES, order_of, outcome, random_order
-
-
-def grain(length, width, quantity=1, **fields):
-    return {"length": length, "width": width, "quantity": quantity, "rotatable": False, **fields}
+from tests.solvers.plates.orders import METHODS, PLATES, grain, order_of, outcome, random_order
 
 
 def corners(layout):

@@ -14,10 +14,9 @@ from solvers.plates.auto.column_generation.dual_bound import farley_bound
 from solvers.plates.auto.column_generation.master import Master, Relaxation
 from solvers.plates.auto.column_generation.reduced_cost_fixing import fix_by_reduced_costs
 from solvers.plates.auto.column_generation.strip_pricing import strip_layouts
-from solvers.plates.auto.ruin_and_recreate import emptiest_first
-from solvers.plates.auto.ruin_and_recreate.annealer import MOST_CELLS, Annealer
-from solvers.plates.cut_trees import within_demand
-from solvers.plates.instance import Layout
+from solvers.plates.auto.ruin_and_recreate.annealer import Annealer, Slot
+from solvers.plates.auto.ruin_and_recreate.refitting import can_anneal, emptiest_first
+from solvers.plates.layout import NEVER, Layout, within_demand
 from solvers.plates.published.greedy import GreedyFiller
 from solvers.plates.solution import Search, Solution
 
@@ -67,7 +66,7 @@ class ColumnGeneration:
         if len(self._instance.items) <= _MOST_ITEMS:
             return Solution(search.best)
         for layout in emptiest_first(self._instance, Solution(dict.fromkeys(search.best, 1)), search.rng, 40):
-            items.update(self._instance.outline(layout).items)
+            items.update(self._instance.pieces(layout))
             if len(items) > _MOST_ITEMS // 2 and chosen:
                 break
             chosen[layout] = search.best[layout]
@@ -102,18 +101,18 @@ class ColumnGeneration:
     def _price(self, master: Master, relaxation: Relaxation, prices: Floats) -> Working[list[Layout]]:
         rng, annealer = self._search.rng, self._annealer
         found = yield from self._of_strips(master, prices)
-        known = [layout for layout in relaxation.plates if len(layout.code) < MOST_CELLS // 2]
+        known = [layout for layout in relaxation.plates if can_anneal(layout)]
         most = int(_STARTS_BESIDE_STRIPS * self._effort) if found else _STARTS_A_ROUND
         starts = [known[index] for index in rng.permutation(len(known))[:most]]
         starts += [Layout(int(stock), ()) for stock in rng.permutation(np.flatnonzero(master.supply))[:6]]
-        starts += [layout for layout in found if len(layout.code) < MOST_CELLS // 2]
+        starts += [layout for layout in found if can_anneal(layout)]
         annealer.set_values(prices)
         typical = float(prices @ master.demand) / max(1, master.demand.sum())
         budget = self._effort**0.5 * max(_PRICING_WORK, 3000 / max(1, len(starts)))
         for start in starts:
-            annealer.load([start], master.demand)
+            annealer.load([Slot(start)], master.demand)
             _, work = annealer.anneal(budget, _TEMPERATURE * typical)
-            found += annealer.layouts()
+            found += annealer.solution()
             yield work + 120
         return found
 
@@ -124,7 +123,14 @@ class ColumnGeneration:
             for stock in self._search.rng.permutation(np.flatnonzero(master.supply))[:3].tolist():
                 for axis in instance.rules.first_axes:
                     found += yield from strip_layouts(instance, stock, prices * (master.demand > 0), axis)
-        return self._fitted(dict.fromkeys(found), master.demand, master.supply)
+        return self._valid(self._fitted(dict.fromkeys(found), master.demand, master.supply))
+
+    def _valid(self, layouts: list[Layout]) -> list[Layout]:
+        """Drops the layouts that break a rule which their search ignores."""
+        instance = self._instance
+        if instance.has_defects or instance.rules.max_strip < NEVER or not instance.rules.trimming:
+            return [layout for layout in layouts if instance.outline(layout).valid]
+        return layouts
 
     def _dive(self, master: Master, first: Relaxation, kept: Solution) -> Steps:
         """Fixes whole plates of the LP, or else its largest shares, and solves for the rest."""
@@ -134,7 +140,7 @@ class ColumnGeneration:
         while relaxation and relaxation.plates:
             plates, quota = relaxation.plates, max(1.0, 0.15 * sum(relaxation.plates.values()))
             for layout in sorted(plates, key=lambda each: -plates[each] - 0.1 * search.rng.random()):
-                made = instance.outline(layout).items
+                made = instance.pieces(layout)
                 count = min(int(plates[layout] + 1e-6) or int(quota > 0), supply[layout.stock])
                 if count := int(min(count, *(demand[item] // number for item, number in made.items()))):
                     fixed[layout] += count
@@ -157,7 +163,7 @@ class ColumnGeneration:
             prices = np.minimum(relaxation.prices, instance.values) if instance.optional else relaxation.prices
             work = _PROVING_WORK * self._effort / len(instance.stocks) ** 0.5
             capacities, found = yield from farley_bound(search, prices, relaxation.thresholds, work)
-            self._pool += found
+            self._pool += (found := self._valid(found))
             if not master.add(found):
                 if few or (capacities <= relaxation.thresholds * (1 + 1e-6)).all():
                     yield from fix_by_reduced_costs(search, prices, capacities, self._effort)

@@ -6,8 +6,8 @@ from solvers.core.arrays import Floats
 from solvers.core.steps import Working, limited
 from solvers.plates.auto.single_plate import solve_exactly
 from solvers.plates.bounds import MARGIN, least_cost
-from solvers.plates.instance import Layout
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import Layout
 from solvers.plates.solution import Search
 
 

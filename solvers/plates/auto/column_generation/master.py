@@ -9,7 +9,7 @@ from solvers.algorithms.column_generation import RestrictedMaster
 from solvers.core.arrays import Floats, Integers
 from solvers.core.lp import Column
 from solvers.core.steps import Working
-from solvers.plates.instance import Layout
+from solvers.plates.layout import Layout
 from solvers.plates.solution import Search
 
 # A new layout must gain this share of the dearest piece, or of the dearest plate in use.
@@ -49,7 +49,7 @@ class Master:
         self.add(layouts)
 
     def _column(self, layout: Layout) -> Column:
-        pieces = self._search.problem.outline(layout).items.items()
+        pieces = self._search.problem.pieces(layout).items()
         return [*((self._row[item], float(n)) for item, n in pieces), (len(self._row) + layout.stock, 1.0)]
 
     def solve(self) -> Working[Relaxation | None]:

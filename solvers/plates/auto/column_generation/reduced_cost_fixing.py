@@ -17,9 +17,9 @@ from solvers.core.scip import Terms, Values, keep_short, linear, new_model
 from solvers.core.search import Score
 from solvers.core.steps import Steps, Working, limited
 from solvers.plates.auto.single_plate import solve_exactly
-from solvers.plates.cut_trees import within_demand
-from solvers.plates.instance import Instance, Layout
-from solvers.plates.knapsack import MOST_COLLECTED, Knapsack
+from solvers.plates.instance import Instance
+from solvers.plates.knapsack_problem import MOST_COLLECTED, Knapsack
+from solvers.plates.layout import Layout, within_demand
 from solvers.plates.solution import Search, Solution
 
 _LISTING_WORK, _NODES = 200_000, 1000

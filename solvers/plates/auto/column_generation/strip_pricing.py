@@ -11,8 +11,8 @@ import numpy as np
 from solvers.core.arrays import Floats, Integers
 from solvers.core.compiling import lean_kernel
 from solvers.core.steps import Working
-from solvers.plates.cut_trees import Code, joined
-from solvers.plates.instance import Instance, Layout
+from solvers.plates.instance import Instance
+from solvers.plates.layout import Code, Layout, joined
 
 _CELLS = 4000
 _MOST_PIECES = 3000

@@ -1,9 +1,9 @@
-"""Searches for the single-plate knapsack, which asks for the most value on one plate."""
+"""Exact searches for the single-plate knapsack: best-first for guillotine cuts, branch and bound for others."""
 
 from solvers.core.steps import Steps
 from solvers.plates.auto.single_plate.best_first import best_first_search
 from solvers.plates.auto.single_plate.subset_search import SubsetSearch
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
 
 
 def solve_exactly(knapsack: Knapsack) -> Steps:

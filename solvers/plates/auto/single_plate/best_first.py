@@ -1,4 +1,4 @@
-"""The bottom-up best-first search of Viswanathan and Bagchi (1993), for the most value on one sawn plate.
+"""The bottom-up best-first search of Viswanathan and Bagchi (1993), for the guillotine single-plate knapsack.
 
 Its bounds come from the guillotine recursion, with Lagrange multipliers on the demands.
 """
@@ -11,13 +11,13 @@ import numpy as np
 from solvers.core.arrays import Floats
 from solvers.core.records import Table, row_of
 from solvers.core.steps import Steps, Working, interleave, limited, until
-from solvers.plates.auto.single_plate import builds
+from solvers.plates.auto.single_plate import best_first_store as builds
 from solvers.plates.auto.single_plate.best_first_kernels import admit, advance
-from solvers.plates.auto.single_plate.builds import Store
+from solvers.plates.auto.single_plate.best_first_store import Store
 from solvers.plates.auto.single_plate.guillotine_recursion import MOST_LEVELS, GuillotineTable
 from solvers.plates.bounds import MARGIN
-from solvers.plates.instance import ANY_AXIS, Layout
-from solvers.plates.knapsack import MOST_COLLECTED, Knapsack
+from solvers.plates.knapsack_problem import MOST_COLLECTED, Knapsack
+from solvers.plates.layout import ANY_AXIS, NEVER, Layout
 
 # The cells along a side of the tables for a quick first search, for the multipliers, and for the full search.
 _ROUGH, _COARSE, _FINE = 48, 160, 1000
@@ -32,7 +32,8 @@ _SUBGRADIENT_STEPS = 40
 def best_first_search(knapsack: Knapsack) -> Steps:
     """Searches until the knapsack is solved or the memory is used up."""
     rules = knapsack.instance.rules
-    axes = rules.first_axes if rules.stages < knapsack.demand.sum() else (ANY_AXIS,)
+    staged = rules.stages < knapsack.demand.sum() + 2 * (not rules.trimming) or rules.max_strip < NEVER
+    axes = rules.first_axes if staged else (ANY_AXIS,)
 
     def lowered() -> None:
         knapsack.bound = min(knapsack.bound, max(each.bound for each in directions))
@@ -50,6 +51,7 @@ class _Direction:
         self._stages = knapsack.instance.rules.stages if axis != ANY_AXIS else 2**30
         items = np.flatnonzero(knapsack.demand)
         self._items = items[np.argsort(-knapsack.values[items] / knapsack.instance.areas[items], kind="stable")]
+        self._usable = knapsack.usable_shapes(axis)
         self.bound = knapsack.bound
 
     def solved(self) -> bool:
@@ -79,7 +81,7 @@ class _Direction:
 
     def _table(self, cells: int) -> GuillotineTable:
         knapsack = self._knapsack
-        shapes = np.where(np.repeat(knapsack.demand, 2)[:, None] > 0, knapsack.instance.shapes, 2 * knapsack.plate)
+        shapes = np.where(self._usable[:, None], knapsack.instance.shapes, 2 * knapsack.plate)
         return GuillotineTable(shapes, knapsack.plate, self._stages, self._axis, cells)
 
     def _around(self, table: GuillotineTable, prices: Floats) -> Working[Floats]:
@@ -115,14 +117,15 @@ class _Direction:
         return best
 
     def _store(self, table: GuillotineTable, prices: Floats, around: Table, room: int) -> Store:
-        knapsack, chosen = self._knapsack, self._items
+        knapsack, chosen, rules = self._knapsack, self._items, self._knapsack.instance.rules
         items = np.zeros(len(chosen), builds.ITEM)
         items["demand"], items["area"] = knapsack.demand[chosen], knapsack.instance.areas[chosen]
         items["value"], items["reduced"] = knapsack.values[chosen], (knapsack.values - prices)[chosen]
         items["salt"] = np.random.default_rng(0).integers(2**44, size=len(chosen))
         state = row_of(
             builds.STATE, plate=knapsack.plate, grid=table.step, stages=self._stages, first_axis=self._axis,
-            collects=knapsack.collects, incumbent=knapsack.value, step=knapsack.step,
+            max_strip=rules.max_strip, trimming=rules.trimming, collects=knapsack.collects,
+            incumbent=knapsack.value, step=knapsack.step,
         )  # fmt: skip
         return Store(
             state=state, items=items, around=around, builds=np.empty(room, builds.BUILD),
@@ -151,7 +154,7 @@ class _Direction:
         shapes = self._knapsack.instance.shapes
         for index, item in enumerate(self._items.tolist()):
             for shape in (2 * item, 2 * item + 1):
-                if (shapes[shape] <= self._knapsack.plate).all():
+                if self._usable[shape]:
                     build = store.builds[row := store.state["built"]]
                     build["first"], build["axis"], build["sides"], build["stages"] = shape, -1, shapes[shape], 0
                     build["value"], build["reduced"] = store.items[index]["value"], store.items[index]["reduced"]
@@ -159,12 +162,16 @@ class _Direction:
                     admit(store)
 
     def _collect(self, store: Store) -> Working[bool]:
-        """Passes on one build for each set of pieces that is worth enough. Returns False if they are too many."""
+        """Passes on the builds that are worth enough, or returns False if they are too many.
+
+        One build for each set of pieces will do, unless the cost of a plate depends on its layout.
+        """
         state = store.state
         rows = np.flatnonzero(store.builds["value"][: state["built"]] >= state["incumbent"] + state["step"])
         if len(rows) > 10 * MOST_COLLECTED:
             return False
-        rows = rows[np.unique(store.counts[rows], axis=0, return_index=True)[1]]
+        if self._knapsack.instance.flat_costs:
+            rows = rows[np.unique(store.counts[rows], axis=0, return_index=True)[1]]
         if len(rows) > MOST_COLLECTED:
             return False
         for row in rows.tolist():

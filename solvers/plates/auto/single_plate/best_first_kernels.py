@@ -6,7 +6,7 @@ all closed ones. Of two builds with the same pieces, one that is nowhere smaller
 
 from solvers.core.compiling import inlined, inner, lean_kernel
 from solvers.core.records import Row
-from solvers.plates.auto.single_plate.builds import BUCKETS, Store, pop, push, register
+from solvers.plates.auto.single_plate.best_first_store import BUCKETS, Store, pop, push, register
 
 
 @inner
@@ -20,7 +20,7 @@ def _table_bound(store: Store, build: Row) -> float:
             level = state.stages - 1
             while build.stages[(first_axis + level) % 2] > state.stages - level:
                 level -= 1
-        if build.axis == first_axis and build.stages[first_axis] + 2 > state.stages:
+        if build.axis == first_axis and build.stages[first_axis] + 2 > state.stages and state.trimming:
             # Nothing can come beside it any more, so it is widened to the plate, and its breadth no longer matters.
             build.sides[1 - first_axis] = state.plate[1 - first_axis]
     around = store.around[level, build.sides[1] // state.grid[1], build.sides[0] // state.grid[0]]
@@ -61,6 +61,9 @@ def _join(store: Store, one: int, other: int, axis: int) -> int:
     first, second, new = store.builds[one], store.builds[other], store.state.built
     if second.dominated or first.used & second.exhausted or store.state.full:
         return 8
+    state = store.state
+    if axis == 1 - state.first_axis and max(first.sides[1 - axis], second.sides[1 - axis]) > state.max_strip:
+        return 8
     for item in range(len(store.items)):
         store.counts[new, item] = store.counts[one, item] + store.counts[other, item]
         if store.counts[new, item] > store.items[item].demand:
@@ -68,7 +71,8 @@ def _join(store: Store, one: int, other: int, axis: int) -> int:
     build = store.builds[new]
     build.sides[axis] = first.sides[axis] + second.sides[axis]
     build.sides[1 - axis] = max(first.sides[1 - axis], second.sides[1 - axis])
-    build.stages[axis] = max(1, first.stages[axis], second.stages[axis])
+    uneven = not state.trimming and first.sides[1 - axis] != second.sides[1 - axis]
+    build.stages[axis] = max(1 + uneven, first.stages[axis], second.stages[axis])
     build.stages[1 - axis] = build.stages[axis] + 1
     build.first, build.second, build.axis = one, other, axis
     build.value, build.reduced = first.value + second.value, first.reduced + second.reduced

@@ -1,4 +1,4 @@
-"""Branch and bound over sets of pieces (Fekete, Schepers and van der Veen, 2007), for one plate that is cut freely.
+"""Branch and bound over sets of pieces (Fekete, Schepers and van der Veen, 2007), for one non-guillotine plate.
 
 Their test of whether a set fits, by packing classes, is replaced by the corner-point search.
 """
@@ -12,8 +12,8 @@ from solvers.core.records import row_of
 from solvers.core.steps import Steps, Working
 from solvers.plates.auto.single_plate import corner_points as corners
 from solvers.plates.bounds import MARGIN, dual_feasible_weights
-from solvers.plates.cut_trees import free_layout
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import free_layout
 
 _MOST_ITEMS, _MOST_PIECES = 60, 200
 _AREA_CELLS = 10_000
@@ -31,9 +31,9 @@ class SubsetSearch:
         self._shapes = instance.shapes.reshape(-1, 2, 2)[self._items]
         self._demand, self._values = knapsack.demand[self._items].tolist(), knapsack.values[self._items].tolist()
         self._areas = instance.areas[self._items]
-        scale = min(1.0, _AREA_CELLS / instance.plate_areas[knapsack.stock])
+        scale = min(1.0, _AREA_CELLS / knapsack.area)
         self._sizes = (self._areas * scale).astype(np.int64).tolist()
-        self._room = int(instance.plate_areas[knapsack.stock] * scale * (1 + MARGIN))
+        self._room = int(knapsack.area * scale * (1 + MARGIN))
         self._answers: dict[tuple[int, ...], int] = {}
         self._seen, self._calls = np.zeros(2**18, np.int64), 0
 

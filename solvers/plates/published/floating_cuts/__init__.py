@@ -11,13 +11,14 @@ import numpy as np
 from solvers.core.errors import SolveError
 from solvers.core.scip import Values, minimise, new_model
 from solvers.core.steps import Steps, until
-from solvers.plates.auto.ruin_and_recreate.annealer import MOST_CELLS, Annealer
-from solvers.plates.instance import UNLIMITED, Instance, Layout
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.auto.ruin_and_recreate.annealer import MOST_CELLS, Annealer, Slot
+from solvers.plates.instance import Instance
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import UNLIMITED, Layout
 from solvers.plates.published import greedy
 from solvers.plates.published.floating_cuts.base_model import FloatingCuts
+from solvers.plates.published.floating_cuts.conversion import Tree, two_way_nodes
 from solvers.plates.published.floating_cuts.models import FC2, FC4, FC5
-from solvers.plates.published.floating_cuts.trees import Tree, two_way_nodes
 from solvers.plates.published.greedy import GreedyFiller
 from solvers.plates.solution import Search, Solution
 
@@ -94,9 +95,9 @@ class _Plate:
         if len(self._start.code) < MOST_CELLS // 2:
             annealer = Annealer(instance, 1, False, self._search.rng)
             annealer.set_values(instance.values)
-            annealer.load([self._start], self._demand)
+            annealer.load([Slot(self._start)], self._demand)
             annealer.anneal(_ANNEALING, _TEMPERATURE * knapsack.value / self._start.items().total())
-            if (worth := instance.worth(layout := annealer.layouts()[0], instance.values)) > knapsack.value:
+            if (worth := instance.worth(layout := next(iter(annealer.solution())), instance.values)) > knapsack.value:
                 self._start = layout
                 knapsack.take(layout, worth)
 
@@ -135,7 +136,7 @@ class _Plate:
         """Takes one of SCIP's solutions. Its tolerances can let in a layout that is too large, so it is measured."""
         instance, knapsack, tree = self._instance, self._knapsack, built.tree_in(values)
         layout = built.layout_of(tree)
-        if layout.code and (instance.extent(layout)[:2] <= knapsack.plate).all():
+        if layout.code and instance.outline(layout).valid:
             self._tree = tree
             if (worth := instance.worth(layout, instance.values)) > knapsack.value:
                 # Each plate has a start of its own, so the start ends only when SCIP first improves on one.

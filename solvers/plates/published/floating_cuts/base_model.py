@@ -14,9 +14,9 @@ from pyscipopt import SCIP_PARAMSETTING, Model, Variable  # type: ignore[attr-de
 
 from solvers.core.scip import Terms, Values, linear
 from solvers.core.steps import Steps
-from solvers.plates.instance import Layout
-from solvers.plates.knapsack import Knapsack
-from solvers.plates.published.floating_cuts.trees import Node, Strip, Tree
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import Layout
+from solvers.plates.published.floating_cuts.conversion import Node, Strip, Tree
 
 # Sides and values are scaled down to these, which suit SCIP's tolerances.
 _LONGEST_SIDE, _GREATEST_VALUE = 10**4, 10**6

@@ -6,10 +6,10 @@ import numpy as np
 from pyscipopt import Model, Variable
 
 from solvers.core.scip import linear
-from solvers.plates.instance import ANY_AXIS, Layout
-from solvers.plates.knapsack import Knapsack
+from solvers.plates.knapsack_problem import Knapsack
+from solvers.plates.layout import ANY_AXIS, Layout
 from solvers.plates.published.floating_cuts.base_model import FloatingCuts, Rectangle
-from solvers.plates.published.floating_cuts.trees import (
+from solvers.plates.published.floating_cuts.conversion import (
     BL,
     BR,
     CC,

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solvers.plates.cut_trees import Block, Code, Placed, free_layout, joined, nested
-from solvers.plates.instance import ANY_AXIS, NEVER, Instance, Layout, Rules
+from solvers.plates.instance import Instance
+from solvers.plates.layout import ANY_AXIS, NEVER, Block, Code, Layout, Placed, Rules, free_layout, joined, nested
 
 TL, TR, BR, BL, CC = range(5)
 """The children in FC5 and FC4: top left, top right, bottom right, bottom left and centre."""
@@ -74,8 +74,8 @@ def two_way_nodes(rules: Rules, depth: int, turns: bool) -> Iterator[tuple[int, 
 def five_way_tree(instance: Instance, layout: Layout, depth: int) -> Tree:
     """Converts a guillotine layout for FC5 or FC4. What lies below the depth is left out."""
     tree: Tree = {}
-    plate: Sides = instance.stocks[layout.stock][:2]
-    pending = [(0, 0, plate, _halved(nested(layout.code, instance.sides), 2 * depth))]
+    plate: Sides = instance.stocks[layout.stock].sides
+    pending = [(0, 0, plate, _halved(nested(layout, instance.sides), 2 * depth))]
     while pending:
         index, level, sides, part = pending.pop()
         if level == depth or not part.halves:
@@ -103,10 +103,17 @@ def _quarters(part: _Part, length: float, width: float) -> dict[int, tuple[Sides
 def two_way_tree(instance: Instance, layout: Layout, depth: int, turns: bool) -> Tree:
     """Converts a guillotine layout for FC2. What lies below the depth is left out."""
     turned = turns and layout.code[-1] == -2
-    length, width, *_ = instance.stocks[layout.stock]
+    length, width = instance.stocks[layout.stock].sides
     code = _transposed(instance, layout.code) if turned else layout.code
     tree: Tree = {}
-    pending = [(0, 0, (width, length) if turned else (length, width), _halved(nested(code, instance.sides), depth))]
+    pending = [
+        (
+            0,
+            0,
+            (width, length) if turned else (length, width),
+            _halved(nested(Layout(layout.stock, code), instance.sides), depth),
+        )
+    ]
     while pending:
         index, level, (a, b), part = pending.pop()
         axis = 0 if turns and not index else part.axis if part.halves else None

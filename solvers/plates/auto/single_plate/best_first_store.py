@@ -1,4 +1,4 @@
-"""The records of the bottom-up best-first search, and its priority queue and hash table, as kernels."""
+"""The memory of the best-first search: records of partial layouts (*builds*), a heap and a hash table, as kernels."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solvers.core.arrays import Integers
 from solvers.core.compiling import inner
 from solvers.core.records import Row, Table, record
-from solvers.plates.records import PAIR
+from solvers.plates.defect_kernels import PAIR
 
 BUILD = record("first second axis hash next used exhausted dominated", "value reduced bound", sides=PAIR, stages=PAIR)
 """The builds `first` and `second` side by side along `axis`, or with a negative `axis` the shape `first`.
@@ -22,7 +22,9 @@ ITEM = record("demand salt", "value reduced area")
 """`salt` is the item's random share of a build's hash."""
 AROUND = record("", "value reduced")
 """Two upper bounds on what fits around a build. They are added to its `value` and to its `reduced` value."""
-STATE = record("stages first_axis built open best full collects", "incumbent step", plate=PAIR, grid=PAIR)
+STATE = record(
+    "stages first_axis max_strip trimming built open best full collects", "incumbent step", plate=PAIR, grid=PAIR
+)
 """`built` and `open` are counts. `incumbent` is the best value known, and a better one exceeds it by `step` or more."""
 BUCKETS = 16
 BYTES_PER_BUILD = 250

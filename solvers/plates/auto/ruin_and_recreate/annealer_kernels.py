@@ -5,7 +5,14 @@ import math
 from solvers.core.compiling import inlined, inner, lean_kernel
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Row
-from solvers.plates.auto.ruin_and_recreate.plate_updates import copy_plate, find_spaces, insert, ruin, undo
+from solvers.plates.auto.ruin_and_recreate.plate_updates import (
+    avoids_defects,
+    copy_plate,
+    find_spaces,
+    insert,
+    ruin,
+    undo,
+)
 from solvers.plates.auto.ruin_and_recreate.workspace import Workspace
 
 # How much a space's area counts against it, beside the waste that a piece would trap in it.
@@ -31,7 +38,7 @@ def _place(work: Workspace, item: int, noise: float) -> bool:
     least, best_plate, best_space, best_shape = math.inf, -1, 0, 0
     for index in range(work.state.plates):
         plate = work.plates[index]
-        if plate.largest_area < work.items[item].area:
+        if plate.largest_area < work.items[item].area or plate.copies > work.items[item].left:
             continue
         for shape in range(2 * item, 2 * item + 2):
             length, width = work.shapes[shape, 0], work.shapes[shape, 1]
@@ -40,6 +47,8 @@ def _place(work: Workspace, item: int, noise: float) -> bool:
             for at in range(plate.spaces):
                 space = work.spaces[index, at]
                 if length <= space.x2 - space.x and width <= space.y2 - space.y:
+                    if space.exact and work.shapes[shape, 1 - space.axis] != space.across:
+                        continue
                     misfit = _trapped_area(space, length, width, work.state.free)
                     misfit += _ROOM_WEIGHT * (space.x2 - space.x) * (space.y2 - space.y)
                     misfit *= 1 + noise * random_fraction(work.state)
@@ -113,6 +122,24 @@ def _gain(work: Workspace, fill_reward: float) -> tuple[float, float]:
     return gain, gain + fill_reward * unevenness
 
 
+@inlined
+def _settle(work: Workspace, record: float, temperature: float, fill_reward: float) -> float:
+    """Keeps the move by the Metropolis rule, or if it gains more than `record`, and else undoes it. Returns its gain.
+
+    Defects are looked at only if the move would be kept. Pieces that cannot avoid them are taken off again.
+    """
+    least, arranged = temperature * math.log(random_fraction(work.state) + 1e-12), 0
+    while True:
+        gain, merit = _gain(work, fill_reward)
+        if gain <= record and merit < least:
+            undo(work)
+            return 0.0
+        while arranged < work.state.changed and avoids_defects(work, work.changed[arranged]):
+            arranged += 1
+        if arranged == work.state.changed:
+            return gain
+
+
 @lean_kernel
 def anneal(work: Workspace, budget: float, temperature: float, fill_reward: float, best: float) -> tuple[float, float]:
     """Makes moves for `budget` microseconds or until no piece is left, and records each state worth more than `best`.
@@ -122,6 +149,8 @@ def anneal(work: Workspace, budget: float, temperature: float, fill_reward: floa
     state, plates, value, spent = work.state, work.plates, 0.0, 0.0
     for index in range(state.plates):
         find_spaces(work, index)
+        while not avoids_defects(work, index):
+            spent += 1
         value += plates[index].value
     while spent < budget:
         state.changed = 0
@@ -132,11 +161,8 @@ def anneal(work: Workspace, budget: float, temperature: float, fill_reward: floa
             spent += 0.2 + plates[index].cells * (0.15 if state.free else 0.02)
             ruin(work, index)
         spent += 0.003 * _recreate(work)
-        gain, merit = _gain(work, fill_reward)
-        if value + gain > best * (1 + 1e-12) or merit >= temperature * math.log(random_fraction(state) + 1e-12):
-            value += gain
-        else:
-            undo(work)
+        value += _settle(work, best * (1 + 1e-12) - value, temperature, fill_reward)
+        spent, state.effort = spent + 0.05 * state.effort, 0
         if value > best * (1 + 1e-12):
             best = value
             for index in range(state.plates):

@@ -1,4 +1,4 @@
-"""Removal and compaction in a free layout, and its maximal empty rectangles, as kernels."""
+"""Kernels that remove and compact the pieces of a non-guillotine layout, and keep its maximal empty rectangles."""
 
 from solvers.algorithms.maximal_rectangles import split_rectangles
 from solvers.core.arrays import Integers
@@ -13,6 +13,14 @@ def split_spaces(state: Row, spaces: Table, count: int, cell: Row, shapes: Integ
     taken = spaces[len(spaces) - 1]
     taken.x, taken.y = cell.corner[0], cell.corner[1]
     taken.x2, taken.y2 = taken.x + shapes[cell.entry, 0], taken.y + shapes[cell.entry, 1]
+    return split_rectangles(spaces[:-1], count, taken, state.least[0], state.least[1])
+
+
+@inner
+def split_at_defect(state: Row, spaces: Table, count: int, defect: Row) -> int:
+    """Takes a defect out of the maximal empty rectangles, and returns their new count."""
+    taken = spaces[len(spaces) - 1]
+    taken.x, taken.y, taken.x2, taken.y2 = defect.low[0], defect.low[1], defect.high[0], defect.high[1]
     return split_rectangles(spaces[:-1], count, taken, state.least[0], state.least[1])
 
 
@@ -33,11 +41,11 @@ def remove_nearby(state: Row, plate: Row, cells: Table, shapes: Integers) -> int
 
 
 @inner
-def compact(plate: Row, cells: Table, shapes: Integers, axis: int, mirrored: bool) -> None:
+def compact(plate: Row, cells: Table, shapes: Integers, defects: Table, axis: int, mirrored: bool) -> None:
     """Pushes all pieces towards 0 along an axis, so that the room between them gathers. May mirror the layout first."""
     spare = len(cells) - 1
     for at in range(plate.cells):
-        if mirrored:
+        if mirrored and not len(defects):
             cells[at].corner[axis] = plate.sides[axis] - cells[at].corner[axis] - shapes[cells[at].entry, axis]
         cells[spare], place = cells[at], at
         while place and cells[place - 1].corner[axis] > cells[spare].corner[axis]:
@@ -51,4 +59,12 @@ def compact(plate: Row, cells: Table, shapes: Integers, axis: int, mirrored: boo
             other = cells[index]
             if other.corner[1 - axis] < high and low < other.corner[1 - axis] + shapes[other.entry, 1 - axis]:
                 stop = max(stop, other.corner[axis] + shapes[other.entry, axis])
+        for index in range(len(defects)):
+            defect = defects[index]
+            if (
+                defect.low[1 - axis] < high
+                and low < defect.high[1 - axis]
+                and defect.high[axis] <= cells[at].corner[axis]
+            ):
+                stop = max(stop, defect.high[axis])
         cells[at].corner[axis] = stop
