@@ -83,6 +83,20 @@ def is_named_section(text: str) -> bool:
     return bool(NAMED_SECTION.fullmatch(text[:_LONGEST_TEXT]))
 
 
+def names_section(text: str) -> bool:
+    """As `section_in`, but not for a mark such as 12/14."""
+    return not re.fullmatch(r"[\d/]*", section_in(text))
+
+
+def names_material(text: str) -> bool:
+    return not _MATERIALS.isdisjoint(words_of(text))
+
+
+def is_diameter(text: str) -> bool:
+    """Whether a bare figure, or one in mm, is the diameter of a usual bar."""
+    return bool(re.fullmatch(rf"(?:{_DIAMETERS})(?: ?mm)?", text))
+
+
 def is_shape(text: str) -> bool:
     """Such as `Square tube`."""
     return bool(words := words_of(text)) and _SHAPES.issuperset(words)

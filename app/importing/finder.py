@@ -94,7 +94,7 @@ class ColumnFinder:
             if below.texts == row.texts or not continues_header(headers, below):
                 break
             rows, headers, start = [*rows, below], joined_with_below(headers, below), start + 1
-        return Columns(headers, rows, start + 1, legs=shape_legs(headers))
+        return Columns(headers, rows, start + 1, legs=shape_legs(headers, "diameter" in self.layout.fields))
 
     def find(self, table: Table) -> Columns:
         """A needed field may still lack its column."""

@@ -94,9 +94,12 @@ HEADERS: dict[str, dict[str, int]] = {
         "кількість, količina, cantitate, antal, antall, määrä, kpl, số lượng, jumlah, 数量, 根数, 本数, 枚数,"
         "수량, العدد, כמות, no pcs, no of pcs, no of pieces, nos, number of pieces, number of bars, no bars,"
         "no req, no reqd, no required, num pieces, demand, к-ть, к-во, repetition, repetitions",
+        "cartons, boxes, cases, colli",
     ),
-    "members": _tiers("no of mbrs, no of members, number of members, members, mbrs, sets, no of sets, benzer"),
-    "each": _tiers("no of bars in each, no in each, number in each, bars in each"),
+    "members": _tiers(
+        "no of mbrs, no of members, number of members, members, mbrs, sets, no of sets, benzer", "no mbrs"
+    ),
+    "each": _tiers("no of bars in each, no in each, number in each, bars in each", "no each, bars per member"),
     "multiplier": _tiers("multiplier, multiplikator, multiplicador, multiplicateur, moltiplicatore, mnożnik"),
     "total": {},
     "diameter": _tiers(

@@ -2,13 +2,12 @@
 
 import re
 from functools import lru_cache
-from itertools import groupby
 from typing import NamedTuple
 
 from app.importing.header_words import FINISHED, HEADERS, NEUTRAL, RAW, TOTAL
 from app.importing.numbers import UNITS
 from app.importing.table import Row, as_text
-from app.importing.vocabulary import key, words_of
+from app.importing.vocabulary import OTHER_LENGTH_UNITS, key, words_of
 
 RATE = re.compile(r"(/|\b(per|pro|je|por)\s)\s*(m[23²³]?|met(re|er|ro)|ft|foot|kg|t|ton(ne)?|lb|sq.*)$")
 OTHER_UNITS = (
@@ -89,7 +88,7 @@ def continues_header(headers: list[Header], below: Row) -> bool:
     pairs = [(headers[at], text) for at in range(len(headers)) if (text := as_text(below.cell(at)))]
     if any(_PREPOSITION.search(top.text) for top, _ in pairs):
         return True
-    if any(_as_note(text) in UNITS and top.is_known for top, text in pairs):
+    if any(key(text) in OTHER_LENGTH_UNITS or (_as_note(text) in UNITS and top.is_known) for top, text in pairs):
         return True
     named = [text for top, text in pairs if _whole(top.text, text).is_known or read_header(text).is_known]
     return len(named) > 1 or any(top.text and _whole(top.text, text).is_known for top, text in pairs)
@@ -137,7 +136,7 @@ def _joined(top: Header, span: str, bottom: str) -> Header:
         return top
     if _PREPOSITION.search(top.text) and not _whole(top.text, bottom).note:
         return read_header(f"{_PREPOSITION.sub('', top.text)} ({note})")
-    if note in _ANY_UNIT and top.text and not _PREPOSITION.search(top.text):
+    if (note in _ANY_UNIT or key(note) in OTHER_LENGTH_UNITS) and top.text and not _PREPOSITION.search(top.text):
         clash = top.note in UNITS and note in UNITS and UNITS[top.note] != UNITS[note]
         return top._replace(note=f"both {top.note} and {note}" if clash else top.note or note.strip("-"))
     whole, own = _whole(span, bottom), read_header(bottom)
@@ -156,9 +155,18 @@ def _as_note(text: str) -> str:
     return text.strip("()[] ").casefold()
 
 
-def shape_legs(headers: list[Header]) -> set[int]:
-    """The columns under a run of letters, such as A, B, C, D, which are the legs of a bent shape."""
-    letters = [(at, each.text[0]) for at, each in enumerate(headers) if re.match(r"[A-Za-z]\b", each.text)]
-    letters = [(at, letter) for at, letter in letters if len(headers[at].word) == 1]
-    runs = ([at for at, _ in run] for _, run in groupby(letters, lambda each: ord(each[1]) - each[0]))
-    return {at for run in runs if len(run) >= _SHORTEST_RUN for at in run}
+def shape_legs(headers: list[Header], is_bent: bool) -> set[int]:
+    """The columns under a run of letters, such as A, B, C, D, which are the legs of a bent shape.
+
+    A list of bent bars may skip capitals, as in A, B, D, R. After such a gap, L is still the length.
+    """
+    runs: list[list[int]] = []
+    for at, header in enumerate(headers):
+        if len(header.word) != 1 or not re.match(r"[A-Za-z]\b", header.text):
+            continue
+        step = ord(header.text[0]) - ord(headers[at - 1].text[0]) if runs and runs[-1][-1] == at - 1 else 0
+        if step == 1 or (is_bent and 0 < step < 26 and header.text[0].isupper() and header.word != "l"):
+            runs[-1].append(at)
+        else:
+            runs.append([at])
+    return {at for run in runs if len(run) >= _SHORTEST_RUN and headers[run[0]].word in "abc" for at in run}

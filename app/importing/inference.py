@@ -11,7 +11,6 @@ from app.importing.evidence import mostly
 from app.importing.finder import ColumnFinder
 from app.importing.header_words import (
     COLOUR_WORDS,
-    DESCRIPTIONS,
     GRADE_WORDS,
     HEADERS,
     MATERIAL_WORDS,
@@ -21,9 +20,11 @@ from app.importing.header_words import (
 from app.importing.headers import is_wordy
 from app.importing.numbers import figure
 from app.importing.table import Cell, Row, Table, as_text
+from app.importing.vocabulary import keys
 
 _SAMPLE = 100
 SIDES = ("thickness", "width", "height", "depth", "diameter", "side")
+_BARS = keys("bar, rebar, type, bar type, steel, stab, barra, ferro")
 # A beam's side is no larger, in millimetres or in any coarser unit.
 _LARGEST_SIDE = 400
 
@@ -103,7 +104,14 @@ def _find_diameter(seen: Inference) -> None:
     vague = columns.header("diameter").word in ("d", "ds", "size") and "diameter" not in seen.finder.named
     if vague and mostly(evidence.is_bar_size, seen.texts(columns.fields["diameter"])):
         return
-    if (seen.is_open("diameter") or vague) and (at := seen.showing(evidence.is_bar_size)) is not None:
+    sized = [
+        at
+        for at in seen.unread()
+        if columns.header_at(at).word in _BARS and mostly(evidence.is_diameter, seen.texts(at))
+    ]
+    at = seen.showing(evidence.is_bar_size)
+    at = next(iter(sized), None) if at is None else at
+    if (seen.is_open("diameter") or vague) and at is not None:
         seen.take("diameter", at, "since its cells are bar sizes")
     elif seen.is_open("diameter") and not columns.matrix:
         _from_headings(seen, "diameter", lambda text: (found := evidence.BAR_SIZE.search(text)) and found[0])
@@ -135,10 +143,10 @@ def _section_column(seen: Inference) -> tuple[int, str, Callable[[Row], Cell] | 
     if (at := seen.showing(lambda text: evidence.section_in(text) == text)) is not None:
         return at, "since its cells are sections", None
     described = [at for at in seen.unread() if not is_remark(columns.header_at(at).words)]
-    described += [columns.fields["id"]] if columns.header("id").word in DESCRIPTIONS else []
+    described += [columns.fields["id"]] if "id" in columns.fields else []
     for at in described:
         terms = {evidence.stock_terms(as_text(row.cell(at))).casefold() for row in seen.rows}
-        if mostly(evidence.section_in, seen.texts(at)) and len(terms - {""}) > 1:
+        if mostly(evidence.names_section, seen.texts(at)) and len(terms - {""}) > 1:
             return at, "by the sections that its cells name", _terms_in(at)
     if (at := seen.showing(evidence.is_shape)) is not None and not _side_columns(seen):
         return at, "since its cells are shapes", None

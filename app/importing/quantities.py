@@ -6,10 +6,7 @@ from itertools import pairwise
 from app.importing.columns import Columns
 from app.importing.evidence import sizes_in
 from app.importing.finder import ColumnFinder
-from app.importing.header_words import (
-    NUMBERING,
-    OTHER_FIGURES,
-)
+from app.importing.header_words import NUMBERING, OTHER_FIGURES, is_remark
 from app.importing.headers import RATE, Header
 from app.importing.numbers import UNITS, readings
 from app.importing.table import Listing, Row, as_text
@@ -26,7 +23,10 @@ def whole_number(cell: str | float) -> int:
 def may_multiply(header: Header) -> bool:
     """Not under a size, a weight, a price or a name."""
     known = header.is_known and all(header.rank(field) is None for field in ("quantity", "members", "each"))
-    if header.note in UNITS or header.word in ("x", "y", "z") or "id" in header.words:
+    is_label = "id" in header.words or (
+        header.words[-1:] in (("no",), ("nr",), ("number",)) and is_remark(header.words)
+    )
+    if is_label or header.note in UNITS or header.word in ("x", "y", "z"):
         return False
     return not known and OTHER_FIGURES.isdisjoint(header.words) and not RATE.search(header.text.casefold())
 

@@ -3,7 +3,7 @@
 import re
 
 from app.importing.columns import Columns
-from app.importing.evidence import is_hardware, mostly, names_hardware, section_in
+from app.importing.evidence import is_bar_size, is_hardware, mostly, names_hardware, section_in
 from app.importing.headers import holds_units
 from app.importing.numbers import figure
 from app.importing.table import Listing, Row, Table, as_text
@@ -33,13 +33,15 @@ _COUNTED_HEADING = "it is a heading, with a quantity and no size"
 NOTES = (_TITLE, _HEADING, _PAGE, _COUNTED_HEADING)
 """The reasons of the rows that may say something about the whole list."""
 _VARIES, _HARDWARE, _SIZELESS = "its length varies", "it is hardware", "it has no size"
-# A row with neither name nor size is compared with so many parts above it, and so many such rows are.
+# A row without a size is compared with so many parts above it, and so many such rows are.
 _SUMMED_PARTS, _MOST_SUMS = 1000, 200
-_SUMMARY = "it belongs to a summary"
+_SUMMARY, _SUM = "it belongs to a summary", "it has no size, and its quantity is that of the rows above"
 _WARNINGS = {
     _VARIES: "the length varies, so these parts are NOT in the order; list each length on its own row",
     _HARDWARE: "skipped as hardware, so it is NOT in the order",
     _SIZELESS: "it has a quantity and no size, so it is NOT in the order; a heading's quantity multiplies nothing",
+    _SUM: "skipped as a total, since it has no size and holds the quantity of the rows above",
+    _COUNTED_HEADING: "skipped as a heading; if it is a part, give it its size",
     _SUMMARY: "skipped as a summary of the rows above",
 }
 
@@ -156,8 +158,8 @@ class Sifter:
         if any(names_hardware(text) for text in row.texts):
             return _HARDWARE
         named = any(not figure(text) and text != material for text in row.texts)
-        if not named and self._is_sum(row):
-            return TOTAL
+        if not (named and self._names_stock(row)) and self._is_sum(row, named):
+            return _SUM
         if not named or self._names_stock(row) or columns.text(row, "thickness"):
             return None
         if row.number < self._last_sized and self._is_heading(row):
@@ -166,7 +168,7 @@ class Sifter:
                 return _COUNTED_HEADING
             message = "this may be a heading whose quantity multiplies the rows below it; give those rows their totals"
             raise self._table.source.refusal(f"{message}, and name this one in {self._layout.skip_hint}", row.number)
-        foreign = material and mostly(section_in, self._materials)
+        foreign = mostly(section_in, self._materials) if material else bool(self._materials)
         return _SIZELESS if len(self._sides) > 1 or foreign else None
 
     def _names_stock(self, row: Row) -> bool:
@@ -180,13 +182,13 @@ class Sifter:
         wordy = any(len(word) > 2 and word.isalpha() for text in row.texts for word in words_of(text))
         return len(row.texts) == 2 and wordy and (self._has_counted_headings or not self._parts)
 
-    def _is_sum(self, row: Row) -> bool:
-        """Whether a row with neither name nor size holds the count of the parts above, or of those that are like it."""
+    def _is_sum(self, row: Row, named: bool) -> bool:
+        """Whether a row without a size holds the count of the parts above, or of those that are like it."""
         self._sums_tried += 1
         if self._sums_tried > _MOST_SUMS:
             return False
         columns, stated = self._columns, figure(self._columns.cell(row, "quantity"))
-        shared = [field for field in columns.fields if field != "quantity" and columns.text(row, field)]
+        shared = [field for field in columns.fields if field not in ("quantity", "id") and columns.text(row, field)]
         alike = [
             part
             for part in self._parts[-_SUMMED_PARTS:]
@@ -195,7 +197,7 @@ class Sifter:
         total = 0.0
         for count, part in enumerate(reversed(alike), 1):
             total += figure(columns.cell(part, "quantity")) or 0
-            if total == stated and (count > 1 or len(alike) == 1):
+            if total == stated and (count > 1 or (len(alike) == 1 and not named)):
                 return True
         return False
 
@@ -205,6 +207,7 @@ def _is_total(texts: list[str], names: set[str]) -> bool:
     for text in texts:
         if found := _TOTAL.fullmatch(text[:200].strip("*-= ")):
             rest = (found["after"] or found["before"] or "").strip(": ")
-            if rest in names or (found["before"] is None and _TOTAL_OF.fullmatch(rest)):
+            is_stock = is_bar_size(rest) or (bool(rest) and section_in(rest) == rest)
+            if is_stock or rest in names or (found["before"] is None and _TOTAL_OF.fullmatch(rest)):
                 return True
     return False

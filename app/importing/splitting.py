@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from app.importing.finder import ColumnFinder
-from app.importing.headers import continues_header, headers_of, holds_units, is_wordy
+from app.importing.headers import headers_of, holds_units, is_wordy
 from app.importing.sifting import heads_summary, is_rule, resembles_total
 from app.importing.table import Row, Table
 from app.importing.vocabulary import STOCK_SHEETS, key, keys, words_of
@@ -14,9 +14,12 @@ _RESULTS = keys("placed, unplaced, placements, layout, layouts, patterns, offcut
 _MOST_TABLES = 200
 
 
+Holding = Literal["parts", "stock", "other"]
+
+
 class Section(NamedTuple):
     table: Table
-    holds: Literal["parts", "stock", "other"]
+    holds: Holding
 
 
 def split_tables(table: Table, finder: ColumnFinder) -> list[Section]:
@@ -28,10 +31,10 @@ def split_tables(table: Table, finder: ColumnFinder) -> list[Section]:
     sections, fields = [], None
     for start, header, end in zip(starts, headers, [*starts[1:], len(table.rows)], strict=True):
         own, titles = finder.fields_in(table.rows[header]), table.rows[start:header]
-        holds: Literal["parts", "stock", "other"] = "other"
-        if finder.layout.name != "stock" and any(map(_heads_stock, titles)):
+        holds: Holding = "other"
+        if finder.layout.name != "stock" and _title_kind(titles) == "stock":
             holds = "stock"
-        elif fields is None or (own == fields and not any(map(_heads_other_table, titles))):
+        elif fields is None or (own == fields and _title_kind(titles) != "other"):
             holds, fields = "parts", own
         sections.append(Section(replace(table, rows=table.rows[start:end]), holds))
     return sections
@@ -60,15 +63,18 @@ def _begins_table(rows: list[Row], index: int, current: int, finder: ColumnFinde
         return False
     if any(_same(row, other) for other in rows[max(0, current - 1) : current + 2]):
         earlier = rows[_with_title(rows, current) : current]
-        special = [any(map(test, each)) for test in (_heads_stock, _heads_other_table) for each in (titles, earlier)]
-        return _same(row, header) and (
-            special[0] != special[1] or special[2] != special[3] or bool(titles and special[1])
-        )
+        is_retitled = bool(titles) and _title_kind(titles) != _title_kind(earlier)
+        return _same(row, header) and is_retitled
     known = finder.fields_in(row)
     if len(known) > 1 and not known.isdisjoint((*finder.layout.required, "quantity")):
         return True
     apart = bool(titles) or rows[index - 1].number < row.number - 1
-    return apart and "quantity" in known and not resembles_total(row) and not continues_header(headers_of(header), row)
+    is_header = "quantity" in known or (len(row.texts) > 2 and not known.isdisjoint(finder.layout.required))
+    return apart and is_header and not resembles_total(Row(0, [row.texts[0]]))
+
+
+def _title_kind(titles: list[Row]) -> Holding:
+    return "stock" if any(map(_heads_stock, titles)) else "other" if any(map(_heads_other_table, titles)) else "parts"
 
 
 def _same(row: Row, other: Row) -> bool:

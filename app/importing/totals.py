@@ -100,6 +100,5 @@ def check_total_rows(listing: Listing, columns: Columns, rows: list[Row]) -> Non
 def _is_sum(
     value: float, pieces: int, lines: int, starts: set[tuple[int, int]], by_value: Counter[tuple[str, str]]
 ) -> bool:
-    return any(value in (pieces - start[0], lines - start[1]) for start in starts) or value in islice(
-        by_value.values(), _MOST_GROUPS
-    )
+    of_groups = list(islice(by_value.values(), _MOST_GROUPS))
+    return value in of_groups or any(value in (pieces - start[0], lines - start[1]) for start in starts)

@@ -7,9 +7,10 @@ from itertools import islice
 from app.importing import evidence
 from app.importing.columns import Columns
 from app.importing.finder import ColumnFinder
-from app.importing.header_words import DESCRIPTIONS, FINISHED, HEADERS, REMARKS, TOTAL, is_edging, is_remark
-from app.importing.headers import OTHER_UNITS
+from app.importing.header_words import DESCRIPTIONS, HEADERS, REMARKS, TOTAL, is_edging, is_remark
+from app.importing.headers import OTHER_UNITS, Header
 from app.importing.inference import SIDES
+from app.importing.measures import beside_total
 from app.importing.numbers import figure
 from app.importing.quantities import may_multiply, whole_number
 from app.importing.table import UNCOMPUTED, Line, Listing, Row, as_text, letter
@@ -31,6 +32,10 @@ _BESIDE_THE_STOCK = (
     "lap",
     "group",
 )
+_DESCRIBING = keys("desc, beschreibung, omschrijving, opis, popis")
+_OF_OTHER_LISTS = ("profile", "width", "diameter")
+# These name a part in one list and its stock in another.
+_CODES = keys("code, código, item code, article, artikel, sku, ref, reference, referencia, product, product id")
 _MOST_WARNINGS, _SAMPLE = 12, 100
 
 
@@ -91,17 +96,23 @@ def warn_of_unread(
     listing.warnings += warnings[:_MOST_WARNINGS]
     if more := [warning.partition(": NOT read")[0] for warning in warnings[_MOST_WARNINGS:]]:
         listing.warnings.append(f"the same holds for {'; '.join(more)}")
-    if layout.material and columns.header("id").word in DESCRIPTIONS:
-        _warn_of_descriptions(listing, columns, rows, stock)
+    described = ("id", *(field for field in ("profile", "section") if field in columns.picks))
+    for at in {columns.fields[field] for field in described if field in columns.fields and layout.material}:
+        if at != columns.fields.get("length"):
+            _warn_of_descriptions(listing, columns, at, [as_text(row.cell(at)) for row in rows], stock)
 
 
-def _warn_of_descriptions(listing: Listing, columns: Columns, rows: list[Row], stock: list[tuple[object, ...]]) -> None:
+def _warn_of_descriptions(
+    listing: Listing, columns: Columns, index: int, names: list[str], stock: list[tuple[object, ...]]
+) -> None:
     """A part's name may say what it is made of. Beside one section, unknown words may be a tube and an angle."""
-    names = [as_text(row.cell(columns.fields["id"])) for row in rows]
-    terms = [name if evidence.section_in(name) else evidence.stock_terms(name) for name in names]
+    first = listing.lines[0]
+    # In a weldment's list the description is the section, in whichever words.
+    is_section = columns.header_at(index).word.startswith(_DESCRIBING) and first.keys().isdisjoint(_OF_OTHER_LISTS)
+    terms = [name if is_section or evidence.names_section(name) else evidence.stock_terms(name) for name in names]
     said = [(each, term) for each, term in zip(stock, terms, strict=True) if term]
     if _differ([each for each, _ in said], [term for _, term in said]):
-        place = listing.source.place(column=columns.name("id"))
+        place = listing.source.place(column=columns.name_at(index))
         listing.warnings.append(f"{place}: parts share stock, though their names may speak of different materials")
 
 
@@ -123,25 +134,31 @@ def _differ(stock: list[tuple[object, ...]], texts: list[str]) -> bool:
 
 def _may_name_stock(columns: Columns, index: int, texts: list[str], lines: list[Line]) -> bool:
     header, filled = columns.header_at(index), list(islice(filter(None, texts), _SAMPLE))
-    if evidence.mostly(lambda text: evidence.is_named_section(text) or evidence.is_grade(text), filled):
+    name = next((lines[0][field] for field in ("profile", "material", "diameter") if field in lines[0]), None)
+    if _cells_name_stock(header, filled, lines[0], name is None):
         return True
-    edging = is_edging(header.words)
-    if not edging and "width" not in lines[0] and any(map(evidence.section_in, filled)) and "diameter" not in lines[0]:
-        return True
-    if not edging and evidence.mostly(evidence.stock_terms, filled) and not any(map(figure, filled)):
-        return True
-    if is_remark(header.words) or header.note in OTHER_UNITS or any(header.word.endswith(x) for x in FINISHED):
-        return False
-    if not set(header.words).isdisjoint(TOTAL):
+    if is_remark(header.words) or header.note in OTHER_UNITS or not set(header.words).isdisjoint(TOTAL):
         return False
     if header.word in DESCRIPTIONS:
-        return not any(field in lines[0] for field in ("profile", "material", "diameter"))
+        return name is None or ("profile" in lines[0] and evidence.is_material(name))
+    if header.word in _CODES:
+        return name is None or len(set(texts)) < len(texts)
     other_side = "width" in lines[0] and header.rank("width") is not None
     if other_side or any(header.rank(field) is not None for field in _BESIDE_THE_STOCK):
         return False
-    return not (
-        _numbers_rows(texts) or all(map(_DATE.fullmatch, filled)) or _follows_size(texts[:_SAMPLE], lines[:_SAMPLE])
-    )
+    is_dated = all(map(_DATE.fullmatch, filled))
+    return not (is_dated or _numbers_rows(texts) or _follows_size(texts[:_SAMPLE], lines[:_SAMPLE]))
+
+
+def _cells_name_stock(header: Header, texts: list[str], line: Line, is_nameless: bool) -> bool:
+    """Whether the cells speak of stock, be the header what it may."""
+    if evidence.mostly(lambda text: evidence.is_named_section(text) or evidence.is_grade(text), texts):
+        return True
+    if is_edging(header.words):
+        return False
+    if line.keys().isdisjoint(("width", "diameter")) and any(map(evidence.section_in, texts)):
+        return True
+    return evidence.mostly(evidence.stock_terms, texts) or (is_nameless and any(map(evidence.names_material, texts)))
 
 
 def _numbers_rows(texts: list[str]) -> bool:
@@ -165,6 +182,8 @@ def _may_be_factor(columns: Columns, index: int, texts: list[str]) -> bool:
     header = columns.header_at(index)
     factors = [whole_number(text) for text in set(texts) if text]
     if not all(factors) or not 1 < max(factors, default=0) <= 200 or (index == 0 and _numbers_rows(texts)):
+        return False
+    if beside_total(columns.header("quantity")) is not None:
         return False
     if header.word in _COUNTING:
         return True

@@ -92,12 +92,29 @@ def test_headings_subtotals_and_hardware_are_skipped_each_with_its_reason():
 
 
 @pytest.mark.parametrize(
+    "rows",
+    [
+        "Subtotal Ø12;;5;4200",
+        "Teilsumme;;5;",
+        "\nDia;Total length;Weight\n12;4,2;3,7",
+    ],
+)
+def test_a_schedules_subtotals_and_summary_are_no_marks(rows):
+    assert parts("rebars", f"Mark;Dia;Qty;Length\nA;12;2;900\nB;12;3;800\n{rows}", "id") == [("A",), ("B",)]
+
+
+def test_a_beam_lists_row_with_neither_profile_nor_length_is_skipped_with_a_warning():
+    text = "Mark;Profile;Qty;Length\nA;IPE200;2;900\nKulmarauta;;8;\nB;IPE200;3;800"
+    assert "row 3: it has a quantity and no size, so it is NOT in the order" in warned("beams", text)
+
+
+@pytest.mark.parametrize(
     ("row", "reason"),
     [
         ("Sarana;;;4;;", "it has no size"),
         ("Sanding;n/a;n/a;1;18;", "it has no size"),
         ("Hinge;35;20;4;;Hardware", "it is hardware"),
-        (";;;3;18;", "it is a total"),
+        (";;;3;18;", "it has no size, and its quantity is that of the rows above"),
         ("Summary;;;;;\nOak;1400;800;3;18;", "it belongs to a summary"),
     ],
 )

@@ -29,6 +29,7 @@ def test_a_section_is_known_under_any_header(cells, profiles):
         ("beams", "Material;Mitta;Length\nPine;45x145;900\nPine;45x195;800", ["Pine 45x145", "Pine 45x195"]),
         ("beams", "Shape;Size;Length\nTube;40x40x3;900\nAngle;40x40x3;800", ["40x40x3 Tube", "40x40x3 Angle"]),
         ("beams", "B;H;Length\n45;145;900\n45;195;800", ["45x145", "45x195"]),
+        ("beams", "Part;Length\nTube 40x40;900\nAngle 40x40;800", ["Tube 40x40", "Angle 40x40"]),
         ("beams", "Notes;Length\nIPE200;900\nHEA160;800", ["IPE200", "HEA160"]),
         ("beams", "Mark;Length\n45x145\nA;900\n90x90\nB;800", ["45x145", "90x90"]),
         ("beams", "IPE200\nMark;Length\nA;900\n\nHEA160\nMark;Length\nB;800", ["IPE200", "HEA160"]),
@@ -50,6 +51,9 @@ def test_parts_of_unlike_stock_are_kept_apart(kind, text, names):
         ("beams", "Tyyppi", ("Putki 40x40x3", "Kulma 40x40x3")),
         ("beams", "Profile ID", ("P100", "P200")),
         ("beams", "Order type", ("A", "B")),
+        ("beams", "Finish", ("Anodised", "Mill")),
+        ("beams", "Code", ("P100", "P200")),
+        ("beams", "Notes", ("in oak, please", "urgent")),
         ("beams", "Remarks", ("from 45x145", "")),
         ("plates", "Sorte", ("Ahorn", "Esche")),
         ("plates", "T", ("18", "8")),
@@ -63,9 +67,20 @@ def test_an_unread_column_in_which_parts_of_one_stock_differ_is_named(kind, head
     assert "share stock" not in warned(kind, text.replace(f"B;{cells[1]};", f"B;{cells[0]};"))
 
 
-def test_names_that_may_be_a_tube_and_an_angle_get_a_warning():
-    text = "Description;Length;Qty\nTrubka 40x40x3;850;4\nÚhelník 40x40x3;1200;2"
-    assert "column A (Description): parts share stock" in warned("beams", text)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name;Length\nTrubka 40x40x3;850\nÚhelník 40x40x3;1200",
+        "Description;Length\nJäkl;850\nRura;1200",
+        "Puu;Length\n2x4 SPF;850\n2x4 PT;1200\n2x6 SPF;900",
+    ],
+)
+def test_names_that_may_be_of_different_stock_get_a_warning(text):
+    assert f"column A ({text.partition(';')[0]}): parts share stock" in warned("beams", text)
+
+
+def test_a_mark_with_a_slash_is_no_section():
+    assert parts("beams", "Mark;Length\n12/14;900\n12/15;800", "profile") == [(None,)] * 2
 
 
 def test_remarks_become_tags_and_raise_no_doubt():
@@ -99,7 +114,7 @@ def test_the_key_of_a_title_is_not_joined_to_the_header_below():
     assert parts("beams", "Material;Oak\nName;Length\nPost;900", "id", "profile") == [("Post", None)]
 
 
-@pytest.mark.parametrize("legs", ["A,B,C,D", "a,b,c,d", "B,C,D,E", "A (mm),B (mm),C (mm),D (mm)"])
+@pytest.mark.parametrize("legs", ["A,B,C,D", "a,b,c,d", "B,C,D,E", "A,B,D,R", "A (mm),B (mm),C (mm),D (mm)"])
 def test_a_shapes_leg_is_no_diameter(legs):
     assert "no column is known as diameter" in refusal("rebars", f"Qty,Length,{legs}\n40,1400,10,40,20,12")
     assert parts("rebars", f"Qty,Length,{legs},Koko\n40,1400,10,40,20,12,Ø8", "diameter") == [(8,)]
@@ -107,6 +122,8 @@ def test_a_shapes_leg_is_no_diameter(legs):
 
 def test_a_d_apart_from_the_legs_is_the_diameter():
     assert parts("rebars", "Anzahl;d;Länge;a;b;c\n4;12;2500;1000;1000;500", "diameter") == [(12,)]
+    assert parts("rebars", "Qty;Dia;A;B;C;L\n4;12;1000;1000;500;2500", "length") == [(2500,)]
+    assert parts("rebars", "Qty;Bar;Length;D\n4;12;900;20", "diameter") == [(12,)]
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,7 @@ def test_a_length_as_people_write_it(cell, millimetres):
         ("Length;Qty\n2,4 m;1\n3;1", "may be in mm or, as elsewhere in the file, in m"),
         ("All lengths in cm\nLength;Qty\n240;1", "in cm; set `file_unit`"),
         ("Mark;Total length;Qty\nA;900;1", "no column is known as length among: Mark, Total length, Qty"),
+        ("Length;Qty\ndm;\n90;1", "dm is not mm, cm, m, in or ft"),
         ("Length (in);Qty\nmm;\n900;1", "both in and mm is not mm, cm, m, in or ft"),
         ("Length in;Qty\nmillimetreinä;\n900;1", "millimetreinä is not mm, cm, m, in or ft"),
         ("Length;Qty;Enabled\n900;1;maybe", "is neither yes nor no"),
