@@ -6,16 +6,18 @@ from itertools import chain
 import numpy as np
 
 from solvers.algorithms.bars.aggregation import Aggregation
-from solvers.algorithms.bars.bounds import material_bound
+from solvers.algorithms.bars.bounds import least_setups, material_bound
 from solvers.algorithms.bars.column_generation.branch_and_price import BranchAndPrice
 from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.column_generation.root_node import RootNode
 from solvers.algorithms.bars.construction.sequential_heuristic import construct
-from solvers.algorithms.bars.instance import Band, Instance, Item, Stock
+from solvers.algorithms.bars.instance import Band, Instance, Item, Pattern, Stock
 from solvers.algorithms.bars.large_neighbourhood_search import LargeNeighbourhoodSearch
 from solvers.algorithms.bars.local_search import regroup
+from solvers.algorithms.bars.pattern_reduction.annealing import Annealer
+from solvers.algorithms.bars.pattern_reduction.restarts import reduce_for_ever
 from solvers.algorithms.bars.preferences import keep_polished, polish
-from solvers.algorithms.bars.repair import with_spares
+from solvers.algorithms.bars.repair import with_spares, without_spares
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps, favoured, finish, interleave, until
@@ -27,13 +29,34 @@ _MOST_STOCK_TO_BRANCH_ON = 200
 # With few stocks, branching on their counts is what closes the gap.
 _FEW_STOCK, _TREE_SHARE = 12, 5
 _REGROUPING_A_PART = 5000
+# Pattern reduction gets this many times the work of the other searches, and may save about this share of the patterns.
+_REDUCTION_SHARE, _REDUCIBLE = 4, 0.2
 
 
 def optimise(search: Search) -> Steps:
     """Improves the search's cutting until it is proved or good enough, and then what is preferred among equals."""
-    improving = _improve(search) if (flat := _at_flat_costs(search)) is None else _improve(flat)
+    improving = _with_setups(search) if search.problem.setup_cost else _improve(_at_flat_costs(search) or search)
     yield from until(search.done, chain(_construct(search), interleave([improving, keep_polished(search)])))
     yield from polish(search)
+
+
+def _with_setups(search: Search) -> Steps:
+    """Solves the problem without its set-ups and reduces the patterns of the result, beside the usual searches."""
+    problem, setups = search.problem, least_setups(search.problem)
+
+    def pass_on(inner: Search) -> None:
+        search.offer(inner.best)
+        search.raise_bound(inner.bound + setups)
+
+    def by_what_is_at_stake(steps: Steps) -> Steps:
+        for work in steps:
+            bars, patterns = plain.value - plain.bound, _REDUCIBLE * problem.setup_cost * len(search.best)
+            yield work / (_REDUCTION_SHARE * min(max(bars / (patterns or 1.0), 0.1), 5))
+
+    plain = search.on(problem.without_setups(), pass_on)
+    plain.offer(without_spares(problem, search.best))
+    reducing = favoured(_REDUCTION_SHARE, reduce_for_ever(search, plain))
+    yield from interleave([by_what_is_at_stake(optimise(plain)), reducing, _improve(search)])
 
 
 def _improve(search: Search) -> Steps:
@@ -127,3 +150,4 @@ def warm_up() -> None:
     finish(construct(problem))
     pricer.best(np.ones(2), scope, np.zeros(1), scope.most)
     pricer.every(scope, 10)
+    finish(Annealer(problem, {Pattern(0, ((0, 1),)): 2}, np.random.default_rng(0)).cold(8))

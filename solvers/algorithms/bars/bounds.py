@@ -88,15 +88,20 @@ class Lagrangian:
         return self.duals(np.full(len(scope.demand), cost / places), self._cheapest - cost, scope)
 
 
-def least_setups(problem: Instance) -> float:
-    """Returns a bound on the cost of set-ups, from the fewest patterns that can hold one piece of each item."""
-    if not problem.setup_cost or problem.allowance >= problem.total_length:
-        return 0.0
-    sure = [item.length + problem.kerf for item in problem.items[: problem.required]
-            if item.length * item.demand > problem.allowance]  # fmt: skip
+def fewest_patterns(problem: Instance) -> int:
+    """Returns a bound on the number of patterns, from the bars that one piece of each item needs."""
+    if problem.allowance >= problem.total_length:
+        return 0
+    required = zip(problem.items[: problem.required], problem.weights, strict=False)
+    sure = [weight for item, weight in required if item.length * item.demand > problem.allowance]
     capacity = max(bar.capacity for bar in problem.stock)
     by_weight, by_count = -(-sum(sure) // capacity), -(-len(sure) // problem.places)
-    return problem.setup_cost * max(1, by_weight, by_count, sum(2 * weight > capacity for weight in sure))
+    return max(1, by_weight, by_count, sum(2 * weight > capacity for weight in sure))
+
+
+def least_setups(problem: Instance) -> float:
+    """Returns a bound on the cost of set-ups."""
+    return problem.setup_cost * fewest_patterns(problem) if problem.setup_cost else 0.0
 
 
 def whole_bars(problem: Instance, scope: Scope, bound: float) -> float:

@@ -168,6 +168,14 @@ class Instance:
         """Returns the same problem with another allowance."""
         return replace(self, allowance=unmet)
 
+    def without_setups(self) -> Self:
+        """Returns the same problem with free set-ups, and without the spare items, which could only save set-ups."""
+        plain = replace(self, items=self.items[: self.required], setup_cost=0.0)
+        if not plain.flat or not self.grid:
+            return plain
+        steps = math.gcd(*(round(bar.least_cost / self.grid) for bar in self.stock))
+        return replace(plain, grid=self.grid * max(1, steps))
+
     def for_the_most(self) -> Self:
         """Returns the problem of cutting the most: its bars are free, and its value is the unmet length."""
         items = tuple(item._replace(holding=0.0) for item in self.items[: self.required])

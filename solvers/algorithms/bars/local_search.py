@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 from solvers.algorithms.bars.instance import Cuts, Instance, Pattern, as_cuts, as_cutting
-from solvers.algorithms.bars.repair import with_spares
+from solvers.algorithms.bars.repair import with_spares, without_spares
 from solvers.algorithms.bars.solution import Search
 from solvers.algorithms.bars.subset_sum import MOST_LOADS, reachable_loads
 from solvers.core.steps import Steps, Working, limited
@@ -22,11 +22,7 @@ _MOST_SPLITS = 6
 def regroup(search: Search, budget: float) -> Steps:
     """Moves pieces between the bars of the best cutting for as long as that helps, within a budget of work."""
     problem = search.problem
-    ordered = (
-        (Pattern(stock, tuple(cut for cut in cuts if cut[0] < problem.required)), count)
-        for (stock, cuts), count in search.best.items()
-    )
-    regrouper = _Regrouper(problem, as_cutting(ordered))
+    regrouper = _Regrouper(problem, without_spares(problem, search.best))
     yield from limited(budget, regrouper.steps())
     if regrouper.moves or problem.required < len(problem.items):
         search.offer(with_spares(problem, regrouper.cutting))

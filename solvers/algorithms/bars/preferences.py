@@ -6,6 +6,7 @@ from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.bars.local_search import regroup
 from solvers.algorithms.bars.models.pattern_model import PatternModel
+from solvers.algorithms.bars.pattern_reduction.restarts import reduce_briefly
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.scip import keep_short, linear, minimise, new_model
@@ -33,7 +34,8 @@ def polish(search: Search) -> Steps:
 
 
 def _regroup(search: Search) -> Steps:
-    return regroup(search, min(_MOST_REGROUPING, _REGROUPING_PER_PATTERN * len(search.best)))
+    yield from regroup(search, min(_MOST_REGROUPING, _REGROUPING_PER_PATTERN * len(search.best)))
+    yield from reduce_briefly(search)
 
 
 def keep_polished(search: Search) -> Steps:

@@ -1,5 +1,6 @@
 """Adds spare pieces to a cutting, and takes surplus pieces and bars out."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,6 +35,14 @@ def with_spares(problem: Instance, cutting: Cutting) -> Cutting:
                 continue
         done.append((pattern, count))
     return as_cutting(done)
+
+
+def without_spares(problem: Instance, cutting: Cutting) -> Counter[Pattern]:
+    """Takes the spare pieces out of a cutting."""
+    return as_cutting(
+        (Pattern(stock, tuple(cut for cut in cuts if cut[0] < problem.required)), count)
+        for (stock, cuts), count in cutting.items()
+    )
 
 
 def without_surplus(problem: Instance, cutting: Cutting, demand: Sequence[int] | None = None) -> Cutting:
