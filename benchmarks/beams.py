@@ -1,17 +1,26 @@
 """Beam benchmarks. Run as `python -m benchmarks.beams NAME`."""
 
 import argparse
+import math
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.beam_orders import PAPER_CLASSES, classic, paper_class, workshop
+from benchmarks.beam_orders import (
+    PAPER_CLASSES,
+    classic,
+    mitred_workshop,
+    paper_class,
+    pattern_test,
+    planted_frames,
+    workshop,
+)
 from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
 
 METHODS = ("auto", "genetic", "greedy")
 
 
 def classes(seeds: int) -> Rows:
-    """Mean scrap by class. An order whose stock is too short for a piece is drawn again."""
+    """Mean scrap by class. Only orders that `greedy` completes are kept."""
     means = []
     for number in PAPER_CLASSES:
         orders = (paper_class(number, seed) for seed in range(10 * seeds))
@@ -40,6 +49,24 @@ def scale() -> Rows:
         "2,000 lengths with six decimals, 1 bar": workshop(2000, 0, (300, 5000), (6000,), decimals=6),
         "19,000 lengths, 3 bars, 900 remnants": workshop(19_000, 0, remnants=900, decimals=1),
     }
+    return _sized(orders)
+
+
+def mitres() -> Rows:
+    """Mitred orders at the default time limit. Memory is the most that the process has had so far."""
+    orders = {
+        "130 lines, planted with 0.5% to spare": planted_frames(30, 0)[0],
+        "100 lines, five angles, all flips": mitred_workshop(100, 0),
+        "100 lines, five angles, no flips": mitred_workshop(100, 0, flips=()),
+        "1,000 lines, five angles, all flips": mitred_workshop(1000, 0),
+        "1,000 lines, five angles, no flips": mitred_workshop(1000, 0, flips=()),
+        "1,000 lines, 121 angles, all flips": mitred_workshop(1000, 0, angles=range(-60, 61)),
+        "1,000 short lines, five angles, all flips": mitred_workshop(1000, 0, span=(200, 1200)),
+    }
+    return _sized(orders)
+
+
+def _sized(orders: dict[str, Order]) -> Rows:
     for name, order in orders.items():
         plan, seconds, first = measure("beams", order)
         pieces = f"{plan.summary.pieces:,}"
@@ -53,17 +80,31 @@ def library(folder: Path) -> Rows:
         yield [path.stem, f"{plan.objective:.0f}", f"{plan.bound:.0f}", f"{seconds:.2f}"]
 
 
+def setups(folder: Path) -> Rows:
+    """The PRX files of a folder, from Goulimis's test set for pattern reduction, at 30 s."""
+    for path in named_files(folder, "*"):
+        order = pattern_test(path)
+        plan, width = measure("beams", order, time_limit=30).plan, order["stock"][0]["length"]
+        least = math.ceil(plan.summary.piece_length / width)
+        yield [path.stem, len(order["pieces"]), least, plan.summary.bars, plan.summary.patterns]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = parser.add_subparsers(dest="name", required=True)
     names.add_parser("classes", help=classes.__doc__).add_argument("--seeds", type=int, default=8)
     names.add_parser("scale", help=scale.__doc__)
     names.add_parser("library", help=library.__doc__).add_argument("folder", type=Path)
+    names.add_parser("mitres", help=mitres.__doc__)
+    names.add_parser("setups", help=setups.__doc__).add_argument("folder", type=Path)
     arguments = parser.parse_args()
     if arguments.name == "classes":
         print_table(["Class", *METHODS, "auto proved", "auto, s", "genetic, s"], classes(arguments.seeds))
-    elif arguments.name == "scale":
-        print_table(["Order", "Pieces", "Gap", "First plan, s", "End, s", "Memory, MB"], scale())
+    elif arguments.name in ("scale", "mitres"):
+        rows = scale() if arguments.name == "scale" else mitres()
+        print_table(["Order", "Pieces", "Gap", "First plan, s", "End, s", "Memory, MB"], rows)
+    elif arguments.name == "setups":
+        print_table(["Instance", "Lengths", "Least bars", "Bars", "Patterns"], setups(arguments.folder))
     else:
         print_table(["Instance", "Bars", "Bound", "Seconds"], library(arguments.folder))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from app.documents.drawing import Stored
 from app.documents.measures import dimension
+from app.documents.mitres import Placed, draw_row, saw_list
 from app.documents.paper import BODY, LEADING, WIDTH, Paper
 from app.documents.shapes import PALE, SCRAP, WHITE, Box, Piece, hatched, rectangle
 
@@ -36,6 +37,8 @@ class Bar(NamedTuple):
     """The whole of the instruction, since a narrow piece has no room for a label."""
     trim: float = 0
     kerf: float = 0
+    mitred: Sequence[Placed] = ()
+    """The pieces of a bar with mitres. They are drawn in place of the runs, and listed with the saw's cuts."""
 
 
 def sawn_bar(title: str, order: Stored, stock: Stored, pattern: Stored, runs: list[Run], words: list[str]) -> Bar:
@@ -52,16 +55,22 @@ def draw_bars(paper: Paper, bars: Sequence[Bar], longest: float) -> None:
         scale = WIDTH / longest
         title = paper.wrapped([bar.title], WIDTH, bold=True)
         words = paper.wrapped(bar.words, WIDTH, joint="  |  ")
+        height = _THICKNESS + (13 if bar.mitred else 4)
         paper.skip(7)
-        paper.keep((len(title) + min(len(words), 20)) * BODY * LEADING + _THICKNESS + 4)
+        paper.keep((len(title) + min(len(words), 20)) * BODY * LEADING + height)
         paper.lines(title, bold=True)
-        top = paper.take(_THICKNESS + 4) + 2
-        paper.add(rectangle(Box(0, top, bar.length * scale, _THICKNESS), SCRAP))
+        whole = Box(0, paper.take(height) + 2, bar.length * scale, _THICKNESS)
+        paper.add(rectangle(whole, SCRAP))
+        remnant = sum(run.length for run in bar.runs if run.remnant)
+        if bar.mitred:
+            draw_row(paper, whole, scale, bar.mitred, bar.kerf, remnant)
         x = bar.trim * scale
-        for run in bar.runs:
-            _draw_run(paper, run, Box(x, top, run.length * scale, _THICKNESS), (run.length + bar.kerf) * scale)
+        for run in () if bar.mitred else bar.runs:
+            _draw_run(paper, run, whole._replace(x=x, width=run.length * scale), (run.length + bar.kerf) * scale)
             x += run.quantity * (run.length + bar.kerf) * scale
         paper.lines(words)
+        if bar.mitred:
+            paper.grid("Saw list", list(saw_list(bar.mitred, bar.kerf, remnant)))
 
 
 def _draw_run(paper: Paper, run: Run, first: Box, step: float) -> None:

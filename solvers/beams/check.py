@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import groupby, pairwise
 
 from solvers.algorithms.bars.check import SawRules
+from solvers.beams.geometry import cut_width, flipped, joint
 from solvers.beams.order import BeamOrder
 from solvers.beams.plan import (
     BeamCut,
@@ -14,6 +16,7 @@ from solvers.beams.plan import (
     BeamDraftPattern,
     BeamDraftSpares,
     BeamPattern,
+    BeamPlacedCut,
     BeamPlan,
     BeamSpares,
 )
@@ -23,6 +26,7 @@ from solvers.core.plan import Verdict, Violation, broken
 
 Pattern = BeamDraftPattern | BeamPattern
 Cuts = Sequence[BeamDraftCut | BeamCut]
+PlacedCuts = Sequence[BeamDraftCut | BeamPlacedCut]
 
 
 def check(order: BeamOrder, plan: BeamDraft | BeamPlan) -> Verdict:
@@ -55,6 +59,8 @@ class _Checker:
         self.stock, self.pieces = by_id(order.stock), by_id(order.pieces)
         self.saw = SawRules(order, self.stock)
         self.lengths = {name: exact(piece.length) for name, piece in self.pieces.items()}
+        self.centre_lines = {name: piece.centre_line for name, piece in self.pieces.items()}
+        self.mitred = {name for name, piece in self.pieces.items() if piece.mitred}
         self.made = Counter[str]()
         for pattern in plan.patterns:
             _tally(pattern.cuts, pattern.count, self.made)
@@ -63,11 +69,37 @@ class _Checker:
         return spell(length, self.order.unit)
 
     def taken(self, cuts: Cuts) -> int:
-        """The cuts' lengths, each with the kerf behind it."""
-        return sum((self.lengths[cut.piece] + self.saw.kerf) * cut.quantity for cut in cuts)
+        """Sums the cuts' centre lines, each with the kerf behind it. The rule for spare pieces counts so."""
+        return sum((self.centre_lines[cut.piece] + self.saw.kerf) * cut.quantity for cut in cuts)
 
-    def leftover(self, pattern: Pattern, without: int = 0) -> int:
-        return max(0, self.saw.usable(pattern) - self.taken(pattern.cuts) + without)
+    def angles(self, cut: BeamDraftCut | BeamPlacedCut) -> tuple[float, float]:
+        return flipped(self.pieces[cut.piece].start_angle, self.pieces[cut.piece].end_angle, cut.flip)
+
+    def has_mitres(self, pattern: Pattern) -> bool:
+        return bool(self.mitred) and any(cut.piece in self.mitred for cut in pattern.cuts)
+
+    def laid_out(self, pattern: Pattern) -> tuple[int, int]:
+        """Returns the length that the pieces span plus one kerf, and what the last cut takes beyond that kerf."""
+        cuts: PlacedCuts = pattern.cuts
+        if not self.has_mitres(pattern):
+            return self.taken(cuts), 0
+        height = max(exact(self.pieces[cut.piece].height or 0) for cut in cuts if cut.piece in self.mitred)
+        kerf, angles = self.saw.kerf, [self.angles(cut) for cut in cuts]
+        span = sum(joint(height, kerf, end, start) for (_, end), (start, _) in pairwise(angles))
+        for cut, (start, end) in zip(cuts, angles, strict=True):
+            span += cut.quantity * self.lengths[cut.piece] + (cut.quantity - 1) * joint(height, kerf, end, start)
+        return span + kerf, cut_width(kerf, angles[-1][1]) - kerf
+
+    def leftover(self, pattern: Pattern) -> int:
+        return max(0, self.saw.usable(pattern) - sum(self.laid_out(pattern)))
+
+    def setup(self, pattern: Pattern) -> object:
+        """Bars share a set-up if they have the same stock and pieces, and with mitres the same sequence and angles."""
+        cuts: PlacedCuts = pattern.cuts
+        if not self.has_mitres(pattern):
+            return pattern.stock, frozenset(_tally(cuts).items())
+        runs = groupby(cuts, lambda cut: (cut.piece, self.angles(cut)))
+        return pattern.stock, tuple((placed, sum(cut.quantity for cut in run)) for placed, run in runs)
 
     def unknown_lines(self) -> Iterator[Violation]:
         lists: list[tuple[str, Cuts]] = [("/unmet", self.unmet or [])]
@@ -84,16 +116,18 @@ class _Checker:
     def bars(self) -> Iterator[Violation]:
         for at, pattern in self.patterns.items():
             yield from self.cuts(at, pattern)
-            yield from self.saw.bar(at, pattern, self.taken(pattern.cuts))
+            yield from self.saw.bar(at, pattern, *self.laid_out(pattern))
         yield from self.saw.stock_limits(self.patterns.values())
 
     def cuts(self, at: str, pattern: Pattern) -> Iterator[Violation]:
         bar = self.stock[pattern.stock]
-        cuts: Cuts = pattern.cuts
+        cuts: PlacedCuts = pattern.cuts
         for index, cut in enumerate(cuts):
             piece = self.pieces[cut.piece]
             if piece.profile != bar.profile:
                 yield broken("profile", f"{at}/cuts/{index}", f"piece {piece.id} and stock {bar.id} differ in profile")
+            if cut.flip and cut.flip not in piece.flips:
+                yield broken("flip", f"{at}/cuts/{index}/flip", f"piece {piece.id} may not be turned by {cut.flip}")
             if cut.length is not None and cut.length != piece.length:
                 message = f"piece {piece.id} is {self.spell(self.lengths[piece.id])} long"
                 yield broken("piece_length", f"{at}/cuts/{index}/length", message)
@@ -123,7 +157,7 @@ class _Checker:
                 _tally(spares.cuts, spares.count, marked)
                 if not _tally(spares.cuts) < _tally(pattern.cuts):
                     yield broken("spares", f"{at}/spares/{index}", "spare pieces must be some, not all, of the cuts")
-                elif self.saw.kept(self.leftover(pattern, self.taken(spares.cuts))):
+                elif self.saw.kept(self.saw.usable(pattern) - self.taken(pattern.cuts) + self.taken(spares.cuts)):
                     yield broken("spares", f"{at}/spares/{index}", "spare pieces are cut from a leftover that is kept")
             if sum(spares.count for spares in pattern.spares) > pattern.count:
                 yield broken("spares", f"{at}/spares", "spare pieces are marked on more bars than the pattern has")
@@ -149,7 +183,7 @@ class _Checker:
 
     def claim_spares(self, name: str, left: int, lots: list["_Lot"]) -> int:
         """Counts as many as it can of `left` pieces as spares of these bars, and returns the rest."""
-        length = self.lengths[name] + self.saw.kerf
+        length = self.centre_lines[name] + self.saw.kerf
         for lot in list(lots):
             room = self.taken(lot.pattern.cuts) - 1
             if self.order.min_remnant is not None:
@@ -167,7 +201,7 @@ class _Checker:
         order, patterns = self.order, self.patterns.values()
         if order.objective == "scrap":
             return round(float(sum(p.count * self.weighted_leftover(p) for p in patterns)), 9)
-        setups = {(p.stock, frozenset(_tally(p.cuts).items())) for p in patterns if order.setup_cost}
+        setups = {self.setup(p) for p in patterns if order.setup_cost}
         return round(math.fsum(p.count * self.net_cost(p) for p in patterns) + len(setups) * order.setup_cost, 9)
 
     def net_cost(self, pattern: Pattern) -> float:

@@ -4,13 +4,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from solvers.algorithms.bars.instance import Band, Instance, Item, Stock, common_grid
+from solvers.beams.geometry import flipped
 from solvers.beams.order import BeamOrder, BeamPiece, BeamStock
 from solvers.core.collector import collector_paused
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, as_written, exact
 
+if TYPE_CHECKING:
+    from solvers.algorithms.bars.mitres.joints import Joints
+
+Shape = tuple[tuple[float, float], ...]
+"""The (start, end) angles with which a piece may lie on a bar."""
 ExactBand = tuple[int, int, Fraction, Fraction]
 
 
@@ -40,16 +47,17 @@ def split(order: BeamOrder) -> list[Profile]:
 def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: list[BeamStock]) -> Profile:
     setup_cost = order.setup_cost if order.objective == "cost" else 0
     longest = max((order.saw.usable(bar) for bar in bars), default=0)
-    pieces = sorted((piece for piece in pieces if exact(piece.length) <= longest), key=lambda piece: -piece.length)
+    pieces = sorted((piece for piece in pieces if exact(piece.length) <= longest), key=lambda p: -p.centre_line)
     shortest = min((exact(piece.length) for piece in pieces if piece.demand), default=math.inf)
     bars = [bar for bar in bars if order.saw.usable(bar) >= shortest]
     # Equal lines are one size to the search, unless set-ups tell them apart.
-    sizes = list(grouped(pieces, lambda piece: piece.id if setup_cost else piece.length).values())
+    sizes = list(grouped(pieces, lambda p: p.id if setup_cost else (p.length, frozenset(_shape(p)))).values())
     stocks = list(grouped(bars, lambda bar: bar.id if setup_cost else (bar.length, bar.remnant, bar.price)).values())
-    items = list(_items(order, sizes))
     kerf = exact(order.kerf)
+    joints, shapes = _joints([lines[0] for lines in sizes], kerf)
+    items = list(_items(order, sizes, shapes))
     bands = [list(_bands(order, lines[0])) for lines in stocks]
-    step = math.gcd(*(item.length + kerf for item in items))
+    step = 1 if joints else math.gcd(*(item.length + kerf for item in items))
     amounts = (a for own in bands for _, high, cost, rate in own for a in (cost + rate * high, rate * step))
     full = Instance(
         items=tuple(items),
@@ -58,20 +66,44 @@ def _profile(order: BeamOrder, name: str | None, pieces: list[BeamPiece], bars: 
         grid=common_grid([as_written(setup_cost), *amounts]),
         setup_cost=setup_cost,
         max_pieces=order.max_pieces_per_bar,
+        joints=joints,
     )
     full = replace(full, allowance=full.total_length if order.allow_unmet else 0)
     problem = full if setup_cost or order.objective == "scrap" else replace(full, items=full.items[: full.required])
     return Profile(name, problem, full, [sizes[i.name] for i in items], stocks)
 
 
-def _items(order: BeamOrder, sizes: list[list[BeamPiece]]) -> Iterator[Item]:
-    for name, lines in enumerate(sizes):
-        if demand := sum(piece.demand for piece in lines):
-            yield Item(exact(lines[0].length), demand, name=name)
-    for name, lines in enumerate(sizes):
-        fits_scrap = order.min_remnant is None or lines[0].length < order.min_remnant
+def _shape(piece: BeamPiece) -> Shape:
+    if not piece.mitred:
+        return ((0.0, 0.0),)
+    return tuple(dict.fromkeys(flipped(piece.start_angle, piece.end_angle, flip) for flip in (None, *piece.flips)))
+
+
+def _joints(pieces: list[BeamPiece], kerf: int) -> tuple["Joints | None", list[int]]:
+    """Returns the joints of a profile that has mitres, and the index of each piece's shape."""
+    height = next((piece.height for piece in pieces if piece.mitred), None)
+    if not height:
+        return None, [0] * len(pieces)
+    from solvers.algorithms.bars.mitres.joints import Joints
+
+    alike = grouped(map(_shape, pieces), frozenset)
+    index = {shape: position for position, shape in enumerate(alike)}
+    joints = Joints([same[0] for same in alike.values()], exact(height), kerf)
+    return joints, [index[frozenset(_shape(piece))] for piece in pieces]
+
+
+def _items(order: BeamOrder, sizes: list[list[BeamPiece]], shapes: list[int]) -> Iterator[Item]:
+    """Yields an item for each size that has a demand, and then one for each size that may have spare pieces."""
+    spares = []
+    for name, (lines, shape) in enumerate(zip(sizes, shapes, strict=True)):
+        length, centre_line = exact(lines[0].length), lines[0].centre_line
+        item = Item(length, sum(p.demand for p in lines), name=name, shape=shape, overhang=length - centre_line)
+        if item.demand:
+            yield item
+        fits_scrap = order.min_remnant is None or centre_line < exact(order.min_remnant)
         if fits_scrap and (extra := sum(piece.max_extra for piece in lines)):
-            yield Item(exact(lines[0].length), extra, spare=True, name=name)
+            spares.append(item._replace(demand=extra, spare=True))
+    yield from spares
 
 
 def _stock(order: BeamOrder, lines: list[BeamStock], bands: list[ExactBand]) -> Stock:

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from solvers.beams.geometry import Flip
 from solvers.core.fields import Length, Name, PositiveCount
 from solvers.core.plan import Draft, Plan, Result
 from solvers.core.remnants import Remnant
@@ -15,6 +16,13 @@ class BeamCut(Result):
     piece: str
     length: float
     quantity: int
+
+
+class BeamPlacedCut(BeamCut):
+    """Equal pieces that follow each other on a bar."""
+
+    flip: Flip | None = None
+    """How mitred pieces are turned. Null is as ordered."""
 
 
 class BeamSpares(Result):
@@ -29,7 +37,8 @@ class BeamPattern(Result):
 
     stock: str
     count: int
-    cuts: list[BeamCut]
+    cuts: list[BeamPlacedCut]
+    """The pieces in their order along the bar."""
     leftover: float
     """What is left of each bar, after the trims and the leftover's own kerf."""
     remnant: bool
@@ -73,10 +82,11 @@ class BeamSummary(Result):
     spare_pieces: int
     stock_length: float
     piece_length: float
+    """Mitred pieces count with the length of their centre line."""
     yield_: float = Field(alias="yield")
     """`piece_length` over `stock_length`."""
     scrap: float
-    """Kerfs, trims and the leftovers that are not kept."""
+    """Kerfs, trims, the wedges between mitres, and the leftovers that are not kept."""
     remnants: int
     remnant_length: float
     patterns: int
@@ -103,6 +113,7 @@ class BeamDraftCut(Draft):
     piece: Name
     quantity: PositiveCount = 1
     length: Length | None = None
+    flip: Flip | None = None
 
 
 class BeamDraftSpares(Draft):

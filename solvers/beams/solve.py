@@ -57,8 +57,9 @@ def _methods() -> dict[str, Method]:
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
     from solvers.algorithms.bars import auto
+    from solvers.algorithms.bars.mitres import pricing
     from solvers.beams.published.genetic import evolution
 
     _methods()
-    auto.warm_up()
-    evolution.warm_up()
+    for kernels in (auto, pricing, evolution):
+        kernels.warm_up()

@@ -17,13 +17,17 @@ class Aggregation:
     """The items that are not spare, in at most `count` classes that change the total length little."""
 
     def __init__(self, problem: Instance, count: int, round_up: bool) -> None:
-        self._items = problem.items[: problem.required]
+        # Mitred pieces count with their centre lines, so their classes give a bound but no cutting.
+        self._items = tuple(
+            Item(item.length - item.overhang, item.demand) for item in problem.items[: problem.required]
+        )
         self._members = _partition(self._items, count, round_up)
         items = tuple(
             Item(self._items[own[0 if round_up else -1]].length, sum(self._items[item].demand for item in own))
             for own in self._members
         )
-        self.problem = replace(problem, items=items, setup_cost=0.0, grid=problem.grid if problem.flat else 0.0)
+        grid = problem.grid if problem.flat else 0.0
+        self.problem = replace(problem, items=items, setup_cost=0.0, grid=grid, joints=None)
 
     def refined(self, cutting: Cutting) -> Cutting:
         """Puts the real pieces into a cutting of the classes."""

@@ -29,8 +29,12 @@ _MOST_STOCK_TO_BRANCH_ON = 200
 # With few stocks, branching on their counts is what closes the gap.
 _FEW_STOCK, _TREE_SHARE = 12, 5
 _REGROUPING_A_PART = 5000
-# Pattern reduction gets this many times the work of the other searches, and may save about this share of the patterns.
-_REDUCTION_SHARE, _REDUCIBLE = 4, 0.2
+# With set-ups the usual searches first get this much work, in which they prove most small problems.
+_HEAD_START = 100_000.0
+# Pattern reduction then gets as much work as they do for each so many patterns, up to a limit.
+_PATTERNS_PER_SHARE, _MOST_REDUCTION_SHARE = 6, 4
+# It may save about this share of the patterns.
+_REDUCIBLE = 0.2
 
 
 def optimise(search: Search) -> Steps:
@@ -48,15 +52,20 @@ def _with_setups(search: Search) -> Steps:
         search.offer(inner.best)
         search.raise_bound(inner.bound + setups)
 
-    def by_what_is_at_stake(steps: Steps) -> Steps:
-        for work in steps:
-            bars, patterns = plain.value - plain.bound, _REDUCIBLE * problem.setup_cost * len(search.best)
-            yield work / (_REDUCTION_SHARE * min(max(bars / (patterns or 1.0), 0.1), 5))
+    def reduction_share() -> float:
+        """With few patterns SCIP may well prove the optimum, so the reduction then gets less."""
+        return min(max(len(search.best) / _PATTERNS_PER_SHARE, 0.25), _MOST_REDUCTION_SHARE)
+
+    def plain_share() -> float:
+        """The search without set-ups is weighed against the reduction by what each may still save."""
+        bars, patterns = plain.value - plain.bound, _REDUCIBLE * problem.setup_cost * len(search.best)
+        return reduction_share() * min(max(bars / (patterns or 1.0), 0.1), 5)
 
     plain = search.on(problem.without_setups(), pass_on)
     plain.offer(without_spares(problem, search.best))
-    reducing = favoured(_REDUCTION_SHARE, reduce_for_ever(search, plain))
-    yield from interleave([by_what_is_at_stake(optimise(plain)), reducing, _improve(search)])
+    solving = (work / plain_share() for work in optimise(plain))
+    reducing = (work / reduction_share() for work in reduce_for_ever(search, plain))
+    yield from interleave([_improve(search), chain([_HEAD_START], solving), chain([_HEAD_START], reducing)])
 
 
 def _improve(search: Search) -> Steps:
@@ -105,12 +114,14 @@ def _by_aggregation(search: Search) -> Steps:
     """Gets cuttings from lengths rounded up, and bounds from lengths rounded down, on ever finer classes."""
     problem = search.problem
     for count in (count for count in _CLASSES if 2 * count <= problem.required):
-        if problem.monotone:
+        if problem.monotone and not (problem.joints and problem.allowance):
             shorter = search.on(
                 Aggregation(problem, count, round_up=False).problem, lambda s: search.raise_bound(s.bound)
             )
             yield from _construct(shorter)
             yield from RootNode(shorter).relax(tolerance=0.05 / count)
+        if problem.joints:
+            continue
         classes = Aggregation(problem, count, round_up=True)
         longer = search.on(classes.problem)
         yield from _construct(longer)
@@ -129,7 +140,7 @@ def _at_flat_costs(search: Search) -> Search | None:
     problem = search.problem
     rate = problem.stock[0].bands[0].rate
     same_rate = all([(band.low, band.rate) for band in bar.bands] == [(0, rate)] for bar in problem.stock)
-    if rate <= 0 or not same_rate or problem.allowance or problem.required < len(problem.items):
+    if rate <= 0 or not same_rate or problem.allowance or problem.joints or problem.required < len(problem.items):
         return None
     constant = rate * (problem.total_length + problem.kerf * problem.pieces)
 

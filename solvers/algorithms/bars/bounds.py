@@ -158,5 +158,6 @@ def material_shortage(problem: Instance) -> int:
             excess -= math.prod(bars.pop())
         excess += weight * item.demand
         if excess > 0:
-            shortage = max(shortage, item.length, excess * item.length // weight)
+            shortest = item.length - item.overhang
+            shortage = max(shortage, shortest, excess * shortest // weight)
     return shortage

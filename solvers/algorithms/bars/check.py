@@ -47,10 +47,10 @@ class SawRules:
         """Whether a leftover is a remnant."""
         return leftover > 0 and self._order.min_remnant is not None and leftover >= exact(self._order.min_remnant)
 
-    def bar(self, at: str, pattern: SawnBars, taken: int) -> Iterator[Violation]:
-        """Checks that the pieces fit, and that the leftover is as claimed."""
+    def bar(self, at: str, pattern: SawnBars, taken: int, last_cut: int = 0) -> Iterator[Violation]:
+        """Checks that the pieces fit, and that the leftover is as claimed. A mitre's `last_cut` shortens it."""
         usable, unit = self.usable(pattern), self._order.unit
-        leftover = max(0, usable - taken)
+        leftover = max(0, usable - taken - last_cut)
         behind = usable - taken + self.kerf + (0 if self._stock[pattern.stock].remnant else exact(self._order.trim))
         pieces, most = sum(cut.quantity for cut in pattern.cuts), self._order.max_pieces_per_bar
         if most is not None and pieces > most:

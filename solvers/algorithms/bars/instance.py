@@ -2,6 +2,9 @@
 
 A piece's weight is its length and one kerf. A bar's capacity is its usable length and one kerf, since the last
 piece needs none. A pattern fits if its load, the sum of its weights, is at most the capacity.
+
+A mitred piece's weight is measured along its centre line, and the load of such pieces includes the wedges at the joints
+of their tightest sequence. The sum of the weights is then only a lower bound on the load.
 """
 
 import math
@@ -11,10 +14,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from solvers.core.lengths import MILLION
 from solvers.core.search import Score, without_noise
+
+if TYPE_CHECKING:  # it loads Numba
+    from solvers.algorithms.bars.mitres.joints import Joints
 
 UNLIMITED = 2**60
 
@@ -91,6 +97,10 @@ class Item(NamedTuple):
     """The period in which the pieces are needed. A bar is cut when the first of its pieces is due."""
     holding: float = 0.0
     """The cost of one piece for each period that it is cut early."""
+    shape: int = 0
+    """The index of the pieces' shape in the problem's `joints`."""
+    overhang: int = 0
+    """By how much a mitred piece's length exceeds its centre line."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +108,7 @@ class Instance:
     """The task is to cut the items' demands exactly, at the least cost of bars, set-ups, holding and unmet length."""
 
     items: tuple[Item, ...]
-    """The ordered items, longest first, followed by the spare items, again longest first."""
+    """The ordered items, heaviest first, followed by the spare items, again heaviest first."""
     stock: tuple[Stock, ...]
     kerf: int = 0
     grid: float = 0.0
@@ -110,13 +120,19 @@ class Instance:
     """The cost of each unit of length that stays uncut."""
     max_pieces: int | None = None
     """The most pieces that one bar may hold, spare pieces included."""
+    joints: "Joints | None" = None
+    """The shapes of the ends, if any is mitred."""
+
+    @cached_property
+    def _greatest_capacity(self) -> int:
+        return max((bar.capacity for bar in self.stock), default=0)
 
     @cached_property
     def places(self) -> int:
         """The most pieces on one bar as a number. It is `UNLIMITED` if `max_pieces` rules out no pattern."""
-        room, count = max((bar.capacity for bar in self.stock), default=0), 0
         if self.max_pieces is None:
             return UNLIMITED
+        room, count = self._greatest_capacity, 0
         for weight, item in sorted(zip(self.weights, self.items, strict=True)):
             taken = min(item.demand, room // weight)
             room, count = room - taken * weight, count + taken
@@ -125,7 +141,15 @@ class Instance:
     @cached_property
     def weights(self) -> tuple[int, ...]:
         """The weight of each item."""
-        return tuple(item.length + self.kerf for item in self.items)
+        return tuple(item.length - item.overhang + self.kerf for item in self.items)
+
+    @cached_property
+    def loosest_weights(self) -> tuple[int, ...]:
+        """For each item, a weight that covers its share of the joints in any sequence."""
+        joints = self.joints
+        return tuple(
+            item.length + self.kerf + (2 * joints.widest_cut(item.shape) if joints else 0) for item in self.items
+        )
 
     @cached_property
     def required(self) -> int:
@@ -152,6 +176,11 @@ class Instance:
         """Whether leaving a piece out never makes a bar dearer, so that cutting too many does no harm."""
         bands = (band for bar in self.stock for band in bar.bands)
         return self.required == len(self.items) and all(band.low == 0 and band.rate <= 0 for band in bands)
+
+    @cached_property
+    def cheaper_when_fuller(self) -> bool:
+        """Whether some bar's cost falls as its load rises. A loose sequence of mitres can then beat the tightest."""
+        return any(band.rate > 0 for bar in self.stock for band in bar.bands)
 
     @cached_property
     def flat(self) -> bool:
@@ -189,10 +218,37 @@ class Instance:
             unmet_cost=1 / MILLION,
         )
 
-    def load(self, cuts: Cuts) -> int:
+    def weight(self, cuts: Cuts) -> int:
         """Returns the sum of the pieces' weights."""
         weights = self.weights
         return sum(weights[item] * quantity for item, quantity in cuts)
+
+    def load(self, cuts: Cuts) -> int:
+        """Returns the capacity that the pieces need. If mitred ones fit no bar, it may be just their weight."""
+        weight = self.weight(cuts)
+        if self.joints is None or not cuts or weight > self._greatest_capacity or not self.has_places(cuts):
+            return weight
+        return self.overall(cuts) + self.joints.tightest(self.shapes(cuts))
+
+    def taken(self, pattern: Pattern) -> int:
+        """Returns the load from which a bar's leftover and cost follow. A mitred last cut adds to it."""
+        if self.joints is None:
+            return self.weight(pattern.cuts)
+        bar, overall = self.stock[pattern.stock], self.overall(pattern.cuts)
+        joints = self.joints.with_last_cut(self.shapes(pattern.cuts), bar.capacity - overall)
+        return min(overall + joints, bar.capacity + bar.clamped)
+
+    def overall(self, cuts: Cuts) -> int:
+        """Returns the sum of the pieces' overall lengths, each with one kerf."""
+        return sum((self.items[item].length + self.kerf) * quantity for item, quantity in cuts)
+
+    def shapes(self, cuts: Cuts) -> Cuts:
+        """Counts the pieces by their shape."""
+        return as_cuts((self.items[item].shape, quantity) for item, quantity in cuts)
+
+    def holds(self, pattern: Pattern) -> bool:
+        """Tells whether the bar has the length and the places for the pattern's pieces."""
+        return self.load(pattern.cuts) <= self.stock[pattern.stock].capacity and self.has_places(pattern.cuts)
 
     def has_places(self, cuts: Cuts) -> bool:
         """Tells whether one bar may hold this number of pieces."""
@@ -201,7 +257,7 @@ class Instance:
     def cost(self, pattern: Pattern) -> float:
         """Returns the cost of one bar, without the set-up."""
         bar = self.stock[pattern.stock]
-        return bar.bands[0].cost if self.flat else bar.cost(self.load(pattern.cuts)) + self.held(pattern.cuts)
+        return bar.bands[0].cost if self.flat else bar.cost(self.taken(pattern)) + self.held(pattern.cuts)
 
     def held(self, cuts: Cuts) -> float:
         """Returns the cost of holding a bar's pieces until they are due."""
@@ -255,6 +311,7 @@ class Instance:
             bar, load = self.stock[stock], self.load(cuts)
             if not 0 < load <= bar.capacity or not self.has_places(cuts):
                 return None
+            load = self.taken(Pattern(stock, cuts)) if self.joints else load
             kept = self.remnant(stock, load)
             costs.append(count * (bar.cost(load) + self.held(cuts)))
             scrap += count * (bar.length - kept)
@@ -269,7 +326,7 @@ class Instance:
         if pattern.cuts[-1][0] < self.required:
             return True
         ordered = tuple(cut for cut in pattern.cuts if cut[0] < self.required)
-        return self.load(ordered) > self.stock[pattern.stock].kept_up_to
+        return self.weight(ordered) > self.stock[pattern.stock].kept_up_to
 
     def _spares_hold(self, cutting: Cutting, left: Sequence[int]) -> bool:
         """Tells whether all spare pieces come from scrap, and no item is both cut as a spare and left unmet."""

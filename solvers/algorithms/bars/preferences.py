@@ -2,9 +2,9 @@
 
 from pyscipopt import Model
 
-from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.bars.local_search import regroup
+from solvers.algorithms.bars.mitres.pricing import new_pricer
 from solvers.algorithms.bars.models.pattern_model import PatternModel
 from solvers.algorithms.bars.pattern_reduction.restarts import reduce_briefly
 from solvers.algorithms.bars.scope import Scope
@@ -27,7 +27,7 @@ def polish(search: Search) -> Steps:
     yield from _regroup(search)
     if problem.pieces == 1 or not search.best or len(problem.items) * len(problem.stock) > _MOST_PATTERNS:
         return
-    if (patterns := Pricer(problem).every(Scope.whole(problem), _MOST_PATTERNS)) and len(patterns) > 1:
+    if (patterns := new_pricer(problem).every(Scope.whole(problem), _MOST_PATTERNS)) and len(patterns) > 1:
         with new_model(0) as model:
             work = _prefer(model, search, patterns)
         yield work
@@ -61,7 +61,7 @@ def _prefer(model: Model, search: Search, patterns: list[Pattern]) -> float:
     longest = max(bar.length for bar in problem.stock)
     dislikes = [(used, 0.001) for used in built.setups.values()]
     for pattern, bars in built.bars.items():
-        kept = problem.remnant(pattern.stock, problem.load(pattern.cuts)) / longest
+        kept = problem.remnant(pattern.stock, problem.taken(pattern)) / longest
         lost = problem.stock[pattern.stock].length / longest - kept
         dislikes.append((bars, 1e6 * lost + 10 * (kept > 0) - 5 * kept**2))
     model.setObjective(linear(dislikes))

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from solvers.algorithms.bars.instance import Cutting, Instance, Pattern, as_cuts, as_cutting
 from solvers.core.arrays import integers
+
+# A mitred spare piece may not fit where its centre line does, so a bar tries several.
+_MITRED_TRIES = 8
 
 
 def with_spares(problem: Instance, cutting: Cutting) -> Cutting:
@@ -20,21 +24,31 @@ def with_spares(problem: Instance, cutting: Cutting) -> Cutting:
     pending, done = list(cutting.items()), []
     while pending:
         pattern, count = pending.pop()
-        bar, load = problem.stock[pattern.stock], problem.load(pattern.cuts)
-        first = np.searchsorted(-weights, load - bar.capacity) if load > bar.kept_up_to else len(spares)
+        bar = problem.stock[pattern.stock]
+        first = np.searchsorted(-weights, problem.load(pattern.cuts) - bar.capacity)
         # With set-ups all bars of a pattern take a spare piece or none does.
-        item = next((item for item in spares[first:] if left[item] >= (count if problem.setup_cost else 1)), None)
-        places = problem.places - sum(quantity for _, quantity in pattern.cuts)
-        if item is not None and places:
-            each = max(1, min((bar.capacity - load) // problem.weights[item], left[item] // count, places))
-            if bar.cost(load + each * problem.weights[item]) <= bar.cost(load):
+        wanted = (item for item in spares[first:] if left[item] >= (count if problem.setup_cost else 1))
+        tries = 0 if problem.weight(pattern.cuts) <= bar.kept_up_to else _MITRED_TRIES if problem.joints else 1
+        for item in islice(wanted, tries):
+            each = _spares_that_fit(problem, pattern, item, max(1, left[item] // count))
+            if each:
                 bars = min(count, left[item] // each)
                 left[item] -= bars * each
                 pending += [(pattern, count - bars)] if bars < count else []
                 pending.append((Pattern(pattern.stock, as_cuts([*pattern.cuts, (item, each)])), bars))
-                continue
-        done.append((pattern, count))
+                break
+        else:
+            done.append((pattern, count))
     return as_cutting(done)
+
+
+def _spares_that_fit(problem: Instance, pattern: Pattern, item: int, most: int) -> int:
+    """Returns how many of these spare pieces to add to the bar next, or 0 if they do not fit or make it dearer."""
+    room = problem.stock[pattern.stock].capacity - problem.load(pattern.cuts)
+    places = problem.places - sum(quantity for _, quantity in pattern.cuts)
+    each = min(1 if problem.joints else most, room // problem.weights[item], places)
+    fuller = Pattern(pattern.stock, as_cuts([*pattern.cuts, (item, each)]))
+    return each if each and problem.holds(fuller) and problem.cost(fuller) <= problem.cost(pattern) else 0
 
 
 def without_spares(problem: Instance, cutting: Cutting) -> Counter[Pattern]:

@@ -32,6 +32,12 @@ class Scope(NamedTuple):
                 demand[item] -= quantity * count
         return Scope(integers(demand), np.maximum(self.fewest - used, 0), self.most - used)
 
+    def take(self, pattern: Pattern, count: int) -> None:
+        """Takes these bars out of the scope, in place. The lower limits stay as they are."""
+        self.most[pattern.stock] -= count
+        for item, quantity in pattern.cuts:
+            self.demand[item] -= count * quantity
+
     def room_for(self, pattern: Pattern) -> int:
         """Returns how many bars may be cut by the pattern."""
         return int(min(self.most[pattern.stock], *(self.demand[item] // quantity for item, quantity in pattern.cuts)))

@@ -1,9 +1,9 @@
 """The method `exact`: the full pattern model or the arc-flow model in SCIP, whichever is smaller."""
 
 from solvers.algorithms.bars.bounds import Lagrangian
-from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.construction.sequential_heuristic import construct
 from solvers.algorithms.bars.instance import Instance, Pattern
+from solvers.algorithms.bars.mitres.pricing import new_pricer
 from solvers.algorithms.bars.models.arc_flow import ArcFlowModel, Graph, Network
 from solvers.algorithms.bars.models.pattern_model import PatternModel, maximal_suffice
 from solvers.algorithms.bars.preferences import polish
@@ -32,8 +32,8 @@ def _columns(problem: Instance) -> list[Pattern] | Graph:
     scope = Scope.whole(problem)
     network = Network(problem, scope, Lagrangian(problem).by_material(scope))
     graph = network.within() if network.complete else None
-    patterns = Pricer(problem).every(scope, min(MOST_VARIABLES, graph.size if graph else MOST_VARIABLES),
-                                     maximal_suffice(problem))  # fmt: skip
+    most = min(MOST_VARIABLES, graph.size) if graph else MOST_VARIABLES
+    patterns = new_pricer(problem).every(scope, most, maximal_suffice(problem))
     if patterns is not None:
         return patterns
     if graph and graph.size <= MOST_VARIABLES:

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from itertools import product
 
+from tests.solvers.beams.polygons import all_extents
+
 
 def number(value):
     return Fraction(str(value))
@@ -24,14 +26,19 @@ def best_rank(order):
     return min(ranks, default=None)
 
 
-def _leftover(order, line, counts):
-    """Negative if the pieces do not fit."""
-    kerf = number(order.get("kerf", 0))
-    usable = number(line["length"]) - (0 if line.get("remnant") else 2 * number(order.get("trim", 0)))
-    rest = usable - sum(n * (number(piece["length"]) + kerf) for n, piece in zip(counts, order["pieces"], strict=True))
-    behind = rest + kerf + (0 if line.get("remnant") else number(order.get("trim", 0)))
-    fits = rest >= -kerf and behind >= order.get("grip", 0) and sum(counts) <= order.get("max_pieces_per_bar", 99)
-    return max(rest, 0) if fits else -1
+def _leftovers(order, line, counts):
+    """The leftover of each way to fit these pieces on the bar."""
+    kerf, trim = number(order.get("kerf", 0)), 0 if line.get("remnant") else number(order.get("trim", 0))
+    pieces = [piece for n, piece in zip(counts, order["pieces"], strict=True) for _ in range(n)]
+    room = number(line["length"]) - trim - max(trim, order.get("grip", 0))
+    shortest = sum(piece["length"] - 2 * piece.get("height", 0) for piece in pieces)
+    if len(pieces) > order.get("max_pieces_per_bar", 99) or shortest > room + 1:
+        return []
+    behind = sum(number(piece["length"]) + kerf for piece in pieces)
+    extents = [(behind - kerf, behind)]
+    if any("height" in piece for piece in pieces):
+        extents = [(number(round(a, 7)), number(round(b, 7))) for a, b in all_extents(pieces, float(kerf))]
+    return [max(0, number(line["length"]) - 2 * trim - behind) for span, behind in extents if span <= room]
 
 
 def _kept(order, leftover):
@@ -45,9 +52,9 @@ def _bars(order, demand, extra):
         ):
             counts = tuple(map(sum, zip(ordered, spare, strict=True)))
             profiles = {piece.get("profile") for n, piece in zip(counts, order["pieces"], strict=True) if n}
-            if not any(ordered) or profiles != {line.get("profile")} or _leftover(order, line, counts) < 0:
+            if not any(ordered) or profiles != {line.get("profile")} or not _leftovers(order, line, counts):
                 continue
-            if not (any(spare) and _kept(order, _leftover(order, line, ordered))):
+            if not (any(spare) and _kept(order, *_leftovers(order, line, ordered))):
                 yield index, ordered, spare, counts, _merit(order, line, counts)
 
 
@@ -64,7 +71,10 @@ def _plans(bars, first, demand, extra, stock):
 
 
 def _merit(order, line, counts):
-    leftover = _leftover(order, line, counts)
+    return min(_merit_of(order, line, counts, leftover) for leftover in _leftovers(order, line, counts))
+
+
+def _merit_of(order, line, counts, leftover):
     kept = _kept(order, leftover)
     cut = sum(n * number(piece["length"]) for n, piece in zip(counts, order["pieces"], strict=True))
     return (

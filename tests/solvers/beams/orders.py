@@ -2,7 +2,15 @@
 
 import random
 
+import numpy as np
+
+from solvers.algorithms.bars.auto import optimise
+from solvers.algorithms.bars.construction.sequential_heuristic import construct
+from solvers.algorithms.bars.solution import Search
 from solvers.beams.instance import split
+from solvers.core.run import Run
+from solvers.core.steps import finish, limited, until
+from solvers.core.tracker import Tracker
 from solvers.registry import KINDS
 
 
@@ -39,6 +47,21 @@ def clamped_order(seed, **sizes):
     return order
 
 
+def mitred_order(seed, lines=3, most=2):
+    """One profile with mitres and flips, and the fields of the objective `cost`."""
+    rng, order = random.Random(seed), clamped_order(seed, lines=lines, most=most) | {"objective": "cost"}
+    if seed % 3:
+        order.pop("max_pieces_per_bar", None)
+    angles, height = rng.choice([[45, -45], [45, -45, 0, 30], [60, -22.5, 10, 0]]), rng.choice([4.1, 7.3])
+    order["stock"] = [line | {"profile": None} for line in order["stock"]]
+    for piece in order["pieces"]:
+        piece |= {"profile": None, "length": max(piece["length"], 26), "max_extra": 0, "height": height}
+        piece |= {"start_angle": rng.choice(angles), "end_angle": rng.choice(angles)}
+        piece["flips"] = rng.sample(["roll", "reverse", "reverse_roll"], rng.randint(0, 3))
+    order["pieces"][0] |= {"start_angle": angles[0], "on_hand": 0}
+    return order
+
+
 def _maybe(rng, into, chance=0.45, **fields):
     into.update({name: value for name, value in fields.items() if rng.random() < chance})
 
@@ -57,6 +80,24 @@ def order_of(stock, pieces, **fields):
 def problem_of(order):
     """The engine's problem for the order's first profile."""
     return split(KINDS["beams"].read_order(order))[0].problem
+
+
+def started(problem):
+    """A search of the engine that has the plan of first-fit decreasing, and no one to report to."""
+    search = Search(problem, Tracker(Run(600), 0, None, None), np.random.default_rng(0))
+
+    def first_fit():
+        search.offer((yield from construct(problem)))
+
+    finish(first_fit())
+    return search
+
+
+def in_steps(order, work, done=lambda search: False):
+    """The engine's search on the order's first profile, ended by its work or by `done`, and not by the clock."""
+    search = started(problem_of(order))
+    finish(until(lambda: done(search), limited(work, optimise(search))))
+    return search
 
 
 def planted_order(seed):

@@ -68,6 +68,8 @@ def test_new_remnants_can_be_sent_back_as_stock():
         "quantity": 2,
         "cost": 4,
         "remnant": True,
+        "parent": "1",
+        "tags": {},
     }
     second = solve(order_of([*stock, remnant], [{"profile": "IPE", "length": 250}], min_remnant=100, trim=5))
     assert (second.patterns[0].stock, second.remnants[0].length) == (remnant["id"], 150)

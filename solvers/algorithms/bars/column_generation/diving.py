@@ -100,9 +100,7 @@ class Diver:
         rest = self._scope.after(as_cutting(self._fixed))
         for pattern, wanted in chosen:
             if count := min(wanted, rest.room_for(pattern)):
-                rest.most[pattern.stock] -= count
-                for item, quantity in pattern.cuts:
-                    rest.demand[item] -= count * quantity
+                rest.take(pattern, count)
                 # A large count is fixed in two parts, so that freeing can take back the last bar alone.
                 self._fixed += [(pattern, count - 1), (pattern, 1)] if count > 1 else [(pattern, 1)]
 

@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import compiled, kernel, plain
+from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.core.records import Row, Table, record
 
 TALLY = record("patterns nodes aborted")
 """What the searches have done: the patterns written, the nodes visited, and the searches that ran out of either."""
-# One level of the search. `room`, `places` and `value` are those before the level's pieces are added.
-_LEVEL = record("item quantity room places", "value")
+LEVEL = record("item quantity room places", "value")
+"""One level of the search. `room`, `places` and `value` are those before the level's pieces are added."""
 
 # Values that differ by less than this share count as equal.
 _NOISE = 1e-12
 # A search looks for the first pattern above its floor, for the best, for all of them, or for all maximal ones.
 _FIRST, _BEST, _ALL, _MAXIMAL = map(plain, range(4))
+_ONE = plain(1)
 
 
 class Knapsack(NamedTuple):
@@ -55,18 +56,21 @@ class Found(NamedTuple):
     """One `TALLY` record."""
 
 
-class _Context(NamedTuple):
+class Context(NamedTuple):
     """What all the searches of one call share."""
 
     items: Knapsack
     table: Floats
     bins: Bins
-    path: Table
     found: Found
+    path: Table
+    """Working memory: a `LEVEL` record for each item, and two more."""
+    bounds: Floats
+    """Working memory: a number for each item that is not spare."""
 
 
-@kernel
-def fill_table(items: Knapsack, window: int, table: Floats) -> None:
+@lean_kernel
+def fill_table(items: Knapsack, window: int, table: Floats, buffer: Floats) -> None:
     """Sets table[i, k, c] to the most value of items i and later whose cells add up to between c - window and c.
 
     The layer k is the most pieces that may be taken. A table with a single layer does not count pieces.
@@ -74,9 +78,9 @@ def fill_table(items: Knapsack, window: int, table: Floats) -> None:
     buffer, in such an order that the last one lands in the table.
     """
     count, layers, width = len(items.weight), table.shape[1], table.shape[2]
-    table[count, :, : window + 1] = 0.0
-    table[count, :, window + 1 :] = -np.inf
-    buffer = np.empty((layers, width))
+    for layer in range(layers):
+        for cell in range(width):
+            table[count, layer, cell] = 0.0 if cell <= window else -np.inf
     for item in range(count - 1, -1, -1):
         source, left, lots = table[item + 1], items.most[item], 0
         while left >> lots:
@@ -92,7 +96,7 @@ def fill_table(items: Knapsack, window: int, table: Floats) -> None:
             source, left = target, left - copies
 
 
-@kernel
+@inner
 def _take_or_leave(source: Floats, smaller: Floats, target: Floats, shift: int, value: float) -> None:
     for cell in range(shift):
         target[cell] = source[cell]
@@ -103,21 +107,19 @@ def _take_or_leave(source: Floats, smaller: Floats, target: Floats, shift: int, 
         after[cell] = max(without[cell], taken)
 
 
-@kernel
-def best_patterns(
-    items: Knapsack, table: Floats, bins: Bins, wanted: Floats, each: Integers, limit: int, found: Found
-) -> Floats:
-    """Returns an upper bound on a pattern's value for each bin. One search may take `limit` nodes.
+@lean_kernel
+def best_patterns(context: Context, wanted: Floats, each: Integers, limit: int, upper: Floats) -> None:
+    """Raises `upper` to a bound on a pattern's value for each bin. One search may take `limit` nodes.
 
     Writes each bin's best pattern, and up to `each` more that differ in their first item and are worth over `wanted`.
     """
-    context, tally = _Context(items, table, bins, np.zeros(len(items.weight) + 2, _LEVEL), found), found.tally[0]
-    upper = np.full(len(bins.high), -np.inf)
-    for index in range(len(bins.high)):
-        bounds = _upper_bounds(items, table, bins.high[index])
+    tally = context.found.tally[0]
+    for index in range(len(upper)):
+        _bound_first_items(context, index)
         best, written, budget = -np.inf, 0, tally.nodes + 4 * limit
-        for first in np.argsort(-bounds, kind="mergesort"):
-            bound, noise = bounds[first], _NOISE * (1 + abs(bounds[first]))
+        for _ in range(len(context.bounds)):
+            first, bound = _pop_greatest(context.bounds)
+            noise = _NOISE * (1 + abs(bound))
             floor = min(best, wanted[index]) if written < each[index] else best
             if bound == -np.inf or bound <= floor + noise:
                 break
@@ -133,37 +135,45 @@ def best_patterns(
                 value = _search(context, index, first, floor, _BEST, limit)
             upper[index] = max(upper[index], (bound if tally.aborted > aborted else value) + 2 * noise)
             best, written = max(best, value), written + tally.patterns - before
-    return upper
 
 
-@kernel
-def all_patterns(
-    items: Knapsack, table: Floats, bins: Bins, floors: Floats, maximal: bool, limit: int, found: Found
-) -> None:
+@lean_kernel
+def all_patterns(context: Context, floors: Floats, maximal: bool, limit: int) -> None:
     """Writes every pattern worth over its bin's floor, or only the maximal ones. Gives up after `limit` nodes."""
-    context, tally = _Context(items, table, bins, np.zeros(len(items.weight) + 2, _LEVEL), found), found.tally[0]
-    for index in range(len(bins.high)):
-        for first in np.flatnonzero(_upper_bounds(items, table, bins.high[index]) > floors[index]):
-            _search(context, index, int(first), floors[index], _MAXIMAL if maximal else _ALL, limit - tally.nodes)
-            if tally.aborted:
-                return
+    tally = context.found.tally[0]
+    for index in range(len(floors)):
+        _bound_first_items(context, index)
+        for first in range(len(context.bounds)):
+            if context.bounds[first] > floors[index] and not tally.aborted:
+                _search(context, index, first, floors[index], _MAXIMAL if maximal else _ALL, limit - tally.nodes)
 
 
-@kernel
-def _upper_bounds(items: Knapsack, table: Floats, capacity: int) -> Floats:
-    """Returns, for each item, an upper bound on the value of a pattern that starts with it."""
-    bounds = np.full(items.first_spare, -np.inf)
-    for item in range(items.first_spare):
+@inner
+def _bound_first_items(context: Context, index: int) -> None:
+    """Sets `bounds[item]` to an upper bound on the value of this bin's patterns that start with the item."""
+    items, table, bounds, capacity = context.items, context.table, context.bounds, context.bins.high[index]
+    for item in range(len(bounds)):
+        bounds[item] = -np.inf
         for quantity in range(1, _most(items, item, capacity, items.places) + 1):
             rest = _bound(items, table, item + 1, capacity - quantity * items.weight[item], items.places - quantity)
             bounds[item] = max(bounds[item], quantity * items.value[item] + rest)
-    return bounds
 
 
-@kernel
-def _search(context: _Context, index: int, first: int, floor: float, mode: int, limit: int) -> float:
+@inner
+def _pop_greatest(values: Floats) -> tuple[int, float]:
+    """Returns the first greatest value with its index, and puts minus infinity in its place."""
+    index, greatest = 0, -np.inf
+    for other in range(len(values)):
+        if values[other] > greatest:
+            index, greatest = other, values[other]
+    values[index] = -np.inf
+    return index, greatest
+
+
+@inner
+def _search(context: Context, index: int, first: int, floor: float, mode: int, limit: int) -> float:
     """Searches the patterns of one bin that start with `first` and are worth over `floor`. Returns the last floor."""
-    items, table, bins, path, found = context
+    items, table, bins, found, path, _ = context
     high, tally = bins.high[index], found.tally[0]
     depth, nodes, slot = 0, 0, tally.patterns
     _enter(path[0], first, _most(items, first, high, items.places) + 1, high, items.places, 0.0)
@@ -193,29 +203,29 @@ def _search(context: _Context, index: int, first: int, floor: float, mode: int, 
                 break
         if places:
             depth += 1
-            _enter(path[depth], level.item, 1, room, places, value)
+            _enter(path[depth], level.item, _ONE, room, places, value)
     tally.aborted += depth >= 0
     tally.nodes += nodes
     return floor
 
 
-@compiled(inline="always")
+@inner
 def _enter(level: Row, item: int, quantity: int, room: int, places: int, value: float) -> None:
     """Starts a level. The search lowers `quantity` before it uses it, and at 0 moves on to the next item."""
     level.item, level.quantity, level.room, level.places, level.value = item, quantity, room, places, value
 
 
-@compiled(inline="always")
+@inner
 def _most(items: Knapsack, item: int, room: int, places: int) -> int:
     return int(min(items.most[item], room // items.weight[item], places))
 
 
-@compiled(inline="always")
+@inner
 def _bound(items: Knapsack, table: Floats, item: int, room: int, places: int) -> float:
     return float(table[item, min(places, table.shape[1] - 1), room // items.cell])
 
 
-@compiled(inline="always")
+@inner
 def _next_item(items: Knapsack, start: int, room: int, spares_allowed: bool) -> int:
     """Returns the first item from `start` on that fits the room, or -1."""
     low, high = start, items.first_spare
@@ -236,7 +246,7 @@ def _next_item(items: Knapsack, start: int, room: int, spares_allowed: bool) -> 
     return -1
 
 
-@kernel
+@inner
 def _full(items: Knapsack, path: Table, depth: int, room: int) -> bool:
     """Tells whether the path's pattern is maximal, so that no further piece fits."""
     for item in range(len(items.weight) - 1, -1, -1):
@@ -248,7 +258,7 @@ def _full(items: Knapsack, path: Table, depth: int, room: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _write(found: Found, slot: int, index: int, path: Table, size: int) -> bool:
     """Writes the path's pattern into the slot. Returns False if there is no room for it."""
     start = found.start[slot]

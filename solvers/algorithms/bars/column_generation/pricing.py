@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.bars.column_generation import knapsack
-from solvers.algorithms.bars.column_generation.knapsack import TALLY, Bins, Found, Knapsack
+from solvers.algorithms.bars.column_generation.knapsack import LEVEL, TALLY, Bins, Context, Found, Knapsack
 from solvers.algorithms.bars.instance import Band, Instance, Pattern
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, Integers, floats, integers
@@ -83,7 +83,8 @@ class Pricer:
             stock, fixed = group.stock[live], group.fixed[live]
             found = _buffers(int((each[stock] + 8).sum()), len(items))
             wanted = fixed - below[stock]
-            upper = knapsack.best_patterns(offer, table, bins, wanted, each[stock], _NODES_PER_SEARCH, found)
+            upper = np.full(len(stock), -np.inf)
+            knapsack.best_patterns(_context(offer, table, bins, found), wanted, each[stock], _NODES_PER_SEARCH, upper)
             _, nodes, aborted = found.tally[0].item()
             if len(items) < np.count_nonzero(scope.demand):
                 upper = np.maximum(upper, 0)  # for patterns of only such items as were left out
@@ -106,7 +107,7 @@ class Pricer:
             stock, fixed = group.stock[live], group.fixed[live]
             floors = fixed - ceiling[stock] - 1e-9 * (np.abs(fixed) + np.abs(offer.value).max(initial=0)) - 1e-15
             table = self._table(group, offer, bins)
-            knapsack.all_patterns(offer, table, bins, floors, maximal, 100_000 + 200 * most, found)
+            knapsack.all_patterns(_context(offer, table, bins, found), floors, maximal, 100_000 + 200 * most)
             if found.tally[0]["aborted"]:
                 return None
             patterns |= dict.fromkeys(_read(found, stock, items))
@@ -161,7 +162,7 @@ class Pricer:
         if len(self._memory) < size:
             self._memory = np.empty(size)
         table = self._memory[:size].reshape(rows, self._layers, width)
-        knapsack.fill_table(offer, window, table)
+        knapsack.fill_table(offer, window, table, np.empty(table.shape[1:]))
         return table
 
 
@@ -175,6 +176,10 @@ def _buffers(patterns: int, items: int) -> Found:
     cuts = patterns * min(items, _CUTS_PER_PATTERN) + 8 * items
     start, tally = np.zeros(patterns + 1, np.int64), np.zeros(1, TALLY)
     return Found(np.empty(patterns, np.int64), start, np.empty(cuts, np.int64), np.empty(cuts, np.int64), tally)
+
+
+def _context(items: Knapsack, table: Floats, bins: Bins, found: Found) -> Context:
+    return Context(items, table, bins, found, np.zeros(len(items.weight) + 2, LEVEL), np.empty(items.first_spare))
 
 
 def _read(found: Found, stock: Integers, items: Integers) -> list[Pattern]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from solvers.algorithms.bars.bounds import Lagrangian, least_setups, whole_bars
 from solvers.algorithms.bars.column_generation.diving import Diver
 from solvers.algorithms.bars.column_generation.master import Master, Relaxation
-from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.instance import Pattern
+from solvers.algorithms.bars.mitres.pricing import new_pricer
 from solvers.algorithms.bars.models.reduced_cost_fixing import ReducedCostFixing
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
@@ -22,7 +22,7 @@ class RootNode:
 
     def __init__(self, search: Search, hints: Iterable[Pattern] = ()) -> None:
         self.search, self.scope = search, Scope.whole(search.problem)
-        self.pricer = Pricer(search.problem)
+        self.pricer = new_pricer(search.problem)
         self.relaxation = Relaxation(Lagrangian(search.problem).by_material(self.scope), math.inf, {})
         self.master = Master(search, self.pricer, [*search.best, *hints])
         self._setups = least_setups(search.problem)
@@ -36,7 +36,7 @@ class RootNode:
         def on_bound(bound: float) -> None:
             search.raise_bound(bound + self._setups)
 
-        if problem.monotone and not problem.timed and len(problem.items) >= _MANY_ITEMS:
+        if problem.monotone and not problem.timed and not problem.joints and len(problem.items) >= _MANY_ITEMS:
             duals = yield from self.master.relax_with_dual_cuts(self.scope, search.cutoff - self._setups, on_bound)
             self.relaxation = self.relaxation._replace(duals=duals)
         self.relaxation = yield from self.master.relax(

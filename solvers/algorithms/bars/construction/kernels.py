@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import kernel
+from solvers.core.compiling import inner, kernel
 from solvers.core.records import Table, record
 
 CUT = record("pattern stock bars item quantity")
@@ -66,8 +66,9 @@ def cut_patterns(
     A bar is filled by first-fit decreasing, and then up to `effort` nodes look for a fuller fill. Pieces that no bar
     holds are dropped.
     """
-    fills = [_Fill(np.zeros(pieces.size[0] + 2, np.int64), np.zeros(pieces.size[0] + 2, np.int64)) for _ in range(3)]
-    scratch = _Scratch(fills[0], fills[1], fills[2], np.zeros(1, np.int64))
+    memory = np.empty((7, pieces.size[0] + 2), np.int64)
+    scratch = _Scratch(_Fill(memory[0], memory[1]), _Fill(memory[2], memory[3]), _Fill(memory[4], memory[5]), memory[6])
+    scratch.nodes[0] = 0
     position, quantity = scratch.chosen
     written, pattern = 0, 0
     while pieces.size[0] and scratch.nodes[0] < budget and written + pieces.size[0] <= len(cuts):
@@ -89,16 +90,16 @@ def cut_patterns(
     return written, scratch.nodes[0]
 
 
-@kernel
+@inner
 def _choose_stock(pieces: PiecesLeft, bars: BarsLeft, effort: int, setup_cost: float, scratch: _Scratch) -> int:
     """Returns the stock whose fill costs least per load, or -1, and leaves that fill in `scratch.chosen`.
 
     With a set-up cost, fills that are less full but can be repeated more often compete too.
     """
     chosen, least = -1, np.inf
-    for order in bars.orders[: 2 if len(bars.left) > _CANDIDATES else 1]:
+    for row in range(2 if len(bars.left) > _CANDIDATES else 1):
         tried = 0
-        for stock in order:
+        for stock in bars.orders[row]:
             if tried == _CANDIDATES:
                 break
             if not bars.left[stock] or bars.capacity[stock] < pieces.weight[0]:
@@ -117,7 +118,7 @@ def _choose_stock(pieces: PiecesLeft, bars: BarsLeft, effort: int, setup_cost: f
     return chosen
 
 
-@kernel
+@inner
 def _fill(pieces: PiecesLeft, capacity: int, places: int, repeats: int, effort: int, scratch: _Scratch) -> int:
     """Searches depth first for the fullest bar that holds the longest piece and can be cut `repeats` times.
 
@@ -146,7 +147,7 @@ def _fill(pieces: PiecesLeft, capacity: int, places: int, repeats: int, effort: 
     return capacity - least
 
 
-@kernel
+@inner
 def _next_fit(pieces: PiecesLeft, start: int, room: int, repeats: int) -> int:
     """Returns the first position from `start` on whose piece fits the room and is wanted `repeats` times, or -1."""
     low, high = start, pieces.size[0]
@@ -162,7 +163,7 @@ def _next_fit(pieces: PiecesLeft, start: int, room: int, repeats: int) -> int:
     return -1
 
 
-@kernel
+@inner
 def _repeats(pieces: PiecesLeft, fill: _Fill, bars: int) -> int:
     """Returns how many of `bars` can take the fill before one of its items runs out."""
     cut = 0
@@ -171,7 +172,7 @@ def _repeats(pieces: PiecesLeft, fill: _Fill, bars: int) -> int:
     return bars
 
 
-@kernel
+@inner
 def _copy(source: _Fill, target: _Fill) -> None:
     for cut in range(len(source.quantity)):
         target.position[cut], target.quantity[cut] = source.position[cut], source.quantity[cut]
@@ -179,7 +180,7 @@ def _copy(source: _Fill, target: _Fill) -> None:
             break
 
 
-@kernel
+@inner
 def _drop_finished(pieces: PiecesLeft) -> None:
     item, weight, left, size = pieces
     kept = 0

@@ -70,7 +70,7 @@ class Network:
         self._stock = np.flatnonzero(scope.most).tolist()
         capacity = max((problem.stock[stock].capacity for stock in self._stock), default=0)
         by_load_alone = not problem.setup_cost and not problem.timed and problem.required == len(problem.items)
-        by_load_alone &= problem.places == UNLIMITED
+        by_load_alone &= problem.places == UNLIMITED and not problem.joints
         found = layers(problem.weights, scope.demand.tolist(), capacity) if by_load_alone else None
         self._layers, self._loads = found or ([], np.zeros(1, np.int64))
         self.complete = bool(self._layers) and len(self._loads) * len(self._stock) <= _MOST_ARCS

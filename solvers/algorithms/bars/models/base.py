@@ -113,4 +113,8 @@ class BarModel(ABC):
 
         if not self.complete:
             return Outcome(-math.inf, False, 0.0)
+        joints = self.problem.joints
+        if joints and (not joints.exact or self.problem.cheaper_when_fuller):
+            # The model knows one sequence of each pattern's mitres, which is then not proved to be the best.
+            return self.objective.minimise(offer, cutoff, None, seconds)._replace(bound=-math.inf)
         return self.objective.minimise(offer, cutoff, on_bound, seconds)

@@ -14,7 +14,7 @@ from solvers.core.scip import Values, linear
 
 def maximal_suffice(problem: Instance) -> bool:
     """Tells whether a model needs only the patterns to which no piece can be added. Surplus is dropped afterwards."""
-    return problem.flat and not problem.setup_cost
+    return problem.flat and not problem.setup_cost and not problem.joints
 
 
 class PatternModel(BarModel):

@@ -18,11 +18,14 @@ _WORK_PER_MOVE = 0.15
 # The weight of the energy's term that rewards a pattern for cutting most of its pieces' demand.
 _CONCENTRATION = 0.5
 # The first and the last temperature of each schedule. One more pattern costs 1.
-_HOT, _COLD, _RELAXED, _REPAIR = (0.33, 0.13), (0.14, 0.04), (0.22, 0.15), (0.18, 0.35)
+_HOT, _COLD, _RELAXED, _REPAIR = (0.33, 0.13), (0.14, 0.04), (0.22, 0.15), (0.2, 0.28)
 # In a relaxed run a bar may be this many steps too full, and the penalty per step rises over these ranges.
-_TOLERANCE, _PENALTIES, _REPAIR_PENALTIES = 6, (0.1, 1.0), (1.0, 2.5)
+_TOLERANCE, _REPAIRS = 6, 6
+_PENALTIES, _PENALTIES_AGAIN, _REPAIR_PENALTIES = (0.1, 1.0), (0.25, 1.0), (1.5, 4.0)
 # A step is the weights' common divisor, but at least this share of a bar.
 _LEAST_STEP = 1 / 1500
+# A cutting is tight if its bars have less than this many steps of room on average.
+_TIGHT = 0.25
 
 
 class Annealer:
@@ -47,6 +50,9 @@ class Annealer:
         stock_keys = rng.integers(2**55, size=len(problem.stock)).tolist()
         for slot, (pattern, count) in enumerate(movable.items()):
             self._fill_slot(slot, pattern, count, stock_keys[pattern.stock])
+        slots = self._arrays.current.slots
+        self.tight = bool(slots["count"] @ (slots["high"] - slots["weight"] - _TIGHT * self._step) < 0)
+        """Whether the bars have so little room that few exchanges fit."""
         patterns = sum(bool(pattern.cuts) for pattern in movable)
         self._state = row_of(
             STATE, slots=len(movable), patterns=patterns, best_patterns=patterns + 1, seed=rng.integers(2**63),
@@ -57,6 +63,10 @@ class Annealer:
         problem, items = self._problem, np.zeros(len(self._problem.items), PIECES)
         items["weight"] = [weight // self._divisor for weight in problem.weights]
         items["key"] = rng.integers(2**55, size=len(items))
+        if problem.joints:
+            items["shape"] = rng.integers(1, 2**55, size=len(problem.joints.first_turn))[
+                [i.shape for i in problem.items]
+            ]
         items["share"] = [_CONCENTRATION / max(1, item.demand) ** 2 for item in problem.items]
         width = min(_MOST_PIECES, problem.places, max(bar.capacity for bar in problem.stock) // min(problem.weights))
         current, best = (Patterns(np.zeros(slots, SLOT), np.zeros((slots, width), np.int64)) for _ in range(2))
@@ -71,7 +81,7 @@ class Annealer:
         own = self._arrays.items[listed]
         weight = int(own["weight"].sum())
         keeps_remnant = 0 < load <= bar.kept_up_to and not (problem.setup_cost and len(bar.bands) == 1)
-        dearer_if_emptier = any(band.rate > 0 for band in bar.bands)
+        dearer_if_emptier = problem.cheaper_when_fuller
         high = weight if keeps_remnant or dearer_if_emptier else weight + (bar.capacity - load) // self._divisor
         period = problem.items[listed[0]].due if problem.timed else 0
         low, key = weight if dearer_if_emptier else 0, stock_key + own["key"].sum()
@@ -88,19 +98,22 @@ class Annealer:
         return self._cool(moves, _COLD)
 
     def relaxed(self, moves: int) -> Steps:
-        """Cools down with bars that may be too full, heats up until none is, and cools down again.
+        """Cools down with bars that may be too full, and then tries to repair those under a high penalty.
 
-        If an overload remains to the end, the run has found nothing.
+        The last overloads are often trapped, so the penalty is lowered and raised again a few times. If one remains
+        to the end, the run has found nothing.
         """
         state = self._state
         state["tolerance"] = _TOLERANCE * self._step
-        yield from self._cool(int(0.7 * moves), _RELAXED, _PENALTIES)
-        state["repairing"] = True
-        for work in self._cool(int(0.4 * moves), _REPAIR, _REPAIR_PENALTIES):
-            yield work
-            if not state["tolerance"]:
-                yield from self._cool(moves // 8, (state["temperature"], _HOT[1]))
-                return
+        for attempt in range(_REPAIRS):
+            state["repairing"] = False
+            yield from self._cool(moves // (8 if attempt else 2), _RELAXED, _PENALTIES_AGAIN if attempt else _PENALTIES)
+            state["repairing"] = True
+            for work in self._cool(moves // 16, _REPAIR, _REPAIR_PENALTIES):
+                yield work
+                if not state["tolerance"]:
+                    yield from self._cool(moves // 8, (state["temperature"], _HOT[1]))
+                    return
 
     def _cool(self, moves: int, temperatures: tuple[float, float], penalties: tuple[float, float] = (1, 1)) -> Steps:
         state, slices = self._state, max(8, moves // _MOVES_PER_SLICE)

@@ -14,20 +14,18 @@ from solvers.algorithms.bars.column_generation.branch_and_price import BranchAnd
 from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.column_generation.root_node import RootNode
 from solvers.algorithms.bars.construction import kernels as filling
-from solvers.algorithms.bars.construction.sequential_heuristic import construct
 from solvers.algorithms.bars.instance import Pattern, as_cuts
+from solvers.algorithms.bars.mitres import kernels as mitres
 from solvers.algorithms.bars.models.arc_flow import ArcFlowModel, Network
 from solvers.algorithms.bars.models.pattern_model import PatternModel
 from solvers.algorithms.bars.open_stacks import cutting_sequence, most_open
+from solvers.algorithms.bars.pattern_reduction.kernels import anneal
 from solvers.algorithms.bars.scope import Scope
-from solvers.algorithms.bars.solution import Search
 from solvers.beams import solve
 from solvers.beams.published.genetic import evolution
-from solvers.core.run import Run
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
-from solvers.core.tracker import Tracker
-from tests.solvers.beams.orders import order_of, problem_of, random_order
+from tests.solvers.beams.orders import mitred_order, order_of, problem_of, random_order, started
 
 
 def plain_order(seed, **sizes):
@@ -37,16 +35,6 @@ def plain_order(seed, **sizes):
     order["stock"][0]["quantity"] = None
     order["pieces"] = [line | {"profile": None, "on_hand": 0} for line in order["pieces"]]
     return order
-
-
-def started(problem):
-    search = Search(problem, Tracker(Run(600), 0, None, None), np.random.default_rng(0))
-
-    def first_fit():
-        search.offer((yield from construct(problem)))
-
-    finish(first_fit())
-    return search
 
 
 def reduced_costs(problem, prices):
@@ -166,7 +154,12 @@ def test_no_kernel_is_compiled_inside_a_time_limit():
         knapsack.all_patterns,
         filling.cut_patterns,
         evolution.repaired,
+        mitres.nest,
+        mitres.extend_labels,
+        mitres.bound_values,
+        anneal,
     ]
     for seed, method in product(range(4), ("auto", "exact", "genetic")):
         solve(plain_order(seed) | {"options": {"method": method}})
+    solve(mitred_order(1))
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
