@@ -31,10 +31,10 @@ def test_exact_beats_its_construction():
 
 
 def test_genetic_beats_the_same_method_without_generations(monkeypatch):
-    evolved = solved(paper_class(1, 1), "genetic")
+    evolved = solved(paper_class(2, 0), "genetic")
     monkeypatch.setattr(patterns, "GENERATIONS", 0)
     monkeypatch.setattr(plans, "GENERATIONS", 0)
-    assert evolved.objective < solved(paper_class(1, 1), "genetic").objective
+    assert evolved.objective < solved(paper_class(2, 0), "genetic").objective
     assert evolved.warnings == []
 
 
