@@ -64,7 +64,8 @@ class Values:
         sizes = [field for field in LENGTHS if field in numbers]
         for field in sizes:
             self.units[field] = self._header_unit(field) or hints.file_unit or self._order_unit
-        self.units.setdefault("length", hints.file_unit or self._order_unit)
+        for field in (*LENGTHS, "lap"):  # for those that come from `defaults` or a matrix's headers
+            self.units.setdefault(field, hints.file_unit or self._order_unit)
         if "lap" in numbers:
             self.units["lap"] = UNITS.get(columns.header("lap").note) or self.units["length"]
         lengths = numbers.get("length", ())

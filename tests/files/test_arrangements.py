@@ -206,6 +206,7 @@ def test_defaults_fill_what_no_column_or_cell_gives():
         "pallets", "Length;Width\n40;30", "height", "rotatable", defaults={"height": "0.2 m", "rotatable": False}
     )
     assert boxes == [(200, False)]
+    assert parts("pallets", "Length;Width\n40;30", "height", defaults={"height": 20}, file_unit="cm") == [(200,)]
 
 
 @pytest.mark.parametrize(

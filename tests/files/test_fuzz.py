@@ -11,6 +11,7 @@ from collections import Counter
 
 import pytest
 
+from app.importing.vocabulary import LAYOUTS as FIELDS
 from solvers.core.errors import OrderError
 from solvers.core.order import Limits
 from solvers.registry import KINDS
@@ -116,3 +117,14 @@ def test_a_damaged_file_is_read_or_refused(make):
         outcomes[outcome(kind, raw, options)] += 1
     assert set(outcomes) == {"read", "refused"}
     assert min(outcomes.values()) > FILES / 10
+
+
+@pytest.mark.parametrize("name", ["tekla.csv", "bs8666.csv", "boxes.csv", "opcut.csv", "awkward/kiss.kss", "bars.abs"])
+def test_any_field_may_be_given_any_column_or_default(name):
+    kind = LAYOUTS[name][0] if name in LAYOUTS else "rebars" if name == "bars.abs" else "beams"
+    draw, outcomes = random.Random(SEED), set()
+    for field in FIELDS[kind][0].fields:
+        for value in (2, draw.choice(CELLS), draw.choice([True, ["length"], -1.5, {}])):
+            outcomes.add(outcome(kind, LISTS / name, {"defaults": {field: value}}))
+        outcomes.add(outcome(kind, LISTS / name, {"columns": {field: draw.choice([None, *"ABCD"])}}))
+    assert outcomes == {"read", "refused"}
