@@ -1,4 +1,4 @@
-"""Pallets: mixed boxes in layers, on the fewest pallets."""
+"""Pallets: mixed boxes, in layers or freely stacked, on the fewest pallets."""
 
 from solvers.pallets.order import PalletOrder
 from solvers.pallets.plan import PalletPlan

@@ -1,25 +1,15 @@
 """The frozen problem: an order in the integers and tables that the searches work on."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import Floats, floats
-from solvers.core.lengths import as_written, exact
-from solvers.core.records import Row, Table, row_of
+from solvers.core.arrays import Integers
+from solvers.core.records import Row, Table
 from solvers.core.search import Score
-from solvers.pallets.layers.records import BOX, HUGE, NO_FAMILY, RULES
 from solvers.pallets.order import PalletBox, PalletOrder
-
-# Below this pallet area, a float share of a base tells 'at least min_support' from 'just under' for six decimals.
-_EXACT_SHARES = 2**30
-_EXACT_AREAS = 2**53
-_MARGIN = Fraction(1, 10**11)
 
 
 @dataclass(frozen=True)
@@ -29,16 +19,26 @@ class Instance:
     order: PalletOrder
     lines: tuple[PalletBox, ...]
     boxes: Table
+    """One record for each line. Layers and free stacking have their own types of record, as they have for `rules`."""
     rules: Row
     length_step: int
     height_step: int
-    volumes: tuple[int, ...]
-    """The exact volume of one box of each line."""
-    most_pallets: int
     grid = 1.0
     """The objective counts pallets, so it is a whole number."""
 
-    @property
+    @cached_property
+    def most_pallets(self) -> int:
+        """The most pallets that a plan may use."""
+        return min(self.count, self.order.pallet.quantity or self.count)
+
+    @cached_property
+    def volumes(self) -> tuple[int, ...]:
+        """The exact volume of one box of each line."""
+        return tuple(
+            length * width * height for length, width, height in self.boxes[["length", "width", "height"]].tolist()
+        )
+
+    @cached_property
     def count(self) -> int:
         """The number of boxes."""
         return int(self.boxes["quantity"].sum())
@@ -53,90 +53,20 @@ class Instance:
         """The area of the pallet's deck."""
         return float(self.rules["length"]) * float(self.rules["width"])
 
+    def volume_of(self, counts: Integers) -> int:
+        """Returns the exact volume of so many boxes of each line."""
+        return sum(int(counts[box]) * self.volumes[box] for box in np.flatnonzero(counts))
+
     def score(self, solution: Any) -> Score | None:
         """Scores a `Solution`. Returns None if it leaves boxes out and the order does not allow that."""
-        left = self.boxes["quantity"] - solution.loaded
-        unmet = sum(int(left[box]) * self.volumes[box] for box in np.flatnonzero(left))
+        unmet = self.volume_of(self.boxes["quantity"] - solution.loaded)
         if unmet and not self.order.allow_unmet:
             return None
         return Score(unmet, solution.pallets, *solution.preferences)
 
 
-def instance_of(order: PalletOrder) -> Instance:
-    """Converts an order, leaving out the lines with quantity 0 and those that fit no pallet."""
-    pallet = order.pallet
-    lines = tuple(box for box in order.boxes if box.quantity and pallet.quantity != 0 and not any(order.misfits(box)))
-    length_step = math.gcd(
-        *map(exact, (pallet.length, pallet.width, *(side for box in lines for side in (box.length, box.width))))
-    )
-    length_step //= 2 - length_step % 2  # half steps let a layer be centred
-    height_step = math.gcd(exact(pallet.max_height), *(exact(box.height) for box in lines))
-    boxes = _boxes(order, lines, length_step, height_step)
-    rules = _rules(order, length_step, height_step, min(boxes["edge"], default=1))
-    boxes["grid_area"] = np.inf
-    if order.min_fill is None:  # half a box less, so that no rounding of the areas can matter
-        boxes["grid_area"] = (grid_counts(boxes, rules) - 0.5) * boxes["area"]
-    room = float(rules["length"]) * float(rules["width"]) * float(rules["height"])
-    boxes["worth"] = boxes["price"] = np.maximum(boxes["volume"] / room, boxes["weight"] / max(1, rules["weight"]))
-    volumes = tuple(math.prod(sizes) for sizes in boxes[["length", "width", "height"]].tolist())
-    count = sum(box.quantity for box in lines)
-    return Instance(order, lines, boxes, rules, length_step, height_step, volumes, min(count, pallet.quantity or count))
-
-
-def grid_counts(boxes: Table, rules: Row) -> Floats:
-    """Returns how many of each box the better of its two plain grids holds."""
-    plain = (rules["length"] // boxes["length"]).astype(float) * (rules["width"] // boxes["width"])
-    turned = (rules["length"] // boxes["width"]).astype(float) * (rules["width"] // boxes["length"])
-    counts: Floats = np.maximum(plain, turned * boxes["turns"])
-    return counts
-
-
-def _boxes(order: PalletOrder, lines: Sequence[PalletBox], length_step: int, height_step: int) -> Table:
-    boxes = np.zeros(len(lines), BOX)
-    for name, step in (("length", length_step), ("width", length_step), ("height", height_step)):
-        boxes[name] = [exact(getattr(box, name)) // step for box in lines]
-    if order.pallet.max_weight is not None:
-        boxes["weight"] = [exact(box.weight) for box in lines]
-    boxes["quantity"] = [box.quantity for box in lines]
-    boxes["turns"] = [box.rotatable and box.length != box.width for box in lines]
-    boxes["edge"] = np.minimum(boxes["length"], boxes["width"])
-    boxes["area"] = boxes["length"].astype(float) * boxes["width"]
-    boxes["volume"] = boxes["area"] * boxes["height"]
-    # A trace of the volume lets a load that weighs nothing be centred too.
-    weights, volumes = floats(box.weight for box in lines), boxes["volume"]
-    boxes["mass"] = weights / weights.max(initial=1e-6) + 1e-4 * volumes / volumes.max(initial=1)
-    boxes["strength"] = np.unique([box.stackability for box in lines], return_inverse=True)[1]
-    families = {name: number for number, name in enumerate(dict.fromkeys(box.family for box in lines if box.family))}
-    boxes["family"] = boxes["group"] = [families[box.family] if box.family else NO_FAMILY for box in lines]
-    # Without a family, boxes are in one group if a chain of heights within the tolerance joins them.
-    loose = boxes["family"] == NO_FAMILY
-    heights, at = np.unique(boxes["height"][loose], return_inverse=True)
-    breaks = np.diff(heights, prepend=heights[:1]) > exact(order.height_tolerance) // height_step
-    boxes["group"][loose] = len(families) + np.cumsum(breaks)[at]
-    return boxes
-
-
-def _rules(order: PalletOrder, length_step: int, height_step: int, edge: int) -> Row:
-    pallet = order.pallet
-    length, width = exact(pallet.length) // length_step, exact(pallet.width) // length_step
-    fill = math.ceil(as_written(order.carrying_fill) * length * width)
-    margin = 0 if length * width < _EXACT_AREAS else _MARGIN
-    support = as_written(order.min_support)
-    plain = length * width < _EXACT_SHARES and support.denominator <= 10**6
-    return row_of(
-        RULES,
-        length=length,
-        width=width,
-        height=exact(pallet.max_height) // height_step,
-        weight=HUGE if pallet.max_weight is None else exact(pallet.max_weight),
-        tolerance=exact(order.height_tolerance) // height_step,
-        contiguity=order.contiguity,
-        visibility=order.visibility,
-        strong_contiguity=order.strong_contiguity,
-        strict_stackability=order.strict_stackability,
-        edge=edge,
-        xi=HUGE if order.max_gap is None else exact(order.max_gap) // length_step + 1,
-        carrying_area=float(fill * (1 + margin)),
-        residual_area=float(fill * (1 - margin)),
-        min_support=float(support if plain else min(Fraction(1), support * (1 + _MARGIN))),
+def loadable_lines(order: PalletOrder) -> tuple[PalletBox, ...]:
+    """Returns the order's lines without those of quantity 0 and those that fit no pallet."""
+    return tuple(
+        box for box in order.boxes if box.quantity and order.pallet.quantity != 0 and not any(order.misfits(box))
     )

@@ -29,6 +29,9 @@ EXAMPLE_DRAFT = {
 def _rank(order: PalletOrder, plan: PalletPlan) -> tuple[float, ...]:
     volumes = {box.id: exact(box.length) * exact(box.width) * exact(box.height) for box in order.boxes if box.quantity}
     unmet = sum(volumes[entry.box] * entry.quantity for entry in plan.unmet)
+    if order.stacking == "free":
+        centres = sum(pallet.center_of_gravity.z for pallet in plan.pallets)
+        return unmet, plan.objective, sum(exact(pallet.height) for pallet in plan.pallets), centres
     return unmet, plan.objective, plan.summary.sheets, -plan.summary.least_support
 
 

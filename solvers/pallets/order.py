@@ -1,16 +1,17 @@
 """A pallet order, and the rules that it must meet to be accepted."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, SIX_DECIMALS, Count, Length, OptionalName, Record, Share
-from solvers.core.lengths import decimal
+from solvers.core.lengths import MILLIMETRES, decimal, exact
 from solvers.core.order import NUMBERED, Limits, Line, Options, Order, repeated_ids
 
 Weight = Annotated[float, Field(ge=0, le=10**9), NUMERIC, SIX_DECIMALS]
+Side = Literal["length", "width", "height"]
 Fitness = Literal[
     "lowest_x",
     "lowest_y",
@@ -34,6 +35,8 @@ class Pallet(Record):
     """Of the load, in the unit of the boxes' weights. Left out, there is no limit."""
     quantity: Count | None = None
     """Left out, there is no limit."""
+    overhang: Length = 0
+    """How far a box may stick out on each side. Only with free stacking."""
 
 
 class PalletBox(Line):
@@ -46,11 +49,25 @@ class PalletBox(Line):
     """Of one box, in any one unit."""
     quantity: Count = 1
     rotatable: bool = True
-    """Whether it may take a quarter turn about the vertical axis. Boxes stay upright."""
+    """Whether it may take a quarter turn about the vertical axis. If not, its earlier level side runs along x."""
     family: OptionalName = None
     """Boxes of one family may share a layer that carries another."""
     stackability: Annotated[float, Field(ge=-(10**15), le=10**15), NUMERIC] = 0
-    """No box lies in a layer above a box of lower stackability."""
+    """No box lies in a layer above a box of lower stackability or, with free stacking, rests on one."""
+    up: tuple[Annotated[Side, ANY_CASE], ...] = ("height",)
+    """The sides that may stand upright. Only free stacking allows others than `height`."""
+    max_load: Weight | None = None
+    """The most weight that one box carries. Only with free stacking."""
+    max_above: Count | None = None
+    """The most boxes in any chain of supports above one box; 0 means nothing on top. Only with free stacking."""
+
+    def stances(self) -> list[tuple[float, float, float]]:
+        """Returns each way that the box may stand, as its extents along x, y and z."""
+        found = []
+        for upright in self.up:
+            one, other = (getattr(self, side) for side in get_args(Side) if side != upright)
+            found += [(one, other, getattr(self, upright)), (other, one, getattr(self, upright))][: 1 + self.rotatable]
+        return list(dict.fromkeys(found))
 
 
 class PalletOptions(Options):
@@ -73,11 +90,13 @@ class PalletOptions(Options):
 
 
 class PalletOrder(Order):
-    """Boxes to load in layers on the fewest pallets."""
+    """Boxes to load on the fewest pallets, in layers or freely stacked."""
 
     demand_lists: ClassVar[tuple[str, ...]] = ("boxes",)
 
     options: PalletOptions = PalletOptions()
+    stacking: Annotated[Literal["layers", "free"], ANY_CASE] = "layers"
+    """With `free`, boxes stand at any height. Families, `min_fill`, contiguity and visibility then do not bind."""
     pallet: Pallet
     boxes: Annotated[tuple[PalletBox, ...], NUMBERED]
     min_fill: Share | None = None
@@ -96,9 +115,24 @@ class PalletOrder(Order):
     strict_stackability: bool = False
     """Whether a single-family layer needs a higher stackability in the single-item layers below, not an equal one."""
     min_support: Share = 0
-    """The share of each box's base that must rest on boxes of the layer below."""
+    """The share of each box's base that must rest on the boxes below. With free stacking the default is 0.7."""
     height_tolerance: Length = 0
-    """Heights that differ by no more count as level: for support, and for boxes without a family to share a layer."""
+    """Heights that differ by no more count as level: for support, and for boxes without a family to share a layer.
+
+    With free stacking the default is 5 mm.
+    """
+
+    def model_post_init(self, context: Any, /) -> None:
+        """Gives a free load its own defaults."""
+        del context
+        defaults = {"min_support": 0.7, "height_tolerance": round(5 / MILLIMETRES[self.unit], 6)}
+        for name in defaults.keys() - self.model_fields_set if self.stacking == "free" else ():
+            object.__setattr__(self, name, defaults[name])
+
+    @property
+    def weightless(self) -> bool:
+        """Whether no box has a weight, so that volume stands in for it where a load is balanced."""
+        return not any(box.weight for box in self.boxes if box.quantity)
 
     @property
     def carrying_fill(self) -> float:
@@ -119,23 +153,70 @@ class PalletOrder(Order):
             yield Fault(f"/pallet/{name}", f"pallet.{name} must be more than 0")
         if boxes and self.pallet.quantity == 0 and not self.allow_unmet:
             yield Fault("/pallet/quantity", "no box can be loaded: the order has no pallets")
+        yield from self._stacking_faults(boxes)
         for index, box in boxes:
-            for name in ("length", "width", "height"):
-                if not getattr(box, name):
-                    yield Fault(f"/boxes/{index}/{name}", f"box {box.id}: {name} must be more than 0")
-            if not flat and not self.allow_unmet:
-                yield from (Fault(f"/boxes/{index}{field}", message) for field, message in self.misfits(box))
+            zeros = [name for name in get_args(Side) if not getattr(box, name)]
+            yield from (Fault(f"/boxes/{index}/{name}", f"box {box.id}: {name} must be more than 0") for name in zeros)
+            if not box.up:
+                yield Fault(f"/boxes/{index}/up", f"box {box.id}: up must list at least one side")
+            elif not flat and not self.allow_unmet:
+                reasons = list(self.misfits(box)) or ([] if zeros else self._unsupported(box))
+                yield from (Fault(f"/boxes/{index}{field}", message) for field, message in reasons)
+
+    def _stacking_faults(self, boxes: list[tuple[int, PalletBox]]) -> Iterator[Fault]:
+        """Yields the fields that do not go with the order's way of stacking."""
+        if self.stacking == "free":
+            if (method := self.options.method) != "auto":
+                yield Fault("/options/method", f"the method {method} builds layers; stacking: free has only auto")
+            return
+        advice = "needs free stacking; set stacking to free"
+        if self.pallet.overhang:
+            yield Fault("/pallet/overhang", f"pallet.overhang {advice}")
+        for index, box in boxes:
+            names = ["up"] * bool(set(box.up) - {"height"})
+            names += [name for name in ("max_load", "max_above") if getattr(box, name) is not None]
+            yield from (Fault(f"/boxes/{index}/{name}", f"box {box.id}: {name} {advice}") for name in names)
+
+    def fitting_stances(self, box: PalletBox) -> list[tuple[float, float, float]]:
+        """Returns the box's stances that are within the pallet's height and its deck with the overhang."""
+        return [each for each in box.stances() if self._within_deck(*each[:2]) and each[2] <= self.pallet.max_height]
+
+    def _within_deck(self, along_x: float, along_y: float) -> bool:
+        pallet = self.pallet
+        excess = max(exact(along_x) - exact(pallet.length), exact(along_y) - exact(pallet.width))
+        return excess <= 2 * exact(pallet.overhang)
 
     def misfits(self, box: PalletBox) -> Iterator[tuple[str, str]]:
         """Yields each reason why the box fits no pallet, as a pointer within its line and a sentence."""
         pallet = self.pallet
-        fits_turned = box.width <= pallet.length and box.length <= pallet.width
-        if not (box.length <= pallet.length and box.width <= pallet.width) and not (box.rotatable and fits_turned):
-            sizes = [f"{decimal(each.length)} x {decimal(each.width)} {self.unit}" for each in (box, pallet)]
-            fixed = " and may not be rotated" if fits_turned else ""
-            yield "", f"box {box.id} is {sizes[0]}{fixed}; the pallet is {sizes[1]}"
-        if box.height > pallet.max_height:
-            high, most = (f"{decimal(height)} {self.unit}" for height in (box.height, pallet.max_height))
-            yield "/height", f"box {box.id} is {high} high; a load may be {most} high"
+        if not self.fitting_stances(box):
+            yield from self._size_misfits(box)
         if pallet.max_weight is not None and box.weight > pallet.max_weight:
             yield "/weight", f"box {box.id} weighs {decimal(box.weight)}; a load may weigh {decimal(pallet.max_weight)}"
+
+    def _size_misfits(self, box: PalletBox) -> Iterator[tuple[str, str]]:
+        pallet = self.pallet
+        deck = self._spelled(pallet.length, pallet.width)
+        deck += f" with {self._spelled(pallet.overhang)} of overhang" if pallet.overhang else ""
+        most = f"a load may be {self._spelled(pallet.max_height)} high"
+        if set(box.up) != {"height"}:
+            size, sides = self._spelled(box.length, box.width, box.height), " or ".join(dict.fromkeys(box.up))
+            yield "", f"box {box.id} is {size} and does not fit with its {sides} up; the pallet is {deck}, and {most}"
+            return
+        if not any(self._within_deck(*each[:2]) for each in box.stances()):
+            fixed = " and may not be rotated" if self._within_deck(box.width, box.length) else ""
+            yield "", f"box {box.id} is {self._spelled(box.length, box.width)}{fixed}; the pallet is {deck}"
+        if box.height > pallet.max_height:
+            yield "/height", f"box {box.id} is {self._spelled(box.height)} high; {most}"
+
+    def _unsupported(self, box: PalletBox) -> list[tuple[str, str]]:
+        """Says so if the box fits only by hanging so far over the deck that it lacks `min_support`."""
+        pallet = self.pallet
+        if not pallet.overhang:
+            return []
+        share = max(min(1, pallet.length / dx) * min(1, pallet.width / dy) for dx, dy, _ in self.fitting_stances(box))
+        message = f"box {box.id} has at most {decimal(100 * share)}% of its base on the deck, under min_support"
+        return [("", message)] if share < self.min_support - 1e-12 else []
+
+    def _spelled(self, *lengths: float) -> str:
+        return f"{' x '.join(map(decimal, lengths))} {self.unit}"

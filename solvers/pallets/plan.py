@@ -1,14 +1,15 @@
 """A pallet plan, and the part of it that is enough to score a plan made by hand."""
 
+from operator import not_
 from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from solvers.core.fields import ANY_CASE, LONGEST, NUMERIC, SIX_DECIMALS, Name, PositiveCount, Share
+from solvers.core.fields import ANY_CASE, LONGEST, NUMERIC, SIX_DECIMALS, Length, Name, PositiveCount, Share
 from solvers.core.plan import Draft, Plan, Result
 
 LayerKind = Literal["single_item", "single_family", "residual"]
-Coordinate = Annotated[float, Field(ge=-LONGEST, le=LONGEST), NUMERIC, SIX_DECIMALS]
+Coordinate = Annotated[float, Field(ge=-LONGEST, le=2 * LONGEST), NUMERIC, SIX_DECIMALS]
 Total = Annotated[float, Field(ge=0, le=10**15), NUMERIC]
 
 
@@ -40,6 +41,21 @@ class PalletLayer(Result):
     """In loading order."""
 
 
+class PalletFreePlacement(Result):
+    """One freely stacked box. (x, y, z) is its corner nearest the origin, which is a corner of the deck."""
+
+    box: str
+    x: float
+    y: float
+    z: float
+    length: float
+    """The extent along x, which runs along the pallet's length."""
+    width: float
+    """The extent along y."""
+    height: float
+    """The extent along z."""
+
+
 class PalletPoint(Result):
     """A point of a load."""
 
@@ -56,7 +72,9 @@ class PalletLoad(Result):
     center_of_gravity: PalletPoint
     """By weight, or by volume if the load weighs nothing."""
     layers: list[PalletLayer]
-    """From the floor up."""
+    """From the floor up. A free load has none."""
+    placements: list[PalletFreePlacement] = Field(default=[], exclude_if=not_)
+    """The boxes of a free load, in loading order. A load with layers does not have this field."""
 
 
 class PalletUnmet(Result):
@@ -112,10 +130,26 @@ class PalletDraftLayer(Draft):
     needs_sheet: bool | None = None
 
 
-class PalletDraftLoad(Draft):
-    """One pallet's layers from the floor up. `height` and `weight` are checked if they are given."""
+class PalletDraftFreePlacement(Draft):
+    """One freely stacked box, with its extents along x, y and z."""
 
-    layers: list[PalletDraftLayer]
+    box: Name
+    x: Coordinate
+    y: Coordinate
+    z: Coordinate
+    length: Length
+    width: Length
+    height: Length
+
+
+class PalletDraftLoad(Draft):
+    """One pallet's `layers` from the floor up or, with free stacking, its `placements` in loading order.
+
+    `height` and `weight` are checked if they are given.
+    """
+
+    layers: list[PalletDraftLayer] = Field(default=[])
+    placements: list[PalletDraftFreePlacement] = Field(default=[])
     height: Total | None = None
     weight: Total | None = None
 

@@ -22,35 +22,55 @@ def solve(order: PalletOrder | Mapping[str, Any]) -> PalletPlan:
     return solve_alone(PalletOrder, order, warm_up, search)
 
 
-def _methods() -> dict[str, Callable[[Any], Steps]]:
-    """The methods by name. They are imported here because they load Numba and SCIP, which the API must do without."""
+def _methods() -> dict[tuple[str, str], Callable[[Any], Steps]]:
+    """The methods by stacking and name. They load Numba and SCIP, which the API process must do without."""
+    from solvers.pallets.auto.free.search import stack_freely
     from solvers.pallets.auto.layers.search import ruin_and_recreate
     from solvers.pallets.published.epmh.construction import greedy
     from solvers.pallets.published.grep import grasp
     from solvers.pallets.published.matheuristic.search import matheuristic
 
-    return {"auto": ruin_and_recreate, "greedy": greedy, "grasp": grasp, "matheuristic": matheuristic}
+    return {
+        ("layers", "auto"): ruin_and_recreate,
+        ("layers", "greedy"): greedy,
+        ("layers", "grasp"): grasp,
+        ("layers", "matheuristic"): matheuristic,
+        ("free", "auto"): stack_freely,
+    }
+
+
+def _stacking(order: PalletOrder) -> tuple[Any, Callable[[Any], Any], Callable[[Any], PalletPlan]]:
+    """Returns the frozen instance for the order's way of stacking, the function for its bounds, and its plan writer."""
+    from solvers.pallets.free.bounds import free_bounds
+    from solvers.pallets.free.instance import free_instance
+    from solvers.pallets.free.write import FreeWriter
+    from solvers.pallets.layers.bounds import layer_bounds
+    from solvers.pallets.layers.instance import layer_instance
+    from solvers.pallets.layers.write import LayerWriter
+
+    if order.stacking == "free":
+        return (free := free_instance(order)), free_bounds, FreeWriter(free)
+    return (layered := layer_instance(order)), layer_bounds, LayerWriter(layered)
 
 
 def search(order: PalletOrder, run: Run) -> PalletPlan:
     """Solves a validated order under the caller's clock."""
-    from numpy.random import default_rng
+    import numpy as np
 
-    from solvers.pallets.bounds import Bounds
-    from solvers.pallets.instance import instance_of
-    from solvers.pallets.layers.workspace import new_workspace, solution_of
-    from solvers.pallets.solution import Search
-    from solvers.pallets.write import PlanWriter
+    from solvers.pallets.solution import Search, Solution
+    from solvers.pallets.write import plan_of
 
-    instance, options = instance_of(order), order.options
-    tracker: Tracker[Any, PalletPlan] = Tracker(run, options.gap, PlanWriter(instance), partial(check, order))
+    (instance, bounds, write), options = _stacking(order), order.options
     if not instance.lines:
-        tracker.offer(solution_of(new_workspace(instance)), (0, 0))
+        write = partial(plan_of, instance, pallets=[], least_support=1.0, warnings=[])
+    tracker: Tracker[Any, PalletPlan] = Tracker(run, options.gap, write, partial(check, order))
+    if not instance.lines:
+        tracker.offer(Solution(np.zeros(0, np.int64), 0, (), None), (0, 0))
         return tracker.result()
     tracker.start = "the plan of greedy" if options.method in ("grasp", "matheuristic") else None
-    state = Search(instance, tracker, default_rng(options.seed))
-    state.adopt_bounds(Bounds(instance))
-    tracker.follow(_methods()[options.method](state))
+    state = Search(instance, tracker, np.random.default_rng(options.seed))
+    state.adopt_bounds(bounds(instance))
+    tracker.follow(_methods()[order.stacking, options.method](state))
     if not state.score and not run.expired:
         raise SolveError(
             "no_plan_found",
@@ -65,6 +85,8 @@ def warm_up() -> None:
     """Imports every method and compiles its kernels, by solving a small order with each."""
     from solvers.pallets.warm_up import SMALL_ORDER, call_rare_kernels
 
-    for method in _methods():
-        search(PalletOrder.model_validate(SMALL_ORDER | {"options": {"method": method}}), Run(3600))
+    for stacking, method in _methods():
+        search(
+            PalletOrder.model_validate(SMALL_ORDER | {"stacking": stacking, "options": {"method": method}}), Run(3600)
+        )
     call_rare_kernels()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solvers.pallets.auto.layers.annealing import unload_pallet
-from solvers.pallets.instance import instance_of
+from solvers.pallets.layers.instance import layer_instance
 from solvers.pallets.layers.layer import may_rest
 from solvers.pallets.layers.stack import add_layer, add_pallet, list_layers
 from solvers.pallets.layers.workspace import new_workspace
@@ -19,7 +19,7 @@ SMALL_ORDER: dict[str, Any] = {
 
 def call_rare_kernels() -> None:
     """Calls the kernels that solving the small order does not reach."""
-    workspace = new_workspace(instance_of(PalletOrder.model_validate(SMALL_ORDER)))
+    workspace = new_workspace(layer_instance(PalletOrder.model_validate(SMALL_ORDER)))
     layer = add_layer(workspace, workspace.blocks[:1].copy())
     may_rest(workspace, layer, layer)
     add_pallet(workspace, np.array([layer]))

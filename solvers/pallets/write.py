@@ -1,163 +1,42 @@
-"""Writes a solution as a plan."""
+"""Writes the parts of a plan that layers and free stacking share: the summary, what is unmet, and the warnings."""
 
-import math
 from collections import Counter
-from functools import lru_cache, partial
-from typing import NamedTuple
 
-from solvers.core.lengths import as_written, exact, in_units
+from solvers.core.lengths import exact, in_units
 from solvers.core.phrasing import listed
-from solvers.core.steps import finish
 from solvers.pallets.instance import Instance
-from solvers.pallets.layers.centring import SHEET_SUPPORT
-from solvers.pallets.layers.records import HUGE
-from solvers.pallets.layers.workspace import centre_loads, loading_of, new_workspace, set_loading
-from solvers.pallets.plan import (
-    LayerKind,
-    PalletLayer,
-    PalletLoad,
-    PalletPlacement,
-    PalletPlan,
-    PalletPoint,
-    PalletSummary,
-    PalletUnmet,
-)
+from solvers.pallets.plan import PalletLoad, PalletPlan, PalletSummary, PalletUnmet
 from solvers.pallets.solution import Solution
 
-_listed = partial(listed, between="; ", before_rest="; and ")
 
-
-class _Block(NamedTuple):
-    box: int
-    boxes: int
-    x: int
-    y: int
-    x2: int
-    y2: int
-    dx: int
-    dy: int
-
-
-class PlanWriter:
-    """Writes the plans of one instance. Loads that the search has not centred are centred first."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.lengths: list[int] = instance.boxes["length"].tolist()
-        self.heights: list[int] = instance.boxes["height"].tolist()
-        self.weights = [exact(box.weight) for box in instance.lines]
-        self.deck = int(instance.rules["length"]) * int(instance.rules["width"])
-        self.least_fill = math.ceil(as_written(instance.order.carrying_fill) * self.deck)
-        # A large plan has the same box in the same place on many pallets, and most of it stays from plan to plan.
-        self.placement = lru_cache(instance.count)(self._placement)
-
-    def __call__(self, solution: Solution) -> PalletPlan:
-        instance, order, loading = self.instance, self.instance.order, solution.loading
-        if solution.preferences == (HUGE,):
-            workspace = new_workspace(instance)
-            set_loading(workspace, loading)
-            finish(centre_loads(workspace))
-            loading = loading_of(workspace)
-        blocks = [_Block(*row) for row in loading.blocks.tolist()]
-        layers = loading.layers[["start", "end", "one_family", "support"]].tolist()
-        tops = loading.tops.tolist()
-        pallets = [
-            self.load(blocks, layers[first + 1 : last + 1]) for first, last in zip([0, *tops], tops, strict=False)
-        ]
-        loaded = Counter({box.id: int(count) for box, count in zip(instance.lines, solution.loaded, strict=True)})
-        short = ((box.id, box.quantity - loaded[box.id]) for box in order.boxes if box.quantity)
-        return PalletPlan(
-            unit=order.unit,
-            method=order.options.method,
-            summary=self.summary(pallets, blocks),
-            pallets=pallets,
-            unmet=[PalletUnmet(box=name, quantity=count) for name, count in short if count],
-            warnings=[*_sheet_warning(pallets), *self.misfit_warning()],
-        )
-
-    def load(self, blocks: list[_Block], stack: list[tuple[int, int, int, float]]) -> PalletLoad:
-        instance, layers, z = self.instance, [], 0
-        weight = sum(block.boxes * self.weights[block.box] for block in blocks[stack[0][0] : stack[-1][1]])
-        masses = self.weights if weight else instance.volumes
-        mass = moment_x = moment_y = moment_z = 0
-        for level, (start, end, one_family, support) in enumerate(stack, 1):
-            own = blocks[start:end]
-            layers.append(self.layer(own, z, bool(one_family), support, level < len(stack)))
-            for block in own:
-                each = block.boxes * masses[block.box]
-                mass += each
-                moment_x += each * (block.x + block.x2) * instance.length_step
-                moment_y += each * (block.y + block.y2) * instance.length_step
-                moment_z += each * (2 * z + self.heights[block.box]) * instance.height_step
-            z += max(self.heights[block.box] for block in own)
-        x, y, up = (in_units(moment // (2 * mass)) for moment in (moment_x, moment_y, moment_z))
-        centre = PalletPoint(x=x, y=y, z=up)
-        return PalletLoad(
-            height=in_units(z * instance.height_step), weight=in_units(weight), center_of_gravity=centre, layers=layers
-        )
-
-    def layer(self, blocks: list[_Block], z: int, one_family: bool, support: float, carries: bool) -> PalletLayer:
-        covered = sum(block.boxes * block.dx * block.dy for block in blocks)
-        kind: LayerKind = "single_item" if len({block.box for block in blocks}) == 1 else "single_family"
-        return PalletLayer(
-            kind=kind if carries or (one_family and covered >= self.least_fill) else "residual",
-            z=in_units(z * self.instance.height_step),
-            height=in_units(max(self.heights[block.box] for block in blocks) * self.instance.height_step),
-            fill=round(covered / self.deck, 6),
-            least_support=round(min(1.0, support), 6),
-            needs_sheet=support < SHEET_SUPPORT,
-            boxes=self.placements(blocks),
-        )
-
-    def placements(self, blocks: list[_Block]) -> list[PalletPlacement]:
-        """Lists the boxes in loading order: id after id, so that each is fetched once, and away from the origin."""
-        places: dict[int, list[tuple[int, int, bool]]] = {}
-        for box, _, left, front, right, back, dx, dy in blocks:
-            rotated = dx != self.lengths[box]
-            places.setdefault(box, []).extend(
-                (y, x, rotated) for y in range(front, back, dy) for x in range(left, right, dx)
-            )
-        return [
-            self.placement(box, *place)
-            for box in sorted(places, key=lambda box: min(places[box]))
-            for place in sorted(places[box])
-        ]
-
-    def _placement(self, box: int, y: int, x: int, rotated: bool) -> PalletPlacement:
-        name, grid = self.instance.lines[box].id, self.instance.length_step
-        return PalletPlacement(box=name, x=in_units(x * grid), y=in_units(y * grid), rotated=rotated)
-
-    def summary(self, pallets: list[PalletLoad], blocks: list[_Block]) -> PalletSummary:
-        layers = [layer for pallet in pallets for layer in pallet.layers]
-        volume = sum(block.boxes * self.instance.volumes[block.box] for block in blocks)
-        room = len(pallets) * self.deck * int(self.instance.rules["height"])
-        return PalletSummary(
-            pallets=len(pallets),
-            boxes=sum(block.boxes for block in blocks),
-            weight=in_units(sum(block.boxes * self.weights[block.box] for block in blocks)),
-            yield_=round(volume / max(1, room), 6),
-            layers=len(layers),
-            residual_layers=sum(layer.kind == "residual" for layer in layers),
-            sheets=sum(layer.needs_sheet for layer in layers),
-            least_support=min((layer.least_support for layer in layers), default=1.0),
-        )
-
-    def misfit_warning(self) -> list[str]:
-        order = self.instance.order
-        if not order.allow_unmet:
-            return []
-        reasons = [message for box in order.boxes if box.quantity for _, message in order.misfits(box)]
-        return [f"Some boxes fit no pallet: {_listed(reasons)}."] if reasons else []
-
-
-def _sheet_warning(pallets: list[PalletLoad]) -> list[str]:
-    places = [
-        f"pallet {number}, layer {level}"
-        for number, pallet in enumerate(pallets, 1)
-        for level, layer in enumerate(pallet.layers, 1)
-        if layer.needs_sheet
-    ]
-    advice = "Put a rigid sheet under each such layer, or set min_support."
-    return (
-        [f"A box has under {SHEET_SUPPORT:.0%} of its base supported in {_listed(places)}. {advice}"] if places else []
+def plan_of(
+    instance: Instance, solution: Solution, pallets: list[PalletLoad], least_support: float, warnings: list[str]
+) -> PalletPlan:
+    """Makes the plan around the solution's pallets, which are already written."""
+    order, counts = instance.order, list(zip(instance.lines, solution.loaded.tolist(), strict=True))
+    loaded = Counter({box.id: count for box, count in counts})
+    short = ((box.id, box.quantity - loaded[box.id]) for box in order.boxes if box.quantity)
+    layers = [layer for pallet in pallets for layer in pallet.layers]
+    room = len(pallets) * instance.area * int(instance.rules["height"])
+    summary = PalletSummary(
+        pallets=len(pallets),
+        boxes=loaded.total(),
+        weight=in_units(sum(count * exact(box.weight) for box, count in counts)),
+        yield_=round(instance.volume_of(solution.loaded) / max(1, room), 6),
+        layers=len(layers),
+        residual_layers=sum(layer.kind == "residual" for layer in layers),
+        sheets=sum(layer.needs_sheet for layer in layers),
+        least_support=least_support,
     )
+    misfits = [text for box in order.boxes if order.allow_unmet and box.quantity for _, text in order.misfits(box)]
+    if misfits:
+        warnings = [*warnings, f"Some boxes fit no pallet: {in_a_sentence(misfits)}."]
+    unmet = [PalletUnmet(box=name, quantity=count) for name, count in short if count]
+    return PalletPlan(
+        unit=order.unit, method=order.options.method, summary=summary, pallets=pallets, unmet=unmet, warnings=warnings
+    )
+
+
+def in_a_sentence(parts: list[str]) -> str:
+    """Joins the first few parts, which may hold commas, and says how many more there are."""
+    return listed(parts, "; ", "; and ")

@@ -11,6 +11,7 @@ from solvers.pallets.auto.five_block import best_pattern
 from solvers.pallets.published.epmh.construction import FUNCTIONS
 from solvers.pallets.published.grep import ReactiveSelection
 from solvers.pallets.shares import size_shares
+from tests.solvers.pallets.free import orders as free_orders
 from tests.solvers.pallets.orders import METHODS, PALLETS, box, mixed, order_of, plan_for
 
 ONE_PASS = {"method": "matheuristic", "grasp": False}
@@ -122,6 +123,7 @@ def test_solving_compiles_nothing():
     for method in METHODS:
         for order in (SLABS, PINWHEEL, mixed(5)):
             plan_for(order, method, looks=60, time_limit=0.3)
+    plan_for(free_orders.mixed(5), looks=60)
     assert {each: len(each.signatures) for each in found} == before
     assert all(before[each] for each in found if not each.targetoptions.keys() & {"no_cpython_wrapper", "inline"})
 

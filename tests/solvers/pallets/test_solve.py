@@ -82,6 +82,28 @@ def test_a_full_grid_carries_unless_min_fill_is_stated(method):
     assert plan_for(slats | {"min_fill": 0.75}, method, looks=100).objective == 26
 
 
+@pytest.mark.parametrize(
+    ("order", "rule"),
+    [
+        (order_of(10, 10, 9, box("a", 6, 6, 1, 4), min_fill=0.5), "under min_fill (50% of the deck)"),
+        (order_of(2, 2, 9, *(box(name, 2, 1, 1, family=name) for name in "abcde")), "boxes of one family"),
+        (order_of(9, 9, 9, box("a", 9, 6, 1), box("b", 7, 7, 1), min_support=1), "min_support"),
+    ],
+)
+def test_mostly_empty_pallets_get_a_warning_that_names_the_rule(order, rule):
+    [warning] = plan_for(order, looks=20).warnings
+    assert rule in warning
+    assert "stacking: free" in warning
+
+
+def test_pallets_that_size_or_weight_leaves_empty_get_no_warning():
+    for order in (
+        order_of(10, 10, 9, box("a", 6, 6, 5, 4)),
+        order_of(9, 9, 9, box("a", 1, 1, 1, 4, weight=1), max_weight=1),
+    ):
+        assert plan_for(order, looks=20).warnings == []
+
+
 def test_a_full_grid_still_lies_on_a_family_layer_as_the_top():
     halves = (box(name, 5, 10, 1, family="f", stackability=1) for name in "ab")
     [pallet] = plan_for(order_of(10, 10, 2, *halves, box("top", 6, 6, 1))).pallets
@@ -237,6 +259,9 @@ def test_the_search_ends_once_the_gap_is_small_enough():
 
 
 def test_the_examples_are_solved_from_python():
-    for example in (PALLETS.example, json.loads((Path(__file__).parents[3] / "examples/pallets.json").read_text())):
+    for example in (
+        PALLETS.example,
+        json.loads((Path(__file__).parents[3] / "examples/pallets-layers.json").read_text()),
+    ):
         plan = solvers.pallets.solve(example)
         assert (plan.optimal, plan.summary.sheets) == (True, 0)

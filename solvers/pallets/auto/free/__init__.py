@@ -1,0 +1,1 @@
+"""The method `auto` for freely stacked loads."""
