@@ -4,7 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, rounded, sides
-from app.documents.isometric import Block, draw_load
+from app.documents.isometric import Block, draw_load, far_first
+from app.documents.loading_steps import StepDrawer, steps_of
 from app.documents.measures import dimension
 from app.documents.paper import HEIGHT, LEADING, SMALLEST, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, rectangle
@@ -15,17 +16,24 @@ TITLE = "Loading plan"
 
 _SHADES = (1.0, 0.92)
 _GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
+_TIPPED = {"height": "", "length": "/L", "width": "/W"}
+_FREE_KEY = (
+    " z is the height at which a box stands, and the boxes of earlier steps are grey. A box marked /L or /W is tipped, "
+    "with its length or its width upright."
+)
 
 
 def figures(order: Stored, plan: Stored) -> Figures:
-    summary = plan.summary
+    summary, free = plan.summary, _is_free(order)
     return {
         "Pallets": summary.pallets,
         "Boxes": summary.boxes,
         "Weight": rounded(summary.weight) if summary.weight else None,
         "Volume filled": percent(getattr(summary, "yield")),
-        "Rigid sheets": summary.sheets,
+        "Rigid sheets": None if free else summary.sheets,
+        "Least support": percent(summary.least_support) if free else None,
         "Pallet": f"{dimension(order.pallet.length)} × {dimension(order.pallet.width)}",
+        "Overhang allowed": dimension(order.pallet.overhang) if free and order.pallet.overhang else None,
         "Highest load allowed": dimension(order.pallet.max_height),
     }
 
@@ -52,27 +60,43 @@ def _alike(things: list[Stored], keys: list[str]) -> list[tuple[list[int], Store
     return list(groups.values())
 
 
+def _is_free(order: Stored) -> bool:
+    """Orders that were stored before there was free stacking do not have the field."""
+    return getattr(order, "stacking", "layers") == "free"
+
+
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
-    boxes = lines_by_id(order.boxes)
+    boxes, free = lines_by_id(order.boxes), _is_free(order)
     paper.paragraph(
-        "Layers are seen from above, with the pallet's front at the bottom. In each box the number is its turn in "
-        "the loading and the letter is its kind. x runs to the right from the front left corner, and y to the back."
+        f"{'Steps' if free else 'Layers'} are seen from above, with the pallet's front at the bottom. In each box the "
+        "number is its turn in the loading and the letter is its kind. x runs to the right from the front left corner, "
+        "and y to the back." + _FREE_KEY * free
     )
-    for numbers, load in _alike(plan.pallets, [repr(load.layers) for load in plan.pallets]):
-        counts = Counter(placement.box for layer in load.layers for placement in layer.boxes)
+    for numbers, load in _alike(
+        plan.pallets, [repr(load.placements if free else load.layers) for load in plan.pallets]
+    ):
+        placements = load.placements if free else [each for layer in load.layers for each in layer.boxes]
+        counts = Counter(each.box for each in placements)
         name = f"Pallet{'s' * (len(numbers) > 1)} {_ranges(numbers)}"
         drawer = _LoadDrawer(paper, order.pallet, boxes, {box: index for index, box in enumerate(counts)}, name)
-        weight = load.weight and f"weight {decimal(load.weight)}"
         totals = joined(
             counted(counts.total(), "box"),
-            counted(len(load.layers), "layer"),
+            counted(len(steps_of(placements)), "step") if free else counted(len(load.layers), "layer"),
             f"height {dimension(load.height)}",
-            weight,
+            load.weight and f"weight {decimal(load.weight)}",
         )
         # Each pallet but the first begins a page, so that its sheet can go with it.
         paper.heading(joined(f"{name} of {len(plan.pallets)}", totals), _VIEW if numbers[0] == 1 else HEIGHT)
-        drawer.draw_contents(load, counts)
-        drawer.draw_layers(load)
+        if free:
+            drawer.draw_free_load(placements, counts)
+        else:
+            drawer.draw_layered_load(load, counts)
+
+
+def _upright_side(box: Stored, placement: Stored) -> str:
+    """Returns the side of a freely stacked box that stands upright. Of equal sides, it names one that is allowed."""
+    sides_up = sorted(box.up, key=lambda side: side != "height")
+    return str(min(sides_up, key=lambda side: abs(getattr(box, side) - placement.height)))
 
 
 class _LoadDrawer(NamedTuple):
@@ -83,7 +107,24 @@ class _LoadDrawer(NamedTuple):
     """Numbers the boxes on this pallet, for their letters and shades."""
     name: str
 
-    def draw_contents(self, load: Stored, counts: Counter[str]) -> None:
+    def draw_layered_load(self, load: Stored, counts: Counter[str]) -> None:
+        layers = list(map(self._blocks, load.layers))
+        middles = [layer[0].z + max(block.height for block in layer) / 2 for layer in layers]
+        self._draw_contents(counts, [layer[index] for layer in layers for index in far_first(layer)], middles)
+        self._draw_layers(load)
+
+    def draw_free_load(self, placements: list[Stored], counts: Counter[str]) -> None:
+        blocks, labels = [], []
+        for turn, each in enumerate(placements, 1):
+            blocks.append(
+                Block(each.x, each.y, each.z, each.length, each.width, each.height, self._shade(each), each.box)
+            )
+            labels.append(f"{turn} {letter(self.kinds[each.box])}{_TIPPED[_upright_side(self.boxes[each.box], each)]}")
+        painting = far_first(blocks)
+        self._draw_contents(counts, [blocks[index] for index in painting], [])
+        StepDrawer(self.paper, self.pallet, self.name, blocks, labels, painting).draw()
+
+    def _draw_contents(self, counts: Counter[str], blocks: list[Block], middles: list[float]) -> None:
         lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
         header = ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight")
         rows = [
@@ -91,7 +132,8 @@ class _LoadDrawer(NamedTuple):
             for key, box, count in lines
         ]
         with self.paper.beside(_VIEW_WIDTH, _VIEW) as frame:
-            draw_load(self.paper, frame, self.pallet.length, self.pallet.width, list(map(self._blocks, load.layers)))
+            deck = self.pallet.length, self.pallet.width, getattr(self.pallet, "overhang", 0)
+            draw_load(self.paper, frame, deck, blocks, middles)
             self.paper.table(None, header, rows, WIDTH - _VIEW_WIDTH)
 
     def _blocks(self, layer: Stored) -> list[Block]:
@@ -121,7 +163,7 @@ class _LoadDrawer(NamedTuple):
                 return across
         return 1
 
-    def draw_layers(self, load: Stored) -> None:
+    def _draw_layers(self, load: Stored) -> None:
         paper, across = self.paper, self._across(load)
         layers = _alike(load.layers, [repr((layer.boxes, layer.needs_sheet)) for layer in load.layers])
         room, height = (WIDTH - _GAP * (across - 1)) / across, self.pallet.width * self._scale(across)
@@ -166,6 +208,25 @@ class _LoadDrawer(NamedTuple):
 
 
 def rows(order: Stored, plan: Stored) -> Rows:
+    return _free_rows(order, plan) if _is_free(order) else _layer_rows(order, plan)
+
+
+def _free_rows(order: Stored, plan: Stored) -> Rows:
+    """Length, width and height are the extents along x, y and z, and `up` names the box's side that is upright."""
+    boxes = lines_by_id(order.boxes)
+    yield "pallet", "step", "turn", "box", "x", "y", "z", "length", "width", "height", "up", "weight", "unit"
+    for number, load in enumerate(plan.pallets, 1):
+        for step, indices in enumerate(steps_of(load.placements), 1):
+            for index in indices:
+                each = load.placements[index]
+                box = boxes[each.box]
+                yield (
+                    number, step, index + 1, box.id, each.x, each.y, each.z, each.length, each.width, each.height,
+                    _upright_side(box, each), box.weight, plan.unit,
+                )  # fmt: skip
+
+
+def _layer_rows(order: Stored, plan: Stored) -> Rows:
     boxes = lines_by_id(order.boxes)
     yield (
         "pallet", "layer", "turn", "box", "x", "y", "z", "rotated", "length", "width", "height", "weight",

@@ -12,7 +12,7 @@ import pypdf
 import pytest
 
 from app.documents.formats import formats_of
-from app.documents.isometric import Block, _far_first
+from app.documents.isometric import Block, far_first
 from app.documents.shapes import WHITE, Outline
 from solvers.registry import KINDS
 from tests.files.documents import PLANS, csv_rows, flaws, pages, render, stored, texts
@@ -185,4 +185,4 @@ def test_boxes_too_small_for_a_label_are_listed():
 
 def test_a_box_is_painted_after_those_that_it_hides():
     back, long, front = Block(0, 5, 0, 2, 2, 1, 1), Block(0, 3, 0, 9, 2, 1, 1), Block(4, 0, 0, 2, 3, 1, 1)
-    assert _far_first([front, long, back]) == [back, long, front]
+    assert far_first([front, long, back]) == [2, 1, 0]

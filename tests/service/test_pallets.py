@@ -3,6 +3,7 @@
 import pytest
 
 from tests.service.client import faults
+from tests.solvers.pallets.free.orders import free
 from tests.solvers.pallets.orders import METHODS, box, order_of
 
 # Two layers of four fill one pallet, and the ninth box takes another.
@@ -43,3 +44,27 @@ def test_the_stricter_rules_of_the_thesis_bind_the_search_and_the_check(erp):
     assert [plan["objective"] for plan in plans] == [1, 2]
     verdict = erp.post("/v1/pallets/check", json={"order": strict, "plan": plans[0]}).json()
     assert [violation["rule"] for violation in verdict["violations"]] == ["stackability"]
+
+
+def test_a_free_load_is_planned_checked_and_drawn(erp):
+    boxes = (
+        box("door", 1240, 400, 800, 2, weight=20, up=["width"], max_load=25),
+        box("eggs", 600, 400, 200, max_above=0),
+    )
+    order = free(1200, 800, 1000, *boxes, overhang=20)
+    job = erp.post("/v1/pallets?wait=60", json=order).json()
+    [pallet] = job["plan"]["pallets"]
+    places = [(each["box"], each["z"], each["height"]) for each in pallet["placements"]]
+    assert (places, pallet["placements"][0]["x"]) == ([("door", 0, 400), ("door", 400, 400), ("eggs", 800, 200)], -20)
+    assert erp.post("/v1/pallets/check", json={"order": order, "plan": job["plan"]}).json()["valid"]
+    order["boxes"][0]["max_load"] = 19
+    verdict = erp.post("/v1/pallets/check", json={"order": order, "plan": job["plan"]}).json()
+    assert [violation["rule"] for violation in verdict["violations"]] == ["max_load"]
+    assert "step 3: box 3" in erp.get(f"/v1/jobs/{job['id']}/plan.svg").text
+
+
+def test_a_field_that_needs_free_stacking_says_so(idle):
+    order = ORDER | {"boxes": [box("eggs", 600, 400, 200, max_load=0)]}
+    assert faults(idle.post("/v1/pallets", json=order)) == {
+        "/boxes/0/max_load": "box eggs: max_load needs free stacking; set stacking to free"
+    }
