@@ -1,5 +1,6 @@
-"""Pallet orders for the benchmarks: seeded ones, and the public company orders."""
+"""Pallet orders for the benchmarks: seeded ones, and readers for the public ones."""
 
+import csv
 import random
 import re
 from pathlib import Path
@@ -48,3 +49,30 @@ def company(path: Path) -> Order:
         "min_fill": 0.55,
         "boxes": [box | {"stackability": stackabilities[box["family"]]} for box in boxes],
     }
+
+
+def freely(order: Order) -> Order:
+    """The same order with free stacking."""
+    return order | {"stacking": "free"}
+
+
+def container(items: Path) -> Order:
+    """A container of Bischoff and Ratcliff in PackingSolver's files NAME_items.csv and NAME_bins.csv.
+
+    The most volume is to be loaded, with every box wholly supported.
+    """
+    with items.open() as boxes, items.with_name(items.name.replace("_items", "_bins")).open() as bins:
+        rows, hold = list(csv.DictReader(boxes)), next(csv.DictReader(bins))
+    # A rotation's last letter is the side that stands upright.
+    sides = {"X": "length", "Y": "width", "Z": "height"}
+    lines = [
+        {name: row[axis] for axis, name in sides.items()}
+        | {
+            "quantity": row["COPIES"],
+            "up": sorted({sides[key[-1]] for key in row if "ROTATION" in key and row[key] == "1"}),
+        }
+        for row in rows
+    ]
+    pallet = {"length": hold["X"], "width": hold["Y"], "max_height": hold["Z"], "quantity": 1}
+    rules = {"unit": "cm", "min_support": 1, "height_tolerance": 0, "allow_unmet": True}
+    return freely(rules | {"pallet": pallet, "boxes": lines})

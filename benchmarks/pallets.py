@@ -1,12 +1,12 @@
 """Pallet benchmarks. Run as `python -m benchmarks.pallets NAME`."""
 
 import argparse
-import math
+import json
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
-from benchmarks.pallet_orders import company, warehouse, without_families
+from benchmarks.measuring import Measurement, Order, Rows, measure, named_files, peak_memory_mb, print_table
+from benchmarks.pallet_orders import company, container, freely, warehouse, without_families
 
 METHODS: dict[str, dict[str, object]] = {
     "auto": {},
@@ -23,67 +23,122 @@ RULES = {
     "equation-6.6": lambda order: order | {"strict_stackability": True},
     "support": lambda order: order | {"min_support": 0.7},
     "support-10mm": lambda order: order | {"min_support": 0.7, "height_tolerance": 10},
+    "free": freely,
     "no-families": without_families,
     "no-families-10mm": lambda order: without_families(order) | {"height_tolerance": 10},
 }
-HEADER = ["Rules", "Method", "Pallets", "Bound", "By volume", "Proved", "Layers", "Sheets", "Seconds"]
+# The mean pallets and seconds of each method on the company orders, from Table 7.1 of Silveira's thesis.
+THESIS = {
+    "greedy": ("11.29", "0.03"),
+    "grasp": ("10.80", "300"),
+    "mmepmh": ("10.33", "3.69"),
+    "mmgrep": ("10.33", "300"),
+    "epfull": ("10.13", "185"),
+    "matheuristic": ("9.97", "900"),
+}
+SHEETS = "Layers that need a sheet"
 
 
-def compare(orders: list[Order], rules: list[str], methods: list[str], time_limit: float) -> Rows:
-    """Means over the orders, for each set of rules and each method."""
+def by_method(orders: list[Order], methods: list[str], time_limit: float) -> Rows:
+    """Yields each method's means over the company orders, beside the thesis's."""
+    for method in methods:
+        runs = [measure("pallets", order, time_limit=time_limit, **METHODS[method]) for order in orders]
+        pallets, sheets = _pallets_and_sheets(runs)
+        proved, seconds = f"{sum(run.plan.optimal for run in runs)} of {len(runs)}", fmean(run.seconds for run in runs)
+        yield [f"`{method}`", pallets, proved, sheets, f"{seconds:.1f}", *THESIS.get(method, ("", ""))]
+
+
+def by_rules(orders: list[Order], rules: list[str], time_limit: float) -> Rows:
+    """Yields the means of `auto` over the orders for each set of rules."""
     for name in rules:
-        for method in methods:
-            runs = [
-                measure("pallets", RULES[name](order), time_limit=time_limit, **METHODS[method]) for order in orders
-            ]
-            plans = [run.plan for run in runs]
-            pallets = [(plan.objective, plan.bound, math.ceil(plan.summary.yield_ * plan.objective)) for plan in plans]
-            others = [(run.plan.summary.layers, run.plan.summary.sheets, run.seconds) for run in runs]
-            proved = f"{sum(plan.optimal for plan in plans)} of {len(plans)}"
-            yield [name, method, *_means(pallets, 2), proved, *_means(others, 1)]
+        runs = [measure("pallets", RULES[name](order), time_limit=time_limit) for order in orders]
+        yield [f"`{name}`", *_pallets_and_sheets(runs)]
 
 
-def _means(rows: list[tuple[float, ...]], decimals: int) -> list[str]:
-    return [f"{fmean(column):.{decimals}f}" for column in zip(*rows, strict=True)]
+def _pallets_and_sheets(runs: list[Measurement]) -> tuple[str, str]:
+    return f"{fmean(run.plan.objective for run in runs):.2f}", f"{fmean(run.plan.summary.sheets for run in runs):.1f}"
 
 
-def scale(time_limit: float) -> Rows:
-    """Large orders. Memory is the most that the process has had so far."""
-    orders = {
-        "2,000 boxes of 100 types": warehouse(100, 2000, 15, 0),
-        "20,000 boxes of 300 types": warehouse(300, 20_000, 30, 0),
-        "The same with `min_support` 0.7": RULES["support"](warehouse(300, 20_000, 30, 0)),
-        "The same without families": without_families(warehouse(300, 20_000, 30, 0)),
-        "20,000 small boxes of 300 types": warehouse(300, 20_000, 30, 0, (30, 120)),
-        "200,000 boxes of 5,000 types": warehouse(5000, 200_000, 100, 0),
-    }
+def by_folder(folders: list[Path], stacking: str, time_limit: float) -> Rows:
+    """Yields the totals of each folder's orders, which are in Offcut's JSON."""
+    for folder in folders:
+        orders = [json.loads(path.read_text()) | {"stacking": stacking} for path in named_files(folder, "*")]
+        plans = [measure("pallets", order, time_limit=time_limit).plan for order in orders]
+        heights = [sum(pallet.height for pallet in plan.pallets) for plan in plans]
+        fills = [
+            plan.summary.yield_ * plan.objective * order["pallet"]["max_height"] / height
+            for order, plan, height in zip(orders, plans, heights, strict=True)
+        ]
+        totals = sum(plan.objective for plan in plans), sum(plan.bound for plan in plans), sum(heights)
+        yield [folder.name, stacking, *(f"{total:,.0f}" for total in totals), f"{fmean(fills):.1%}"]
+
+
+def by_container(folder: Path, time_limit: float) -> Rows:
+    """Yields the fill of each container, and the mean."""
+    fills = []
+    for path in named_files(folder, "*_items"):
+        order = container(path)
+        fills.append(measure("pallets", order, time_limit=time_limit).plan.summary.yield_)
+        yield [path.stem.removesuffix("_items"), len(order["boxes"]), f"{fills[-1]:.1%}"]
+    yield ["Mean", "", f"{fmean(fills):.1%}"]
+
+
+def scale(stacking: str, time_limit: float) -> Rows:
+    """Yields the figures of large seeded orders. Memory is the most that the process has had so far."""
+    large = warehouse(300, 20_000, 30, 0)
+    orders = {"500 boxes of 100 types": warehouse(100, 500, 15, 0)} if stacking == "free" else {}
+    orders |= {"2,000 boxes of 100 types": warehouse(100, 2000, 15, 0), "20,000 boxes of 300 types": large}
+    if stacking == "free":
+        orders["20,000 boxes of 19,000 types"] = warehouse(19_000, 20_000, 30, 0)
+    else:
+        orders["The same with `min_support` 0.7"] = RULES["support"](large)
+        orders["The same without families"] = without_families(large)
+    orders["20,000 small boxes of 300 types"] = warehouse(300, 20_000, 30, 0, (30, 120))
+    orders["200,000 boxes of 5,000 types"] = warehouse(5000, 200_000, 100, 0)
     for name, order in orders.items():
-        plan, seconds, first = measure("pallets", order, time_limit=time_limit)
+        plan, seconds, first = measure("pallets", order | {"stacking": stacking}, time_limit=time_limit)
         times = f"{first:.1f}", f"{seconds:.1f}"
         yield [name, f"{plan.objective:,.0f}", f"{plan.bound:,.0f}", *times, f"{peak_memory_mb():.0f}"]
 
 
-def main() -> None:
+def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10)
     names = parser.add_subparsers(dest="name", required=True)
-    library = names.add_parser("company", help="The .pbp files of a folder.")
-    library.add_argument("folder", type=Path)
-    seeded = names.add_parser("warehouse", help="Seeded orders of 600 boxes of 50 types in 10 families.")
-    seeded.add_argument("--seeds", type=int, default=8)
-    for each in (library, seeded):
-        each.add_argument("--rules", nargs="+", choices=RULES, default=["given"])
-        each.add_argument("--methods", nargs="+", choices=METHODS, default=["auto"])
-    names.add_parser("scale", help=scale.__doc__)
-    arguments = parser.parse_args()
-    if arguments.name == "scale":
-        print_table(["Order", "Pallets", "Bound", "First plan, s", "End, s", "Memory, MB"], scale(arguments.time_limit))
-        return
-    if arguments.name == "company":
-        orders = [company(path) for path in named_files(arguments.folder, "*")]
+    methods = names.add_parser("company", help="The methods on the .pbp files of a folder.")
+    methods.add_argument("--methods", nargs="+", choices=METHODS, default=["auto"])
+    rules = names.add_parser("rules", help="auto under other rules, on the .pbp files of a folder or on seeded orders.")
+    rules.add_argument("folder", type=Path, nargs="?")
+    rules.add_argument("--rules", nargs="+", choices=RULES, default=list(RULES))
+    containers = names.add_parser("containers", help="The files NAME_items.csv and NAME_bins.csv of a folder.")
+    for each in (methods, containers):
+        each.add_argument("folder", type=Path)
+    orders = names.add_parser("orders", help="Folders of orders in JSON.")
+    orders.add_argument("folders", type=Path, nargs="+")
+    for each in (orders, names.add_parser("scale", help="Large seeded orders.")):
+        each.add_argument("--stacking", choices=["free", "layers"], default="free")
+    return parser.parse_args()
+
+
+def main() -> None:
+    given = _arguments()
+    limit = given.time_limit
+    if given.name == "scale":
+        print_table(
+            ["Order", "Pallets", "Bound", "First plan, s", "End, s", "Memory, MB"], scale(given.stacking, limit)
+        )
+    elif given.name == "orders":
+        header = ["Orders", "Stacking", "Pallets", "Bound", "Sum of heights", "Fill up to the top"]
+        print_table(header, by_folder(given.folders, given.stacking, limit))
+    elif given.name == "containers":
+        print_table(["Container", "Box types", "Fill"], by_container(given.folder, limit))
+    elif given.name == "company":
+        header = ["Method", "Pallets", "Proved", SHEETS, "Seconds", "Thesis: pallets", "Thesis: seconds"]
+        print_table(header, by_method(list(map(company, named_files(given.folder, "*"))), given.methods, limit))
     else:
-        orders = [warehouse(50, 600, 10, seed) for seed in range(arguments.seeds)]
-    print_table(HEADER, compare(orders, arguments.rules, arguments.methods, arguments.time_limit))
+        seeded = (warehouse(50, 600, 10, seed) for seed in range(8))
+        orders = list(map(company, named_files(given.folder, "*")) if given.folder else seeded)
+        print_table(["Rules", "Pallets", SHEETS], by_rules(orders, given.rules, limit))
 
 
 if __name__ == "__main__":
