@@ -83,11 +83,11 @@ _TIMES = ("members", "each", "multiplier", "total")
 _BEAMS = Layout(
     "pieces",
     ("length",),
-    ("profile", "grade", "on_hand", "max_extra", *_TIMES),
+    ("profile", "grade", "on_hand", "max_extra", *_TIMES, *ANGLES, "height", "flips"),
     "profile",
     ("section", "grade"),
 )
-_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", *_TIMES, "period", "group"), "grade")
+_REBARS = Layout("marks", ("length", "diameter"), ("grade", "member", *_TIMES, "period", "group", "lap"), "grade")
 _PLATES = Layout(
     "pieces",
     ("length", "width"),
@@ -98,7 +98,7 @@ _PLATES = Layout(
 _BOXES = Layout(
     "boxes",
     LENGTHS,
-    ("weight", "rotatable", "family", "stackability", "multiplier", "total"),
+    ("weight", "rotatable", "family", "stackability", "up", "max_load", "max_above", "multiplier", "total"),
 )
 
 # For each kind the layout of its parts, and of its stock if that is a list.
@@ -106,5 +106,5 @@ LAYOUTS: dict[str, tuple[Layout, Layout | None]] = {
     "beams": (_BEAMS, _BEAMS.as_stock("profile", "grade")),
     "rebars": (_REBARS, _REBARS.as_stock("grade")),
     "pallets": (_BOXES, None),
-    "plates": (_PLATES, _PLATES.as_stock("material", "thickness")),
+    "plates": (_PLATES, _PLATES.as_stock("material", "thickness", "roll")),
 }

@@ -179,14 +179,14 @@ class _Part:
 
     def _mitres(self, code: str) -> Line:
         """An end with an angle across the flange has no one plane with the web's, so it is planned square."""
-        angles, notes = Line(), self._listing.warnings
+        angles, notes = {}, self._listing.warnings
         for end in ("start", "end"):
             web, flange = self._figure(f"web {end}"), self._figure(f"flange {end}")
             if flange or abs(web) > STEEPEST or (web and self._figure("height") <= 0):
                 cause = "has a flange angle" if flange else f"is more than {STEEPEST}° from square or has no height"
                 notes.append(f"an end {cause}, so it is planned square at the part's full length")
             elif web:
-                notes.append("an end is mitred, and is planned square at the part's full length")
+                angles[f"{end}_angle"] = web
         if not any(self._figure(name) for name in _FIGURES[-4:]) and self._has_slanted_outline():
             notes.append("the header says square, but the outline is slanted; it is planned square at its full length")
         return angles | {"height": self._in_unit(self._figure("height")), "flips": list(_FLIPS[code])} if angles else {}
