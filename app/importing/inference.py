@@ -144,9 +144,9 @@ def _section_column(seen: Inference) -> tuple[int, str, Callable[[Row], Cell] | 
         return at, "since its cells are sections", None
     described = [at for at in seen.unread() if not is_remark(columns.header_at(at).words)]
     described += [columns.fields["id"]] if "id" in columns.fields else []
-    for at in described:
+    for at in (at for at in described if mostly(evidence.names_section, seen.texts(at))):
         terms = {evidence.stock_terms(as_text(row.cell(at))).casefold() for row in seen.rows}
-        if mostly(evidence.names_section, seen.texts(at)) and len(terms - {""}) > 1:
+        if len(terms - {""}) > 1:
             return at, "by the sections that its cells name", _terms_in(at)
     if (at := seen.showing(evidence.is_shape)) is not None and not _side_columns(seen):
         return at, "since its cells are shapes", None

@@ -58,10 +58,10 @@ class Totals:
                 yield line
 
     def begins_like(self, measure: Measure) -> bool:
-        """Whether one of the first cells is its line's amount. This spares a look at all cells of every column."""
+        """Whether a third of the first cells are their lines' amounts. This spares a look at all of every column."""
         start = replace(self, values=self.values[:_FIRST_CELLS])
         filled = sum(map(bool, start.values))
-        return any(len(list(start.misses(measure, scale))) < filled for scale in measure.scales)
+        return any(3 * len(list(start.misses(measure, scale))) <= 2 * filled for scale in measure.scales)
 
     def matches(self, measure: Measure, factors: list[int] | None = None, rounded: bool = False) -> bool:
         return any(next(self.misses(measure, scale, factors, rounded), None) is None for scale in measure.scales)

@@ -55,7 +55,7 @@ class Row(NamedTuple):
     @property
     def texts(self) -> list[str]:
         """Of the cells that are not empty."""
-        return [as_text(cell) for cell in self.cells if cell != ""]
+        return [cell if isinstance(cell, str) else decimal(cell) for cell in self.cells if cell != ""]
 
 
 @dataclass(frozen=True)

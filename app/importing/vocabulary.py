@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 _FOLDED = str.maketrans({"ø": "dia", "⌀": "dia", "∅": "dia", "φ": "dia", "ı": "i", "ł": "l", "#": "no"})
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)")
@@ -17,6 +18,7 @@ def keys(words: str) -> tuple[str, ...]:
     return tuple(key(word) for word in words.split(","))
 
 
+@lru_cache(maxsize=4096)
 def words_of(text: str) -> tuple[str, ...]:
     """The key of each word in a text. `PartLength` and `part_length` have two."""
     return tuple(filter(None, map(key, re.split(r"[\s_.,:;/()\[\]-]+", _CAMEL_CASE.sub(" ", text[:200])))))
