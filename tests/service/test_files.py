@@ -112,6 +112,14 @@ def test_several_nc1_files_and_an_xls_workbook_are_read(idle):
     assert answer["stock_preview"]["rows"] == [["IPE200", "6000"]]
 
 
+def test_a_mitred_nc1_file_is_planned_with_its_mitres(erp):
+    """Two pieces of 3,100 fit a bar of 6,000 only because their ends overlap by the section's 200."""
+    file = nc1(length="3100.00", angles=(45, 45, 0, 0), quantity=2)
+    rest = {"stock": [{"profile": "IPE200", "length": 6000}]}
+    answer = erp.post("/v1/beams/import", files={"file": file, "order": json.dumps(rest)}).raise_for_status().json()
+    assert erp.ended(erp.submit(answer["order"]))["plan"]["summary"]["bars"] == 1
+
+
 def test_an_empty_body_is_named(idle):
     assert "the text is empty" in problem(idle.post("/v1/beams", content=b""), 400, "malformed_json")["detail"]
 
