@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from app.documents.drawing import KindDocuments, Stored
+from app.documents.drawing import KindDocuments, Rows, Stored
 from app.documents.paper import spelled
 from app.documents.tags import with_tags
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one, even within quotation marks.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+_COUNTS = ("bars", "per_bar", "quantity", "spare", "plates", "count", "each")
 _SHEET_ROWS = 2**20
 _WIDEST_COLUMN = 40
 
@@ -21,9 +22,25 @@ def write_csv(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:
     file = io.StringIO()
     csv.writer(file).writerows(
         [_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else spelled(cell) for cell in row]
-        for row in with_tags(kind.rows(order, plan), order)
+        for row in with_tags(_with_unmet(kind.rows(order, plan), kind.unmet(plan), plan.unit), order)
     )
     return file.getvalue().encode("utf-8-sig")
+
+
+def _with_unmet(rows: Rows, unmet: Rows, unit: str) -> Rows:
+    """Adds a column `unmet` and a row for each line that is short, if any is. Its counts are 0, so sums still hold."""
+    names, *lines = unmet
+    if not lines:
+        yield from rows
+        return
+    header = next(rows)
+    yield *header, "unmet"
+    yield from ((*row, 0) for row in rows)
+    for line in lines:
+        cells = dict(zip(names, line, strict=True))
+        missing = cells["quantity"]
+        cells |= {**dict.fromkeys(_COUNTS, 0), "step": "unmet", "unit": unit}
+        yield *map(cells.get, header), missing
 
 
 def write_xlsx(kind: KindDocuments, order: Stored, plan: Stored) -> bytes:

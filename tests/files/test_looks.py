@@ -80,3 +80,16 @@ def test_on_letter_paper_all_text_stays_on_the_page(kind):
         assert page.mediabox[2:] == [612, 792]
         page.extract_text(visitor_text=lambda text, frame, at, *_: text.strip() and heights.append(frame[5] + at[5]))
     assert 18 < min(heights) < max(heights) < 792 - 18
+
+
+@pytest.mark.parametrize("kind", PLANS)
+def test_the_csv_lists_what_is_unmet_and_its_sums_stay(kind):
+    job = stored(kind)
+    whole = csv_rows(job)
+    line = dict.fromkeys(["piece", "mark", "box", "beam", "beam_type"], "giant")
+    job["plan"]["unmet"] = [line | {"product": None, "length": 9, "quantity": 2}]
+    *made, last = csv_rows(job)
+    assert "unmet" not in whole[0]
+    assert made == [row | {"unmet": "0"} for row in whole]
+    assert (last["unmet"], last.get("quantity", "0"), last.get("plates", "0")) == ("2", "0", "0")
+    assert "giant" in last.values()
