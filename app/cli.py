@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -93,6 +93,12 @@ def solve(
             "--output", "-o", help="Write the plan here, in the format of the name's ending. May be repeated."
         ),
     ] = None,
+    paper: Annotated[Literal["a4", "letter"], typer.Option(help="For a plan in PDF or HTML.")] = "a4",
+    labels: Annotated[Path | None, typer.Option(help="Write the labels here, as a PDF.")] = None,
+    label_sheet: Annotated[str | None, typer.Option(help="Such as a4-21, letter-30 or roll-100x50.")] = None,
+    label_barcode: Annotated[str | None, typer.Option(help="code128 or qr.")] = None,
+    label_numbers: Annotated[str | None, typer.Option(help="Only these labels, such as 1-500.")] = None,
+    label_skip: Annotated[int | None, typer.Option(help="The places on the first sheet that are used.")] = None,
     order: Annotated[Path | None, typer.Option(help="For a parts list: the rest of the order, as JSON.")] = None,
     stock: Annotated[Path | None, typer.Option(help="For a parts list: the stock, as a list like it.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="FIELD=HEADER names a column. May be repeated.")] = None,
@@ -112,7 +118,7 @@ def solve(
     """Solve one order without a server. Ctrl-C ends the search and keeps the best plan."""
     gc.set_threshold(100_000)  # the imports make many objects and no garbage, so collecting would only slow them
     from app.order_files import OrderFiles, given_defaults, named_columns
-    from app.solve import solve_file
+    from app.solve import Printing, solve_file
 
     options = {"method": method, "time_limit": time_limit, "gap": gap, "patience": patience, "seed": seed}
     given = {name: value for name, value in options.items() if value is not None}
@@ -122,7 +128,9 @@ def solve(
         "skip_rows": skip_rows, "stock_skip_rows": stock_skip_rows, "defaults": given_defaults(defaults),
     }  # fmt: skip
     files = OrderFiles(file, order, stock, {name: value for name, value in hints.items() if value}, tuple(more or ()))
-    code = solve_file(kind, files, given, output or [], _limits())
+    asked = {"sheet": label_sheet, "barcode": label_barcode, "numbers": label_numbers, "skip": label_skip}
+    printing = Printing(paper, labels, {name: value for name, value in asked.items() if value is not None})
+    code = solve_file(kind, files, given, output or [], _limits(), printing)
     gc.freeze()  # spares the exit a collection of all that Numba has loaded
     raise typer.Exit(code)
 

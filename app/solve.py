@@ -6,9 +6,14 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from app.documents.formats import PlanFormat, formats_of
+from pydantic import ValidationError
+
+from app.documents.formats import PaperSize, formats_of
+from app.documents.labels.sheets import LabelOptions, LabelRangeError
 from app.order_files import OrderFiles
 from solvers.core.errors import OrderError, SolveError
 from solvers.core.kind import Kind
@@ -26,13 +31,26 @@ NO_PLAN, BAD_INPUT = 1, 2
 _COMPILING = "Compiling the kernels. This happens once, and can take half a minute."
 
 
+class Printing(NamedTuple):
+    """The paper of the plan, and the file and options of the labels."""
+
+    paper: PaperSize = "a4"
+    labels: Path | None = None
+    label_options: Mapping[str, object] = {}
+
+
 def solve_file(
-    name: str, files: OrderFiles, options: Mapping[str, object], outputs: Sequence[Path], limits: Limits
+    name: str,
+    files: OrderFiles,
+    options: Mapping[str, object],
+    outputs: Sequence[Path],
+    limits: Limits,
+    printing: Printing | None = None,
 ) -> int:
     """Returns the exit code."""
     if (kind := KINDS.get(name.lower())) is None:
         raise SetupError(f"There is no kind {printable(name)}. The kinds are: {', '.join(KINDS)}.")
-    formats = {output: _output_format(kind, output, files) for output in outputs}
+    writers = _writers(kind, outputs, printing or Printing(), files)
     try:
         order = kind.read_order(_with_options(files.read(kind, limits, _complain), options), limits)
         plan = _solve(kind, order)
@@ -43,8 +61,10 @@ def solve_file(
         _complain(f"{error.code}: {error}")
         return NO_PLAN
     try:
-        for output, plan_format in formats.items():
-            _write(output, plan_format.render(kind.name, *(part.model_dump_json().encode() for part in (order, plan))))
+        for output, render in writers.items():
+            _write(output, render(order.model_dump_json().encode(), plan.model_dump_json().encode()))
+    except LabelRangeError as error:
+        raise SetupError(f"--label-numbers: {error}.") from None
     finally:
         print(describe(plan).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
     return 0
@@ -62,10 +82,38 @@ def _write(file: Path, document: bytes) -> None:
         raise SetupError(f"Cannot write {printable(str(file), 500)}: {error.strerror}.") from None
 
 
-def _output_format(kind: Kind, output: Path, files: OrderFiles) -> PlanFormat:
-    """Finds what would keep the plan from being saved before the search, which may take an hour."""
-    shown, formats = printable(str(output), 500), formats_of(kind.name)
-    if (plan_format := formats.get(output.suffix.lower().removeprefix("."))) is None:
+def _writers(
+    kind: Kind, outputs: Sequence[Path], printing: Printing, files: OrderFiles
+) -> dict[Path, Callable[[bytes, bytes], bytes]]:
+    """What makes each file from an order and a plan. Faults are found now, before a search that may take an hour."""
+    formats = formats_of(kind.name)
+    writers: dict[Path, Callable[[bytes, bytes], bytes]] = {
+        output: partial(formats[_output_format(output, [*formats], files)].render, kind.name, paper=printing.paper)
+        for output in outputs
+    }
+    if printing.labels:
+        _output_format(printing.labels, ["pdf"], files)
+        if os.path.realpath(printing.labels) in map(os.path.realpath, outputs):
+            raise SetupError(f"Cannot write {printable(str(printing.labels), 500)}: it is the plan's file too.")
+        writers[printing.labels] = _label_options(printing).render
+    elif printing.label_options:
+        raise SetupError(f"--label-{min(printing.label_options)} needs --labels FILE.")
+    return writers
+
+
+def _label_options(printing: Printing) -> LabelOptions:
+    usual = {"sheet": "letter-30"} if printing.paper == "letter" else {}
+    try:
+        return LabelOptions.model_validate({**usual, **printing.label_options})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise SetupError(f"--label-{fault['loc'][0]}: {fault['msg'].removeprefix('Value error, ')}.") from None
+
+
+def _output_format(output: Path, formats: list[str], files: OrderFiles) -> str:
+    """Raises `SetupError` for a file that cannot be written, or not in one of these formats."""
+    shown, plan_format = printable(str(output), 500), output.suffix.lower().removeprefix(".")
+    if plan_format not in formats:
         raise SetupError(f"Cannot write {shown}: its name must end in {', '.join(f'.{name}' for name in formats)}.")
     if os.path.realpath(output) in map(os.path.realpath, files.paths):
         raise SetupError(f"Cannot write {shown}: it is the order.")

@@ -8,11 +8,12 @@ from urllib.parse import quote
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.auth import Client
-from app.documents.formats import FORMATS, PlanFormat, formats_of
+from app.documents.formats import FORMATS, PaperSize, formats_of
+from app.documents.labels.sheets import LabelOptions, LabelRangeError
 from app.intake import in_process
-from app.problems import ProblemError
+from app.problems import ProblemError, bad_parameter
 from app.schemas import BYTES, Job, JobPage, answer, document_answer, order_answer, problem_answers
-from app.service import Service, Shared
+from app.service import Shared
 from solvers.registry import KINDS
 from workers.record import Record, Status
 
@@ -108,13 +109,33 @@ async def get_plan(
     client: Client,
     job_id: JobId,
     name: Annotated[str, Path(alias="format", json_schema_extra={"enum": [*FORMATS]})],
+    paper: Annotated[PaperSize, Query(description="For `pdf` and `html`")] = "a4",
 ) -> Response:
     """The plan as a drawing or a list; while the job runs, the best so far."""
     record = await service.job(job_id, client, "order", "plan")
     formats = formats_of(record.job.kind)
     if (wanted := formats.get(name)) is None:
         raise ProblemError(404, "format_not_found", f"This plan can be had as: {', '.join(formats)}.")
-    return await _document(request, service, record, wanted, name)
+    assert record.order is not None
+    render = partial(wanted.render, record.job.kind, record.order, _plan_of(record), paper=paper)
+    return _document(request, await in_process(render, service.file_work), name, _file_name(record, f".{name}"))
+
+
+@router.get(
+    "/{id}/labels.pdf",
+    responses={200: document_answer("The labels", [FORMATS["pdf"].media_type]), **problem_answers(404)},
+)
+async def get_labels(
+    request: Request, service: Shared, client: Client, job_id: JobId, options: Annotated[LabelOptions, Query()]
+) -> Response:
+    """A label with a barcode for each piece, kept remnant, bundle of rebars or pallet, in the sequence of the work."""
+    record = await service.job(job_id, client, "order", "plan")
+    assert record.order is not None
+    try:
+        document = await in_process(partial(options.render, record.order, _plan_of(record)), service.file_work)
+    except LabelRangeError as error:
+        raise bad_parameter("invalid_parameter", "numbers", f"numbers: {error}") from None
+    return _document(request, document, "pdf", _file_name(record, "-labels.pdf"))
 
 
 def _plan_of(record: Record) -> bytes:
@@ -123,11 +144,9 @@ def _plan_of(record: Record) -> bytes:
     return record.plan
 
 
-async def _document(request: Request, service: Service, record: Record, wanted: PlanFormat, name: str) -> Response:
-    assert record.order is not None
-    render = partial(wanted.render, record.job.kind, record.order, _plan_of(record))
-    document = await in_process(render, service.file_work)
-    disposition = f"{'inline' if wanted.inline else 'attachment'}; {_file_name(record, name)}"
+def _document(request: Request, document: bytes, format_name: str, file_name: str) -> Response:
+    wanted = FORMATS[format_name]
+    disposition = f"{'inline' if wanted.inline else 'attachment'}; {file_name}"
     headers = {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff", "Vary": "Accept"}
     if wanted.media_type != "application/pdf":  # the policy would keep a browser's PDF viewer from loading
         headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"
@@ -135,8 +154,8 @@ async def _document(request: Request, service: Service, record: Record, wanted: 
     return Response(document, headers=headers, media_type=media_type)
 
 
-def _file_name(record: Record, extension: str) -> str:
+def _file_name(record: Record, ending: str) -> str:
     """As RFC 6266 has it. Of the reference only letters, digits and hyphens are kept."""
     stem = re.sub(r"\W+", "-", record.job.reference or "").strip("-")[:80] or record.job.id[:8]
-    name = f"{record.job.kind}-{stem}.{extension}"
+    name = f"{record.job.kind}-{stem}{ending}"
     return f"filename=\"{re.sub(r'[^ -~]', '_', name)}\"; filename*=UTF-8''{quote(name)}"

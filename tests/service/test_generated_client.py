@@ -66,6 +66,8 @@ def test_every_route_works(models, erp, served):
         for each in formats_of(name) if name == "plates" else ["svg"]:
             document = call("get_plan", job.id, models.GetPlanFormat(each)).payload.read()
             assert document[:4] == erp.get(f"/v1/jobs/{job.id}/plan.{each}").content[:4] != b""
+        labels = call("get_labels", job.id, sheet=models.GetLabelsSheet("letter-30"), numbers="1-2").payload.read()
+        assert labels.startswith(b"%PDF")
         if name in LISTS:
             file = import_module("offcut_client.types").File(io.BytesIO(LISTS[name].encode()), "list.csv")
             form = getattr(models, f"Import{name.title()}Body")(file=file, order=json.dumps(REST[name]))

@@ -1,0 +1,1 @@
+"""Labels for what a plan makes: pieces, kept remnants, bundles of rebars and pallets."""
