@@ -24,13 +24,14 @@ class FileReader:
     context: Context
 
     def read(
-        self, file: bytes | list[Upload], stock_file: bytes | None, parts: Layout, stock: Layout | None
+        self, file: bytes | list[Upload] | None, stock_file: bytes | None, parts: Layout, stock: Layout | None
     ) -> list[Listing]:
         """The parts, and then the stock if a file, a sheet or a table lists it."""
         hints, source = self.context.hints, Source("file")
         stock_finder = ColumnFinder(stock, hints.stock_columns) if stock else None
         wanted = stock_finder if stock_file is None else None
-        found = self._open(file, source, ColumnFinder(parts, hints.columns), wanted)
+        finder = ColumnFinder(parts, hints.columns)
+        found = Tables(Listing(source)) if file is None else self._open(file, source, finder, wanted)
         if stock_finder is None and (stock_file is not None or hints.stock_sheet):
             raise Source("stock").refusal("this kind has no list of stock; give `pallet` in the order")
         if stock_finder and stock_file is not None:

@@ -25,7 +25,7 @@ _ANY_PALLET = {"length": LONGEST, "width": LONGEST, "max_height": LONGEST}
 
 def import_order(
     kind: Kind,
-    file: bytes | list[Upload],
+    file: bytes | list[Upload] | None,
     stock: bytes | None,
     rest: object,
     hints: Hints,
@@ -35,7 +35,7 @@ def import_order(
     """Raises `UnreadableError` for a file, and `OrderError` for an order that would be refused.
 
     `previews` then holds what was seen of the files. An order that has no stock yet is answered with a warning, so that
-    the stock can be chosen to suit the parts.
+    the stock can be chosen to suit the parts. Without a `file` only the stock is read, and no order is checked.
     """
     parts, stock_layout = LAYOUTS[kind.name]
     order, previews = _rest_of_order(rest, parts.name), previews or Previews()
@@ -47,7 +47,8 @@ def import_order(
     warnings = _add_lines(order, named, parts)
     order["unit"] = unit
     try:
-        warnings += _check(kind, order, "stock" if stock_layout else "pallet", limits)
+        if file is not None:
+            warnings += _check(kind, order, "stock" if stock_layout else "pallet", limits)
     except OrderError as error:
         raise OrderError(_placed(fault, named) for fault in error.faults) from None
     return ImportedOrder(

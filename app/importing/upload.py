@@ -26,11 +26,13 @@ _JSON = ("order", "columns", "stock_columns", "defaults")
 _PARTS = (*_FILES, "order", *Hints.model_fields)
 
 
-def read_upload(kind: str, limits: Limits, content_type: str, body: bytes) -> bytes:
-    """The answer, as JSON."""
+def read_upload(kind: str, limits: Limits, content_type: str, body: bytes, stock_alone: bool = False) -> bytes:
+    """The answer, as JSON. With `stock_alone`, the part `stock` is read without a list of parts."""
     form = _Form(content_type, limits.lines)
     parts, previews = form.parse(body), Previews()
-    file, stock = _the_files(form.files), parts.get("stock") or None
+    file, stock = (
+        (None, parts.get("stock", b"")) if stock_alone else (_the_files(form.files), parts.get("stock") or None)
+    )
     try:
         said = {name: _said(name, raw, limits) for name, raw in parts.items() if name not in _FILES and raw.strip()}
         rest = said.pop("order", {})

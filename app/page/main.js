@@ -1,121 +1,102 @@
-import { call, callForJson } from "./api.js";
-import { byId, caption, showProblem } from "./dom.js";
-import { Editor } from "./editor.js";
-import { clearResult, follow, showPlan } from "./job.js";
-import { clearHints, offerHints, readFile, showAccount } from "./upload.js";
+// Wires the page together. Its address is `#job=ID` for an order that has a job, and otherwise the kind, as in `#beams`.
 
-const { kinds, needs_key } = await callForJson("page/setup.json");
-// A drawing never stays beside an order that it was not made for.
-const editor = new Editor(() => clearResult("Ready to solve."));
-const chosen = () => [byId("kind").value, kinds[byId("kind").value]];
-let file = null;
-// The form stays open to typing while a file is read, so only the latest reading counts.
-let readings = 0;
-let jobId = null;
+import { Problem, askForKey, callForJson, setup } from "./api.js";
+import { button, byId, caption, guarded, showNotice, showProblem, showView } from "./dom.js";
+import { desk } from "./order/desk.js";
+import { digest, draftOf } from "./order/draft.js";
+import { chooseFile, watchIntake } from "./order/intake.js";
+import { grids, watchLists } from "./order/lists.js";
+import { watchSettings } from "./order/settings.js";
+import { keepSupplies, newOrder, useSupplies } from "./order/shelf.js";
+import { showHistory } from "./plan/history.js";
+import { openJob, solve, stop, watchJobs } from "./plan/job.js";
+import { watchPointer } from "./plan/pointer.js";
+import { zoomBy } from "./plan/result.js";
+import { recall } from "./storage.js";
 
-function guarded(action) {
-  return async (event) => {
-    showProblem([]);
-    try {
-      await action(event);
-    } catch (error) {
-      showProblem(error.messages ?? [String(error)]);
-    }
-  };
+const kinds = Object.keys(setup.kinds);
+// While a link is being opened, the address must keep it.
+let opening = false;
+
+function start(draft) {
+  showProblem();
+  showNotice();
+  desk.replace(draft);
+  showView("order");
 }
 
-// Nothing can be changed while the order is solved.
-async function locked(work) {
-  const lock = (on) => {
-    byId("source").disabled = byId("editor").disabled = on;
-    byId("solve").disabled = on || byId("editor").hidden;
-  };
-  lock(true);
+async function loadExample() {
+  const { kind } = desk.draft;
+  const draft = draftOf(kind, await callForJson(`page/examples/${kind}.json`));
+  start({ ...draft, clean: digest(draft) });
+}
+
+function showAddress() {
+  const { kind, job, settings } = desk.draft;
+  const address = job ? `#job=${job}` : `#${kind}`;
+  if (!opening && location.hash !== address) history[location.hash ? "pushState" : "replaceState"](null, "", address);
+  document.title = [settings.reference, caption(kind), "Offcut"].filter(Boolean).join(" · ");
+  for (const tab of byId("kinds").children) tab.ariaPressed = tab.value === kind;
+}
+
+async function followAddress() {
+  const [, id] = /^#job=(.+)/.exec(location.hash) ?? [];
+  // A draft that has this job may have been changed since, so it is not fetched again.
+  const known = kinds.find((kind) => (id ? desk.draftFor(kind).job === id : location.hash === `#${kind}`));
+  opening = true;
   try {
-    await work();
+    if (known || !desk.draft) desk.turnTo(known ?? kinds.find((kind) => kind === recall("kind")) ?? kinds[0]);
+    if (id && !known) await openJob(id);
+    if (id) showView("plan");
+  } catch (error) {
+    throw error.answer?.status === 404 ? new Problem("This job is not there. It may have expired, or belong to another API key.") : error;
   } finally {
-    lock(false);
+    opening = false;
   }
+  history.replaceState(null, "", desk.draft.job ? `#job=${desk.draft.job}` : `#${desk.draft.kind}`);
 }
 
-function forgetOrder(status) {
-  byId("editor").hidden = byId("solve").disabled = true;
-  showAccount({});
-  clearResult(status);
+function undo() {
+  const [grid, cell] = [...grids.values()].map((each) => [each, each.cellOf(document.activeElement)]).find(([, found]) => found) ?? [];
+  showNotice();
+  desk.undo();
+  grid?.focus(cell.index, cell.column);
 }
 
-async function importFile() {
-  if (!file) return;
-  forgetOrder(`Reading ${file.name}`);
-  const mine = ++readings;
-  const answer = await readFile(...chosen(), file).catch((error) => ({ error }));
-  if (mine !== readings) return;
-  if (answer.error) {
-    forgetOrder(`${file.name} was not read as ${chosen()[0]}.`);
-    byId("hints").open = true;
-    throw answer.error;
-  }
-  showProblem([]);
-  showAccount(answer);
-  editor.show(...chosen(), answer.order);
-  byId("solve").disabled = false;
+function onKey(event) {
+  if (!(event.ctrlKey || event.metaKey) || event.shiftKey || event.target.closest("dialog")) return null;
+  const act = { Enter: solve, z: event.target.id !== "json" && undo }[event.key];
+  return act && (event.preventDefault(), act());
 }
 
-function takeFile() {
-  if (!byId("file").files.length) return;
-  const replaces = file !== null;
-  file = byId("file").files[0];
-  if (replaces) clearHints(); // a unit or a column that was named for one file would misread another
-  return importFile();
-}
+const ACTIONS = {
+  new: () => start(newOrder(desk.draft.kind)),
+  open: () => chooseFile(),
+  example: loadExample,
+  "first-example": () => loadExample().then(solve),
+  undo,
+  solve,
+  stop,
+  keep: keepSupplies,
+  "use-kept": useSupplies,
+  "show-jobs": showHistory,
+  "show-key": () => askForKey(),
+  "zoom-in": () => zoomBy(1),
+  "zoom-out": () => zoomBy(-1),
+};
 
-function loadExample() {
-  const [name, kind] = chosen();
-  file = null;
-  readings++;
-  byId("file").value = "";
-  clearHints();
-  showAccount({});
-  editor.show(name, kind, structuredClone(kind.example));
-  byId("solve").disabled = false;
-}
-
-function changeKind() {
-  offerHints(chosen()[1]);
-  forgetOrder("Load an example, or drop a file.");
-  return importFile();
-}
-
-async function solve() {
-  const [name, kind] = chosen();
-  clearResult("");
-  const job = await callForJson(`v1/${name}`, { method: "POST", body: editor.text });
-  jobId = job.id;
-  byId("stop").disabled = false;
-  const ended = await follow(job).finally(() => (byId("stop").disabled = true));
-  await showPlan(ended, kind.formats, guarded);
-}
-
-function drop(event) {
-  if (!event.dataTransfer.files.length) return;
-  event.preventDefault();
-  document.body.classList.remove("dragging");
-  if (byId("source").disabled) return;
-  byId("file").files = event.dataTransfer.files;
-  guarded(takeFile)();
-}
-
-byId("key-field").hidden = !needs_key;
-byId("kind").append(...Object.keys(kinds).map((name) => new Option(caption(name), name)));
-byId("kind").onchange = guarded(changeKind);
-byId("example").onclick = guarded(loadExample);
-byId("file").onchange = guarded(takeFile);
-byId("file").onclick = () => (byId("file").value = ""); // so that a corrected file of the same name is read again
-byId("hints").onchange = guarded(importFile);
-byId("key").onchange = guarded(() => byId("editor").hidden && importFile());
-byId("solve").onclick = guarded(() => locked(solve));
-byId("stop").onclick = guarded(() => call(`v1/jobs/${jobId}/stop`, { method: "POST" }));
-document.ondragover = (event) => (event.preventDefault(), document.body.classList.add("dragging"));
-document.ondragleave = () => document.body.classList.remove("dragging");
-document.ondrop = drop;
-offerHints(chosen()[1]);
+for (const [id, act] of Object.entries(ACTIONS)) byId(id).onclick = guarded(act);
+for (const tab of byId("views").children) tab.onclick = () => showView(tab.dataset.view);
+byId("kinds").append(...kinds.map((kind) => button(caption(kind), () => (showProblem(), showNotice(), desk.turnTo(kind)), { value: kind })));
+byId("show-key").hidden = !setup.needs_key;
+document.onkeydown = guarded(onKey);
+document.onpointerdown = ({ target }) => document.querySelectorAll(".columns[open]").forEach((menu) => (menu.open = menu.contains(target)));
+window.onhashchange = guarded(followAddress);
+window.onpagehide = () => desk.flush();
+desk.on("changed", showAddress);
+watchLists(chooseFile);
+watchSettings();
+watchIntake();
+watchJobs();
+watchPointer();
+await guarded(followAddress)();

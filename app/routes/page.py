@@ -1,19 +1,34 @@
 """The page for planners. Its addresses are relative, so it also works behind a proxy's path prefix."""
 
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
 
-from app.documents.formats import formats_of
+from app.auth import Client
+from app.documents.colours import PALETTE
+from app.documents.labels.sheets import SHEETS
+from app.forms.describe import describe_kind
+from app.importing.upload import read_upload
 from app.importing.vocabulary import LAYOUTS
-from app.routes.static import ALWAYS_ASK, FreshFiles
+from app.intake import in_process, read_body
 from app.service import Shared
-from solvers.core.kind import Kind
+from solvers.core.lengths import MILLIMETRES
 from solvers.registry import KINDS
 
 _POLICY = "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'"
+# Browsers must ask again for each file, or an upgrade would leave them with old scripts and a new page.
+_REVALIDATE = {"Cache-Control": "no-cache"}
+
+
+class _PageFiles(StaticFiles):
+    def file_response(self, *arguments: Any, **more: Any) -> Response:
+        response = super().file_response(*arguments, **more)
+        response.headers.update(_REVALIDATE)
+        return response
 
 
 def add_page(app: FastAPI) -> None:
@@ -21,22 +36,30 @@ def add_page(app: FastAPI) -> None:
 
     @app.get("/", include_in_schema=False)
     async def home() -> Response:
-        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY, **ALWAYS_ASK})
+        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY, **_REVALIDATE})
 
     @app.get("/page/setup.json", include_in_schema=False)
-    async def setup(service: Shared) -> Response:
-        kinds = {name: _describe(kind) for name, kind in KINDS.items()}
-        return JSONResponse({"needs_key": bool(service.settings.api_keys), "kinds": kinds}, headers=ALWAYS_ASK)
+    def setup(service: Shared) -> Response:
+        return JSONResponse({"needs_key": bool(service.settings.api_keys), **_setup()}, headers=_REVALIDATE)
 
-    app.mount("/page", FreshFiles(packages=[("app", "page")]))
+    @app.post("/page/stock/{kind}", include_in_schema=False)
+    async def import_stock(request: Request, service: Shared, _: Client, kind: str) -> Response:
+        """As a kind's import, for a list of stock that comes without parts."""
+        if kind not in LAYOUTS:
+            raise HTTPException(404)
+        body, settings = await read_body(request, service.settings.max_body_mb), service.settings
+        content_type = request.headers.get("content-type", "")
+        read = partial(read_upload, kind, settings.limits, content_type, body, stock_alone=True)
+        return Response(await in_process(read, service.file_work), media_type="application/json")
+
+    app.mount("/page", _PageFiles(packages=[("app", "page")]))
 
 
-def _describe(kind: Kind) -> dict[str, Any]:
-    parts = LAYOUTS[kind.name][0] if kind.name in LAYOUTS else None
+@cache
+def _setup() -> dict[str, Any]:
     return {
-        "example": kind.example,
-        "fields": list(kind.order.model_fields),
-        "demand": kind.order.demand_lists,
-        "columns": parts and parts.fields,
-        "formats": list(formats_of(kind.name)),
+        "kinds": {name: describe_kind(kind) for name, kind in KINDS.items()},
+        "millimetres": MILLIMETRES,
+        "palette": PALETTE,
+        "label_sheets": {name: sheet.title for name, sheet in SHEETS.items()},
     }
