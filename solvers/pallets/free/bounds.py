@@ -66,8 +66,8 @@ def _by_floor(instance: FreeInstance, bases: Floats) -> float:
     least = 0.0
     for shares in _least(instance, bases):
         sequence = np.argsort(shares / np.maximum(borne, 1e-100))
-        sums = [np.cumsum([0, *(boxes["quantity"] * each)[sequence]]) for each in (borne, shares)]
-        least = max(least, float(np.interp(total * (1 - NOISE), *sums)))
+        weight, area = (np.cumsum([0, *(boxes["quantity"] * each)[sequence]]) for each in (borne, shares))
+        least = max(least, float(np.interp(total * (1 - NOISE), weight, area)))
     return least
 
 

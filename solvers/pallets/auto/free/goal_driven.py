@@ -43,7 +43,7 @@ class GoalDriven:
             goal = Goal(
                 self.instance, fullest + [NO_LOAD] * (wanted - len(fullest)), [self.height] * wanted, self.worths
             )
-            goal.price_rate = 0.0 if self.incumbent.search.short else 1.0
+            goal.price_rate = 0.0 if self.incumbent.by_volume else 1.0
             if not self.fewer or len(self.fewer.loads) != wanted or (goal.left - self.fewer.left) @ self.worths < 0:
                 self.fewer = goal
 

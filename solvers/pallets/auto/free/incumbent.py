@@ -8,6 +8,9 @@ from solvers.pallets.free.instance import FreeInstance
 from solvers.pallets.free.loads import Load, finish_load, new_pile
 from solvers.pallets.solution import Search, Solution
 
+# Boxes that take more than this share of the pallets' room will seldom all fit.
+_CROWDED = 0.9
+
 
 class Incumbent:
     """Keeps the best loads, and offers them to the search.
@@ -20,6 +23,9 @@ class Incumbent:
         self.pile = new_pile(instance, search.rng)
         self.mean_mass = instance.count * float(instance.rules["mean_mass"]) / search.bounds.pallets
         """The mass of a pallet if the bound were met."""
+        crowded = instance.volume > _CROWDED * instance.most_pallets * instance.room
+        self.by_volume = search.short or (instance.order.allow_unmet and crowded)
+        """Whether boxes will most likely stay out, so that a box counts by its volume and not by how awkward it is."""
         self.loads: list[Load] = []
         self.rank = (instance.volume + 1, 0, 0)
         """The unmet volume, the number of pallets and the sum of the loads' heights."""

@@ -20,7 +20,7 @@ _FEW_BOXES, _FEW_PALLETS = 60, 6
 _FEWER, _LOWER, _POLISH = 0.8, 0.3, 0.02
 # Beside those, the share for whole solutions, and the part of a goal's work that goes to single boxes: for mixed
 # orders, for one pallet that cannot take all, and for other orders.
-_MIXED, _ONE_SHORT, _LARGE = (0.03, 0.95), (8.0, 0.5), (2.5, 0.5)
+_MIXED, _CONTAINER, _LARGE = (0.03, 0.85), (8.0, 0.5), (2.5, 0.5)
 # The search gives up after this much work without a better plan, times the cube of the order's size.
 _PATIENCE = 1000.0
 # The work for the last polish: for each box, and at most.
@@ -32,16 +32,16 @@ def stack_freely(search: Search) -> Steps:
     instance = search.problem
     assert isinstance(instance, FreeInstance)
     units, slots = yield from all_units(instance)
-    incumbent, beam = Incumbent(search, instance), BeamSearch(instance, units, slots, search.rng, search.short)
-    # Where some boxes must stay out, only their volume counts.
-    worths = instance.boxes["volume"] / instance.room if search.short else instance.boxes["worth"]
+    incumbent = Incumbent(search, instance)
+    beam = BeamSearch(instance, units, slots, search.rng, incumbent.by_volume)
+    worths = instance.boxes["volume"] / instance.room if incumbent.by_volume else instance.boxes["worth"]
     sequential = Sequential(incumbent, beam, worths)
     loads = yield from sequential.build(worths, beam.style(1, varied=False, bold=False))
     if not loads:
         return
     pallets = min(len(loads), search.bounds.pallets)
     mixed = sum(len(load.placements) for load in loads) <= _FEW_BOXES * pallets and pallets <= _FEW_PALLETS
-    whole, single = _MIXED if mixed else _ONE_SHORT if search.short and pallets == 1 else _LARGE
+    whole, single = _MIXED if mixed else _CONTAINER if incumbent.by_volume and pallets == 1 else _LARGE
     goals = GoalDriven(sequential, single)
     budget = 1e6 * instance.order.options.time_limit * whole / (whole + _FEWER + _LOWER + _POLISH)
     patience = _Patience(incumbent)

@@ -78,15 +78,19 @@ class Sequential:
     def passes(self, budget: float, on_pass: Callable[[list[Load]], object]) -> Steps:
         """Makes passes with ever wider beams, and with narrower ones again when the `budget` of work runs out.
 
-        A single pallet needs no prices, so its beams widen fast. `on_pass` hears of the loads of each pass.
+        A single pallet gains little from prices, so its beams widen fast. `on_pass` hears of the loads of each pass.
         """
         prices, width, single = self.worths.copy(), 1.0, self.instance.most_pallets == 1
         while True:
             style = self.style(int(width), varied=not single or (width < 8 and self.rng.random() < 0.5))
-            noisy = prices * (1 + (0.001 if single else _PRICE_NOISE) * self.rng.random(len(prices)))
+            # While boxes stay out and may do so, every other pass seeks only the most that it can load.
+            plain = self.instance.order.allow_unmet and not self.incumbent.complete and self.rng.random() < 0.5
+            noisy = (self.worths if plain else prices) * (
+                1 + (0.001 if single else _PRICE_NOISE) * self.rng.random(len(prices))
+            )
             loads, work = yield from _metered(self.build(noisy, style))
             on_pass(loads)
-            if not self.incumbent.search.short:
+            if not self.incumbent.by_volume:
                 self._correct(prices, loads)
             # A beam's work grows with the square of its width.
             budget -= work

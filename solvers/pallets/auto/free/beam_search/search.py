@@ -21,7 +21,12 @@ _SLICE, _LONGEST_EXPANSION = 5000.0, 100_000.0
 # A block's score falls with this power of its number of boxes.
 _COUNT_POWER = 0.12
 _USUAL = {"contact_power": 2, "loss_power": 1, "level_bonus": 0.25, "height_weight": 50, "tie_break": 0.005}
-_VARIED = {"contact_power": [1, 2, 3], "loss_power": [1, 2, 3], "level_bonus": [0.25, 1], "height_weight": [2, 50, 50]}
+_VARIED: dict[str, list[float]] = {
+    "contact_power": [1, 2, 3],
+    "loss_power": [1, 2, 3],
+    "level_bonus": [0.25, 1],
+    "height_weight": [2, 50, 50],
+}
 # A block loses up to this share of its score for being heavy and high, or light and low.
 _SINKING = 0.15
 # One pallet is offered at least so many lines, and enough of them to fill so many pallets.
@@ -40,13 +45,13 @@ class BeamSearch:
     """Fills pallets. Several calls of `fill` may be paused at once, so each takes its own tables."""
 
     def __init__(
-        self, instance: FreeInstance, units: Table, slots: Table, rng: np.random.Generator, short: bool
+        self, instance: FreeInstance, units: Table, slots: Table, rng: np.random.Generator, by_volume: bool
     ) -> None:
         self.instance, self._rng, self._units = instance, rng, units
         self._slots, self._lines_of_units = slots, units["box"].copy()
         rules, boxes = instance.rules, instance.boxes
         # Where boxes must stay out, a box that uses more of the weight limit than of the room is less appealing.
-        self._efficiency = boxes["volume"] / instance.room / boxes["worth"] if short else np.ones(len(boxes))
+        self._efficiency = boxes["volume"] / instance.room / boxes["worth"] if by_volume else np.ones(len(boxes))
         self._priority = np.lexsort((-boxes["height"], -boxes["strength"]))
         # A box thinner than the tolerance lets weight pass it by, which the blocks' pressures do not allow for.
         self._always_verified = rules["lowest"] <= rules["tolerance"] and np.isfinite(boxes["max_load"]).any()

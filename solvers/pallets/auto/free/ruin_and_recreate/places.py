@@ -4,6 +4,9 @@ The surfaces are sorted by falling height, and each offset along x or y has a bi
 The lowest bit that two masks share is then the surface on which the box lands.
 """
 
+from collections.abc import Callable
+from typing import cast
+
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solvers.core.compiling import inner, plain
@@ -14,6 +17,7 @@ from solvers.pallets.free.records import Pile
 
 # A top that is less exposed than this gives no offsets. On a pile with too many tops it is not a surface at all.
 _HIDDEN = 0.15
+_lowest_bit = cast(Callable[[int], int], trailing_zeros)
 _ZERO, _ALONG_Y, _ALONG_X = plain(0), plain(0), plain(1)
 
 
@@ -57,9 +61,9 @@ def rank_places(workspace: Workspace, pile: Pile, stance: Row, merit: float) -> 
         for row in ys[:rows]:
             under = column.over & row.over
             if under & -under & ~barred:
-                z, area = surfaces[trailing_zeros(under)].top, 0.0
-                while under and surfaces[trailing_zeros(under)].top >= z - rules.firm_tolerance:
-                    surface = surfaces[trailing_zeros(under)]
+                z, area = surfaces[_lowest_bit(under)].top, 0.0
+                while under and surfaces[_lowest_bit(under)].top >= z - rules.firm_tolerance:
+                    surface = surfaces[_lowest_bit(under)]
                     along_x = min(column.at + stance.dx, surface.x2) - max(column.at, surface.x)
                     area += float(along_x) * (min(row.at + stance.dy, surface.y2) - max(row.at, surface.y))
                     under &= under - 1
@@ -119,8 +123,8 @@ def _score(workspace: Workspace, pile: Pile, stance: Row, offsets: tuple[Row, Ro
     top, around = z + stance.dz, 2.0 * (stance.dx + stance.dy)
     touched, level = float(column.edges * stance.dy + row.edges * stance.dx) * stance.dz, 0.0
     beside = (column.beside & row.over) | (row.beside & column.over)
-    while beside and workspace.surfaces[trailing_zeros(beside)].top > z:
-        surface = workspace.surfaces[trailing_zeros(beside)]
+    while beside and workspace.surfaces[_lowest_bit(beside)].top > z:
+        surface = workspace.surfaces[_lowest_bit(beside)]
         along_x = min(column.at + stance.dx, surface.x2) - max(column.at, surface.x)
         length = max(along_x, min(row.at + stance.dy, surface.y2) - max(row.at, surface.y))
         touched += float(length) * (min(top, surface.top) - z)

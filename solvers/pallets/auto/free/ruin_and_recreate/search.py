@@ -13,7 +13,7 @@ from solvers.pallets.free.records import MOST_BOXES, PLACEMENT
 _MOST_PALLETS, _MOST_LINES, _PLACES = 6, 48, 3
 _SETTINGS = {
     "most_ruined": 45, "most_choices": 8, "sorting_noise": 1.8, "noise": 0.3, "depth": 1.5, "support": 1.0,
-    "contact": 2.0, "level": 1.0, "headroom": 0.6, "price": 0.7, "near": 0.06, "moment": 0.3,
+    "contact": 2.0, "level": 1.0, "headroom": 0.6, "price": 0.7, "near": 0.06, "moment": 0.6,
 }  # fmt: skip
 # In each step that leaves a box out, its price rises by a share of its worth. Each run takes a share back.
 _PRICE_RATE, _DRIFT = 0.008, 0.1
