@@ -8,10 +8,11 @@ import numpy as np
 
 from solvers.core.shortage import most_first
 from solvers.core.steps import Steps, Working, favoured, finish, interleave, limited, until
-from solvers.plates.auto.column_generation import ColumnGeneration
+from solvers.plates.auto.column_generation import MOST_ITEMS, ColumnGeneration
 from solvers.plates.auto.column_generation.reduced_cost_fixing import enumerate_layouts
 from solvers.plates.auto.column_generation.strip_pricing import strip_layouts
 from solvers.plates.auto.dynamic_programming import is_tiny, solve_by_sets
+from solvers.plates.auto.format_bound import bound_formats
 from solvers.plates.auto.pattern_reduction import reduce_setups
 from solvers.plates.auto.polishing import polish
 from solvers.plates.auto.ruin_and_recreate import lower_cost, raise_value
@@ -21,6 +22,11 @@ from solvers.plates.auto.single_plate import solve_exactly
 from solvers.plates.auto.single_plate.best_first import best_first_search
 from solvers.plates.auto.single_plate.guillotine_recursion import GuillotineTable
 from solvers.plates.auto.single_plate.subset_search import SubsetSearch
+from solvers.plates.auto.skyline import skyline_search, suits_skyline
+from solvers.plates.auto.skyline.packer import SkylinePacker
+from solvers.plates.auto.strip_search import fill_only_plate, suits_strips
+from solvers.plates.auto.strip_search.filler import StripFiller
+from solvers.plates.auto.strip_search.value_correction import ValueCorrection
 from solvers.plates.bounds import least_setup_cost, shape_bound
 from solvers.plates.instance import USUAL_STAGES, Instance, Item
 from solvers.plates.knapsack_problem import Knapsack
@@ -31,7 +37,9 @@ from solvers.plates.sawing import Saw, Sheet
 from solvers.plates.solution import Search, Solution
 
 _HEAD_START, _STAGED_WORK = 10_000, 1_000_000
-_FEW_ITEMS = 40
+_FEW_ITEMS, _FEW_PLATES = 40, 6
+# The pieces on a plate from which the skyline search pays.
+_MANY_PIECES = 12
 
 
 def steps(search: Search) -> Steps:
@@ -65,6 +73,9 @@ def _searches(search: Search) -> Iterator[Steps]:
     instance, one_plate = search.problem, search.problem.supply.sum() == 1
     if is_tiny(instance):
         yield favoured(3, solve_by_sets(search))
+    yield from _for_many_pieces(search)
+    if not (instance.optional or instance.allowance or instance.setup_cost) and instance.flat_costs:
+        yield bound_formats(search)
     if not instance.flat_costs:
         yield favoured(3, shorten(search))
     if instance.setup_cost:
@@ -79,6 +90,20 @@ def _searches(search: Search) -> Iterator[Steps]:
         yield enumerate_layouts(search)
     else:
         yield favoured(_share_of_columns(search), ColumnGeneration(search).steps())
+
+
+def _for_many_pieces(search: Search) -> Iterator[Steps]:
+    """Yields the searches that beat ruin and recreate where a plate has many pieces, or the order many sizes."""
+    instance, plates = search.problem, search.best.total()
+    pieces = instance.tally(search.best.items())[0].sum()
+    if suits_skyline(instance) and pieces >= _MANY_PIECES * plates:
+        yield favoured(8 if plates <= _FEW_PLATES else 0.5, skyline_search(search))
+    if not suits_strips(instance) or instance.setup_cost or not instance.flat_costs:
+        return
+    if instance.optional and instance.supply.sum() == 1:
+        yield favoured(0.3 if instance.rules.free else 6, fill_only_plate(search))
+    elif len(instance.items) > _FEW_ITEMS and pieces >= _MANY_PIECES / 2 * plates > 0 and plates > _FEW_PLATES:
+        yield favoured(12 if len(instance.items) > MOST_ITEMS else 1, ValueCorrection(search).steps())
 
 
 def _on_variant(search: Search, variant: Instance, on_bound: Callable[[float], None]) -> Steps:
@@ -118,9 +143,16 @@ def _shorter_roll(search: Search) -> Steps:
 
 
 def _share_of_columns(search: Search) -> float:
-    """Gives column generation more time where layouts repeat, or where the sizes are few enough for a proof."""
-    items = len(search.problem.items)
-    return min(4.0, max(2 * (search.best.total() / items) ** 2, 1.0 if items <= _FEW_ITEMS else 0.1))
+    """Gives column generation more time where layouts repeat, sizes are few, or formats hold few pieces each."""
+    instance, plates = search.problem, search.best.total()
+    items = len(instance.items)
+    if items > MOST_ITEMS:
+        return 0.1
+    if instance.optional and plates <= _FEW_PLATES + 2:
+        return 1.0 if items <= _FEW_ITEMS / 2 else 0.2
+    if len(instance.stocks) > 1 and plates > _FEW_PLATES and instance.demand.sum() < _MANY_PIECES * plates:
+        return 6.0
+    return min(4.0, max(2 * (plates / items) ** 2, 1.0 if items <= _FEW_ITEMS else 0.1))
 
 
 def _polishing(search: Search) -> Steps:
@@ -163,10 +195,14 @@ def warm_up() -> None:
         items, (Stock((5, 5), Fraction(1), 1, Sheet(5, 5)),), Saw(Rules(False, 3, ANY_AXIS)), optional=True
     )
     finish(greedy.construct(instance))
-    annealer = Annealer(instance, 1, False, np.random.default_rng(0))
+    annealer = Annealer(instance, 1, False, rng := np.random.default_rng(0))
     annealer.set_values(instance.values)
     annealer.load([Slot(Layout(0, ()))], instance.demand)
     annealer.anneal(1, 1)
+    SkylinePacker(instance, [(0, (5, 5))], instance.demand, 0, rng).anneal(1, 1)
+    filler = StripFiller(instance, 0, 0, rng)
+    filler.start(instance.values, instance.demand)
+    filler.anneal(1, 0, 0)
     table = GuillotineTable(instance.shapes, instance.plates[0], 3, 0, 5)
     finish(table.fill(instance.values))
     table.counts()

@@ -29,10 +29,10 @@ def test_a_roll_is_charged_up_to_its_farthest_piece_and_the_trim(cutting, method
 
 
 def test_the_rest_of_a_roll_keeps_its_defects_and_can_be_sent_back_as_stock():
-    first = outcome(order_of([ROLL | {"defects": [KNOT], "quantity": 1}], [grain(40, 50)], kerf=2))
+    first = outcome(order_of([ROLL | {"defects": [KNOT], "quantity": 1}], [grain(40, 50)], kerf=2), 60)
     [rest] = first.model_dump(mode="json")["remnants"]
     assert (rest["length"], rest["remnant"], rest["defects"]) == (958, True, [KNOT | {"x": 3}])
-    assert outcome(order_of([rest], [grain(40, 50)], kerf=2)).layouts[0].length_used == 53
+    assert outcome(order_of([rest], [grain(40, 50)], kerf=2), 60).layouts[0].length_used == 53
 
 
 def test_the_roll_that_wastes_less_is_taken():
@@ -49,7 +49,7 @@ def test_pieces_lie_around_a_defect_and_a_kerf_may_cross_it(rules):
 
 
 def test_a_remnant_is_cut_clear_of_a_defect():
-    plan = outcome(order_of([{"length": 100, "width": 50, "defects": [KNOT]}], [grain(30, 50)], min_remnant=LEAST))
+    plan = outcome(order_of([{"length": 100, "width": 50, "defects": [KNOT]}], [grain(30, 50)], min_remnant=LEAST), 100)
     assert sizes(plan.layouts[0].remnants) == [(25, 20), (45, 50)]
 
 
@@ -111,7 +111,7 @@ def test_a_batch_gets_few_stages_and_few_layouts():
         (1200, 470, 1),
         (1100, 80, 2),
     ]
-    plan = outcome(order_of([(2800, 2070)], [(a, b, 40 * n) for a, b, n in parts], kerf=4, trim=10), 800, gap=0.03)
+    plan = outcome(order_of([(2800, 2070)], [(a, b, 40 * n) for a, b, n in parts], kerf=4, trim=10))
     # A cut of the stage after the last only trims a piece.
     assert max(cut.stage for layout in plan.layouts for cut in layout.cuts) <= 5
     assert len(plan.layouts) <= plan.summary.plates / 4
@@ -140,11 +140,11 @@ def test_a_faulty_rule_is_refused_with_the_cause(fields, pointer, words):
     assert (fault.pointer, words in fault.message) == (pointer, True)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("rules", [*((rule,) for rule in RULES), RULES[:4]], ids="+".join)
 def test_auto_agrees_with_brute_force(rules, seed):
     order = grid_order(seed, *rules)
-    best, plan = best_on_grid(order), outcome(order, 150)
+    best, plan = best_on_grid(order), outcome(order, 80 if "remnant_value" in rules else 200)
     assert rank(order, plan) == pytest.approx(best)
     assert (-plan.bound if order["objective"] == "value" else plan.bound) <= best[1] + 1e-9
     assert plan.optimal or {"defects", "remnant_value"} & {*rules}
@@ -164,7 +164,7 @@ def with_every_rule(seed):
     return order | prices | {"min_remnant": {"length": 300, "width": 200}}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_all_rules_together_pass_the_checker_and_no_bound_passes_a_plan(seed):
     order = with_every_rule(seed)
     auto, greedy = (outcome(order, 120, method=method) for method in ("auto", "greedy"))

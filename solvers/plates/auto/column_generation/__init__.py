@@ -1,10 +1,7 @@
 """Column generation over layouts (Gilmore and Gomory, 1965), with a diving heuristic from its LP to whole plates.
 
-The LP's own layouts have a reduced cost of 0, so any layout that annealing makes of one of them for the better is a
-new column. Where that finds none, the exact search on one plate is asked, and its bounds give a bound of the order.
+After each dive from the whole order, further dives cut only the pieces of a few plates anew.
 """
-
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,31 +9,37 @@ from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Steps, Working, limited, until
 from solvers.plates.auto.column_generation.dual_bound import farley_bound
 from solvers.plates.auto.column_generation.master import Master, Relaxation
+from solvers.plates.auto.column_generation.pricing import Pricing, fitted, valid
 from solvers.plates.auto.column_generation.reduced_cost_fixing import fix_by_reduced_costs
-from solvers.plates.auto.column_generation.strip_pricing import strip_layouts
-from solvers.plates.auto.ruin_and_recreate.annealer import Annealer, Slot
-from solvers.plates.auto.ruin_and_recreate.refitting import can_anneal, emptiest_first
-from solvers.plates.layout import NEVER, Layout, within_demand
+from solvers.plates.auto.ruin_and_recreate.refitting import emptiest_first
+from solvers.plates.layout import Layout
 from solvers.plates.published.greedy import GreedyFiller
 from solvers.plates.solution import Search, Solution
 
-_MOST_ITEMS = 260
+MOST_ITEMS = 260
 _MOST_STOCKS_TO_PROVE, _FEW_PIECES = 40, 40
-_PROVING_WORK = 200_000
-_STARTS_A_ROUND, _STARTS_BESIDE_STRIPS = 60, 10
-_MANY_ALIKE = 12
+_PROVING_WORK, _NEIGHBOURHOOD_WORK = 200_000, 2_000_000
 _SMOOTHING = 0.6
-_TEMPERATURE, _PRICING_WORK = 0.01, 300.0
+_ROOT_ROUNDS, _PART_ROUNDS, _DIVE_ROUNDS = 40, 6, 4
+_MOST_POOLED = 6000
+# The least and greatest number of plates that are cut anew together.
+_FREED = 5, 14
+# The share of the LP's plates that one step of a dive fixes.
+_QUOTA = 0.15
+# The share by which more columns might still lower the LP's value.
+_UNFINISHED = 0.002
 
 
 class ColumnGeneration:
-    """Dives again and again, each time with more effort, from all the layouts of the last root LP."""
+    """Dives again and again, each time with more effort. It keeps the layouts that it has found in a pool."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._instance = search, search.problem
-        self._annealer = Annealer(search.problem, 1, search.problem.rules.free, search.rng)
+        self._pricing = Pricing(search.problem, search.rng)
         self._filler = GreedyFiller(search.problem, search.problem.values)
-        self._pool: list[Layout] = []
+        self._pool: dict[Layout, int] = {}
+        """Each layout with a bit for each of its items."""
+        self._basis: list[Layout] = []
         self._effort = 1.0
 
     def steps(self) -> Steps:
@@ -46,99 +49,69 @@ class ColumnGeneration:
             chosen = self._chosen()
             kept = search.best - chosen
             demand, supply = instance.left_by(kept)
-            if kept and np.count_nonzero(demand) > _MOST_ITEMS:
+            if kept and np.count_nonzero(demand) > MOST_ITEMS:
                 demand = instance.tally(chosen.items())[0]
-            elif np.count_nonzero(demand) > 2 * _MOST_ITEMS:
+            elif np.count_nonzero(demand) > 2 * MOST_ITEMS:
                 return
-            master = Master(search, demand, supply, self._fitted([*chosen, *self._pool], demand, supply))
-            relaxation = yield from self._generate(master, int(25 * self._effort**0.5))
-            if relaxation is None:
+            master = Master(search, demand, supply, fitted([*chosen, *self._basis], demand, supply))
+            if (root := (yield from self._generate(master, int(_ROOT_ROUNDS * self._effort**0.5)))) is None:
                 return
-            self._pool = [] if kept else list(relaxation.plates)
-            yield from self._dive(master, relaxation, kept)
+            self._basis = [] if kept else list(root.plates)
+            yield from self._dive(master, root, kept)
             if not kept:
                 yield from limited(3 * _PROVING_WORK * self._effort, until(search.done, self._prove(master)))
+                yield from limited(_NEIGHBOURHOOD_WORK * self._effort, self._dive_on_parts(root))
             self._effort = min(self._effort * (1.1 if kept else 1.6), 30)
 
     def _chosen(self) -> Solution:
         """Chooses all plates, or only some if they hold too many items for an LP."""
         search, items, chosen = self._search, set[int](), Solution()
-        if len(self._instance.items) <= _MOST_ITEMS:
+        if len(self._instance.items) <= MOST_ITEMS:
             return Solution(search.best)
         for layout in emptiest_first(self._instance, Solution(dict.fromkeys(search.best, 1)), search.rng, 40):
             items.update(self._instance.pieces(layout))
-            if len(items) > _MOST_ITEMS // 2 and chosen:
+            if len(items) > MOST_ITEMS // 2 and chosen:
                 break
             chosen[layout] = search.best[layout]
         return chosen
 
-    def _fitted(self, layouts: Iterable[Layout], demand: Integers, supply: Integers) -> list[Layout]:
-        """Returns the layouts without the pieces that exceed the demand."""
-        return [each for layout in layouts if supply[layout.stock] and (each := within_demand(layout, demand)).code]
+    def _master(self, demand: Integers, supply: Integers, starts: list[Layout]) -> Master:
+        """Makes an LP from some layouts, and from those in the pool whose items are all still wanted."""
+        unwanted = sum(1 << item for item in np.flatnonzero(demand == 0).tolist())
+        pooled = [layout for layout, items in self._pool.items() if not items & unwanted]
+        pooled = pooled[-10 * int(np.count_nonzero(demand)) :]
+        return Master(self._search, demand.copy(), supply.copy(), fitted([*starts, *pooled], demand, supply))
 
     def _generate(self, master: Master, rounds: int) -> Working[Relaxation | None]:
         """Adds columns. The prices are smoothed (Wentges, 1997) from prices by area, since early ones swing wildly."""
         instance, relaxation, idle = self._instance, (yield from master.solve()), 0
         if relaxation is None:
             return None
-        centre = (
-            instance.areas * float(relaxation.prices @ master.demand) / max(1.0, float(instance.areas @ master.demand))
-        )
+        centre = self._by_area(relaxation.prices, master.demand)
         for _ in range(rounds):
-            centre = relaxation.prices + (_SMOOTHING if not idle else 0) * (centre - relaxation.prices)
-            found = yield from self._price(master, relaxation, centre)
-            useful = [
-                each for each in found if instance.worth(each, relaxation.prices) > relaxation.thresholds[each.stock]
-            ]
-            idle = 0 if master.add(useful) else idle + 1
-            if idle > 1:
+            prices, thresholds = relaxation.prices, relaxation.thresholds
+            centre = prices + (_SMOOTHING if not idle else 0) * (centre - prices)
+            found = yield from self._pricing.layouts(master, relaxation, centre, self._effort)
+            new = master.add(each for each in found if instance.worth(each, prices) > thresholds[each.stock])
+            self._pool |= {layout: sum(1 << item for item in instance.pieces(layout)) for layout in new}
+            idle = 0 if new else idle + 1
+            if idle > 1 or (relaxation := (yield from master.solve())) is None:
                 break
-            relaxation = yield from master.solve()
-            if relaxation is None:
-                break
+        if len(self._pool) > _MOST_POOLED:
+            self._pool = dict(list(self._pool.items())[_MOST_POOLED // 2 :])
         return relaxation
 
-    def _price(self, master: Master, relaxation: Relaxation, prices: Floats) -> Working[list[Layout]]:
-        rng, annealer = self._search.rng, self._annealer
-        found = yield from self._of_strips(master, prices)
-        known = [layout for layout in relaxation.plates if can_anneal(layout)]
-        most = int(_STARTS_BESIDE_STRIPS * self._effort) if found else _STARTS_A_ROUND
-        starts = [known[index] for index in rng.permutation(len(known))[:most]]
-        starts += [Layout(int(stock), ()) for stock in rng.permutation(np.flatnonzero(master.supply))[:6]]
-        starts += [layout for layout in found if can_anneal(layout)]
-        annealer.set_values(prices)
-        typical = float(prices @ master.demand) / max(1, master.demand.sum())
-        budget = self._effort**0.5 * max(_PRICING_WORK, 3000 / max(1, len(starts)))
-        for start in starts:
-            annealer.load([Slot(start)], master.demand)
-            _, work = annealer.anneal(budget, _TEMPERATURE * typical)
-            found += annealer.solution()
-            yield work + 120
-        return found
-
-    def _of_strips(self, master: Master, prices: Floats) -> Working[list[Layout]]:
-        """Prices by strip knapsacks, which ignore the demand. That costs little where many pieces are alike."""
-        instance, found = self._instance, list[Layout]()
-        if master.demand.sum() >= _MANY_ALIKE * np.count_nonzero(master.demand):
-            for stock in self._search.rng.permutation(np.flatnonzero(master.supply))[:3].tolist():
-                for axis in instance.rules.first_axes:
-                    found += yield from strip_layouts(instance, stock, prices * (master.demand > 0), axis)
-        return self._valid(self._fitted(dict.fromkeys(found), master.demand, master.supply))
-
-    def _valid(self, layouts: list[Layout]) -> list[Layout]:
-        """Drops the layouts that break a rule which their search ignores."""
-        instance = self._instance
-        if instance.has_defects or instance.rules.max_strip < NEVER or not instance.rules.trimming:
-            return [layout for layout in layouts if instance.outline(layout).valid]
-        return layouts
+    def _by_area(self, prices: Floats, demand: Integers) -> Floats:
+        areas = self._instance.areas
+        return areas * float(prices @ demand) / max(1.0, float(areas @ demand))
 
     def _dive(self, master: Master, first: Relaxation, kept: Solution) -> Steps:
         """Fixes whole plates of the LP, or else its largest shares, and solves for the rest."""
         search, instance, fixed = self._search, self._instance, Solution(kept)
         relaxation: Relaxation | None = first
         demand, supply = master.demand.copy(), master.supply.copy()
-        while relaxation and relaxation.plates:
-            plates, quota = relaxation.plates, max(1.0, 0.15 * sum(relaxation.plates.values()))
+        while relaxation and relaxation.plates and self._has_promise(fixed, relaxation):
+            plates, quota = relaxation.plates, max(1.0, _QUOTA * sum(relaxation.plates.values()))
             for layout in sorted(plates, key=lambda each: -plates[each] - 0.1 * search.rng.random()):
                 made = instance.pieces(layout)
                 count = min(int(plates[layout] + 1e-6) or int(quota > 0), supply[layout.stock])
@@ -150,8 +123,29 @@ class ColumnGeneration:
             search.offer(fixed + (yield from self._filler.cut(demand, supply)))
             if not demand.any():
                 return
-            master = Master(search, demand.copy(), supply.copy(), self._fitted(plates, demand, supply))
-            relaxation = yield from self._generate(master, int(6 * self._effort**0.5))
+            master = self._master(demand, supply, list(plates))
+            relaxation = yield from self._generate(master, int(_DIVE_ROUNDS * self._effort**0.5))
+
+    def _has_promise(self, fixed: Solution, relaxation: Relaxation) -> bool:
+        """Says whether the fixed plates and the LP for the rest come near to beating the best solution."""
+        if self._instance.optional:
+            return True
+        spent = sum(self._instance.costs[layout.stock] * count for layout, count in fixed.items())
+        return bool(spent + relaxation.value * (1 - _UNFINISHED) <= self._search.cutoff)
+
+    def _dive_on_parts(self, root: Relaxation) -> Steps:
+        """Cuts the pieces of a few plates anew. Plates of a high reduced cost are the most likely to be chosen."""
+        search, instance, rng = self._search, self._instance, self._search.rng
+        while not instance.optional and len(search.best) > _FREED[0] and search.rounded_up(root.value) <= search.cutoff:
+            layouts = list(search.best)
+            losses = np.array([root.thresholds[it.stock] - instance.worth(it, root.prices) for it in layouts]).clip(0)
+            order = np.argsort(rng.exponential(size=len(layouts)) / (losses + losses.mean() / 2 + 1e-300))
+            freed = Solution([layouts[index] for index in order[: rng.integers(*_FREED)].tolist()])
+            kept = search.best - freed
+            master = self._master(*instance.left_by(kept), list(freed))
+            if (relaxation := (yield from self._generate(master, _PART_ROUNDS))) is None:
+                return
+            yield from self._dive(master, relaxation, kept)
 
     def _prove(self, master: Master) -> Steps:
         """Prices exactly while that can raise the bound. If it cannot and the pieces are few, closes the gap."""
@@ -163,7 +157,7 @@ class ColumnGeneration:
             prices = np.minimum(relaxation.prices, instance.values) if instance.optional else relaxation.prices
             work = _PROVING_WORK * self._effort / len(instance.stocks) ** 0.5
             capacities, found = yield from farley_bound(search, prices, relaxation.thresholds, work)
-            self._pool += (found := self._valid(found))
+            self._basis += (found := valid(instance, found))
             if not master.add(found):
                 if few or (capacities <= relaxation.thresholds * (1 + 1e-6)).all():
                     yield from fix_by_reduced_costs(search, prices, capacities, self._effort)

@@ -6,7 +6,8 @@ from itertools import count
 import numpy as np
 
 from solvers.core.arrays import Integers
-from solvers.core.steps import Steps
+from solvers.core.steps import Steps, limited
+from solvers.plates.auto.exact_cover import cover_the_rest
 from solvers.plates.auto.ruin_and_recreate.annealer import Annealer, Slot
 from solvers.plates.auto.ruin_and_recreate.refitting import (
     FILL_REWARD,
@@ -16,14 +17,16 @@ from solvers.plates.auto.ruin_and_recreate.refitting import (
     fit_most,
     paid_slot,
 )
+from solvers.plates.auto.single_plate import solve_exactly
 from solvers.plates.instance import Instance
+from solvers.plates.knapsack_problem import Knapsack
 from solvers.plates.layout import Layout
 from solvers.plates.published.greedy import GreedyFiller
 from solvers.plates.solution import Search, Solution
 
 _MOST_PLATES = 80
 _MOST_TRADES, _MOST_BOUGHT = 60, 8
-_GROWTH = 1.05
+_GROWTH, _ATTEMPTS_BEFORE_COVER = 1.05, 2
 _FIRST_EFFORT, _GREATEST_EFFORT = 30_000.0, 1_500_000.0
 # Temperatures are in units of a typical piece's value.
 _HOT, _COLD = 0.25, 0.02
@@ -32,9 +35,14 @@ _HOT, _COLD = 0.25, 0.02
 def raise_value(search: Search) -> Steps:
     """Anneals some plates for the most value again and again, each time for longer."""
     instance, effort = search.problem, _FIRST_EFFORT
-    while True:
+    for attempt in count():
+        if search.best.total() > 2 and search.rng.random() < 0.7:
+            yield from _stack_first(search, effort)
+        if attempt == _ATTEMPTS_BEFORE_COVER and instance.supply.sum() > 1:
+            yield from cover_the_rest(search, Solution(), _GREATEST_EFFORT / 4)
         solution = search.best
-        chosen = emptiest_first(instance, solution, search.rng, _MOST_PLATES // 4)
+        most = _MOST_PLATES // 4 if search.rng.random() < 0.6 else int(search.rng.integers(2, 5))
+        chosen = emptiest_first(instance, solution, search.rng, most)
         kept = solution - Solution(chosen)
         demand, supply = instance.left_by(kept)
         spare = np.repeat(np.arange(len(supply)), np.minimum(instance.left_by(solution)[1], 2))
@@ -46,12 +54,39 @@ def raise_value(search: Search) -> Steps:
         effort = min(1.3 * effort, _GREATEST_EFFORT / 4)
 
 
+def _stack_first(search: Search, effort: float) -> Steps:
+    """Starts anew with one layout for a whole stack of plates, and anneals the few plates that are left.
+
+    Stock that is just enough has often been counted out for such a plan, which moves on single plates seldom reach.
+    """
+    instance, rng = search.problem, search.rng
+    stock = int(rng.choice(len(instance.stocks), p=instance.supply / instance.supply.sum()))
+    copies = int(instance.supply[stock] if rng.random() < 0.6 else rng.integers(1, instance.supply[stock] + 1))
+    if copies < 2 or copies > instance.demand.max() or instance.supply.sum() - copies > _MOST_PLATES // 4:
+        return
+    annealer = Annealer(instance, 1, instance.rules.free, rng)
+    annealer.set_values(instance.values)
+    annealer.load([Slot(Layout(stock, ()), copies=copies)], instance.demand)
+    for temperature in copies * instance.values.mean() * np.geomspace(_HOT, _COLD, int(effort / SLICE / 3)):
+        yield annealer.anneal(SLICE, temperature)[1]
+    found = list(annealer.solution())
+    knapsack = Knapsack(instance, stock, instance.values, instance.demand // copies, 0.0, found.append)
+    knapsack.value, knapsack.share = max(0.0, annealer.best / copies), search.share
+    yield from limited(effort, solve_exactly(knapsack))
+    kept = Solution(dict.fromkeys([it for it in found if instance.outline(it).valid][-1:], copies))
+    search.offer(kept)
+    yield from cover_the_rest(search, kept, 10 * effort)
+    demand, supply = instance.left_by(kept)
+    if others := [Layout(int(each), ()) for each in np.repeat(np.arange(len(supply)), supply)[: _MOST_PLATES // 4]]:
+        yield from _anneal_once(search, others, kept, demand, effort)
+
+
 def _anneal_once(search: Search, chosen: list[Layout], kept: Solution, demand: Integers, effort: float) -> Steps:
     instance = search.problem
     annealer = Annealer(instance, len(chosen), instance.rules.free, search.rng)
     annealer.set_values(instance.values)
     annealer.load(list(map(Slot, chosen)), demand)
-    made = demand - annealer.left
+    made = demand - annealer.left if (demand > annealer.left).any() else demand
     value = float(made @ instance.values)
     typical, density = (value / max(1.0, float(made @ per)) for per in (made > 0, instance.areas))
     slices, hot = int(effort / SLICE), _HOT / len(chosen) * 0.1 ** search.rng.random()

@@ -103,7 +103,8 @@ class Annealer:
         """Returns whether the best state has changed, and the work done. The temperature is in units of value."""
         before = self.best
         self.best, work = anneal(self.workspace, float(budget), float(temperature), float(fill_reward), before)
-        return self.best > before, work + 30 + 2 * len(self._slots)
+        # Moves on maximal rectangles take longer than the kernel counts.
+        return self.best > before, (1.6 if self._free else 1.0) * work + 30 + 2 * len(self._slots)
 
     def held(self) -> Integers:
         """Counts the pieces of each item in the best state."""

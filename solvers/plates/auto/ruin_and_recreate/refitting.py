@@ -30,7 +30,7 @@ def emptiest_first(instance: Instance, solution: Solution, rng: np.random.Genera
     layouts = [layout for layout in layouts for _ in range(min(solution[layout], most))]
     if len(layouts) <= most:
         return layouts
-    few = int(most * rng.uniform(*_EMPTIEST))
+    few = round(most * rng.uniform(*_EMPTIEST))
     others = rng.choice(len(layouts) - few, most - few, replace=False) + few
     return layouts[:few] + [layouts[index] for index in sorted(others)]
 

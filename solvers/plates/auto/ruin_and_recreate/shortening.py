@@ -51,7 +51,7 @@ def _shorten_section(search: Search, layout: Layout, effort: float) -> Working[b
     instance, rng, before = search.problem, search.rng, search.score
     strips = top_strips(layout.code, 0)
     yield 500.0 + 2 * len(layout.code)
-    if layout.corners or instance.rules.first_axis == 1 or len(strips) < 3:
+    if layout.corners or len(strips) < 3:
         return False
     order, section = rng.permutation(len(strips)).tolist(), list[tuple[int, ...]]()
     while order and sum(map(len, section)) < _SECTION_CELLS * rng.uniform(0.3, 1):
@@ -63,7 +63,9 @@ def _shorten_section(search: Search, layout: Layout, effort: float) -> Working[b
         instance.tally([(old, 1)])[0],
         Slot(old, (length, instance.stocks[layout.stock].sides[1]), first_axis=0),
     )
-    for new in (yield from fit_most(search, [slot], demand, effort)):
+    for new in (
+        yield from fit_most(search, [slot], demand, effort, instance.rules.stages - (instance.rules.first_axis == 1))
+    ):
         if new.items() == old.items() and not new.corners and layout in search.best:
             whole = Layout(layout.stock, joined(0, *(strips[index] for index in sorted(order)), new.code))
             search.offer(search.best - Solution([layout]) + Solution([whole]))

@@ -43,9 +43,13 @@ class GreedyFiller:
 
     def __init__(self, instance: Instance, values: Floats) -> None:
         self._instance, self._values, rules = instance, values, instance.rules
-        self._queues = list(self._orders())
+        self._axes = (0, 1) if (rules.stages, rules.max_strip) == (UNLIMITED, NEVER) else rules.first_axes
+        self._queues = list(self._orders(self._axes))
+        # Strips along a whole roll waste much. If there are stages to spare, the first may go without cuts instead.
+        spare = instance.has_rolls and self._axes == (1,) and rules.stages > 2
+        self._across_roll = list(self._orders((0,))) if spare else []
         room = 2 * int(instance.demand.sum()) + 4
-        plate = row_of(PLATE, stages=rules.stages, max_strip=rules.max_strip, trimming=rules.trimming)
+        plate = row_of(PLATE, trimming=rules.trimming)
         self._job = Filling(plate, np.empty(room, TASK), np.empty(room, np.int64), np.empty((room, 2), np.int64))
         self._defects = {defects: defect_table(defects) for defects in {stock.defects for stock in instance.stocks}}
         by_price = np.lexsort((-instance.plate_areas, instance.costs / instance.plate_areas))
@@ -88,7 +92,11 @@ class GreedyFiller:
         """Returns the best layout that any queue gives on a part of the plate, and its value."""
         job, line, best, layout = self._job, self._instance.stocks[stock], -1.0, Layout(stock, ())
         job.plate["sides"], job.plate["roll"] = sides, line.sheet.roll
-        for queue in self._queues:
+        rules = self._instance.rules
+        across = line.sheet.roll and line.sides[1] < rules.max_strip
+        for queue in self._queues + self._across_roll * across:
+            late = queue.axis not in self._axes
+            job.plate["stages"], job.plate["max_strip"] = rules.stages - late, NEVER if late else rules.max_strip
             size, value = fill(job, queue, self._defects[line.defects], left, self._values)
             if size and value > best:
                 corners = job.corners[:size][job.code[:size] >= 0].tolist() if line.defects else ()
@@ -111,11 +119,11 @@ class GreedyFiller:
             return [each for stock in np.flatnonzero(supply).tolist() if (each := self.fill(stock, left))[1].code]
         return fills
 
-    def _orders(self) -> Iterator[Queue]:
-        instance, rules = self._instance, self._instance.rules
+    def _orders(self, axes: tuple[int, ...]) -> Iterator[Queue]:
+        instance = self._instance
         allowed = np.flatnonzero(instance.shapes[:, 0] < NEVER)
         sides, areas, values = instance.shapes[allowed], instance.areas[allowed >> 1], self._values[allowed >> 1]
-        for axis in (0, 1) if (rules.stages, rules.max_strip) == (UNLIMITED, NEVER) else rules.first_axes:
+        for axis in axes:
             keys = [(-areas, -sides[:, axis]), (sides[:, axis], -values), (-sides[:, axis], -values)]
             if instance.optional:
                 keys.append((-areas, -values / areas))
