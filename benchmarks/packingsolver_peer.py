@@ -1,7 +1,7 @@
 """Solves one beam or plate order with PackingSolver: JSON on standard input, figures on standard output.
 
 It runs under the Python that has PackingSolver, so it imports nothing of Offcut. It knows only what the public
-instances need: one stock line, whole numbers, no kerf and no trim.
+instances need: whole numbers, no kerf, no trim, and a roll only as the one stock line at 1 a unit of length.
 """
 
 import json
@@ -24,9 +24,12 @@ def beams(order: dict[str, Any]) -> tuple[Any, Any]:
 
 def plates(order: dict[str, Any]) -> tuple[Any, Any]:
     library = rectangle if order.get("cutting") == "free" else rectangleguillotine
-    builder, (plate,) = library.InstanceBuilder(), order["stock"]
-    copies = plate.get("quantity", sum(piece["quantity"] for piece in order["pieces"]))
-    builder.add_bin_type(plate["length"], plate["width"], copies=copies)
+    builder = library.InstanceBuilder()
+    for plate in order["stock"]:
+        copies = plate.get("quantity", sum(piece["quantity"] for piece in order["pieces"]))
+        index = builder.add_bin_type(plate["length"], plate["width"], copies=copies)
+        for defect in plate.get("defects", []):
+            builder.add_defect(index, defect["x"], defect["y"], defect["length"], defect["width"])
     for piece in order["pieces"]:
         options = {"oriented": not piece["rotatable"], "profit": piece.get("value"), "copies": piece["quantity"]}
         builder.add_item_type(piece["length"], piece["width"], **options)
@@ -34,6 +37,7 @@ def plates(order: dict[str, Any]) -> tuple[Any, Any]:
         first_cut = FIRST_CUTS[order.get("first_cut", "any")]
         builder.set_first_stage_orientation(getattr(library.CutOrientation, first_cut))
         builder.set_cut_type(library.CutType.NonExact)
+        builder.set_cut_through_defects(True)
         if "stages" in order:
             builder.set_number_of_stages(order["stages"])
         else:
@@ -41,17 +45,25 @@ def plates(order: dict[str, Any]) -> tuple[Any, Any]:
     return library, builder
 
 
+def objective_of(order: dict[str, Any]) -> tuple[str, str]:
+    """Returns PackingSolver's name of the objective, and the method of a solution that measures it."""
+    if order.get("objective") == "value":
+        return "Knapsack", "profit"
+    if order["stock"][0].get("roll"):
+        return "OpenDimensionX", "x_max"
+    return ("VariableSizedBinPacking", "cost") if len(order["stock"]) > 1 else ("BinPacking", "number_of_bins")
+
+
 def main() -> None:
     kind, order, seconds = json.load(sys.stdin)
     library, builder = {"beams": beams, "plates": plates}[kind](order)
-    for_value = order.get("objective") == "value"
-    builder.set_objective(library.Objective.Knapsack if for_value else library.Objective.BinPacking)
+    name, measure = objective_of(order)
+    builder.set_objective(getattr(library.Objective, name))
     parameters = library.OptimizeParameters()
     parameters.time_limit, parameters.verbosity_level = seconds, 0
     started = time.perf_counter()
     output = library.optimize(builder.build(), parameters)
-    solution = output.solution
-    objective = solution.profit() if for_value else solution.number_of_bins() if solution.full() else None
+    objective = getattr(output.solution, measure)() if name == "Knapsack" or output.solution.full() else None
     print(json.dumps([objective, output.is_proven_optimal(), time.perf_counter() - started]))
 
 

@@ -16,12 +16,13 @@ from typing import NamedTuple
 
 from benchmarks.beam_orders import classic
 from benchmarks.measuring import Order, Rows, measure, named_files, print_table
-from benchmarks.plate_orders import VARIANTS, cutting_stock, knapsack
+from benchmarks.plate_orders import CSV_SETS, VARIANTS, cutting_stock, knapsack
 
 SETS: dict[str, tuple[str, Callable[[Path], Order], float]] = {
     "beams": ("beams", classic, 10),
     **{f"value-{name}": ("plates", partial(knapsack, **rules), 5) for name, rules in VARIANTS.items()},
     **{f"cost-{name}": ("plates", partial(cutting_stock, **rules), 10) for name, rules in VARIANTS.items()},
+    **{name: ("plates", read, 10) for name, read in CSV_SETS.items() if name != "priced-formats"},
 }
 
 
@@ -51,8 +52,14 @@ def side_by_side(python: str, name: str, paths: list[Path]) -> Rows:
         pairs.append(pair := (ours(kind, order, seconds), theirs(python, kind, order, seconds)))
         own, other = (each.objective for each in pair)
         if own != other:
-            wins[other is not None and own is not None and (other > own) == (order.get("objective") == "value")] += 1
-        yield [path.stem, *(cell for x in pair for cell in (x.objective, int(x.proved), f"{x.seconds:.2f}"))]
+            theirs_better = (
+                other is not None and own is not None and (other > own) == (order.get("objective") == "value")
+            )
+            wins[theirs_better] += 1
+        yield [
+            path.stem.removesuffix("_items"),
+            *(cell for x in pair for cell in (x.objective, int(x.proved), f"{x.seconds:.2f}")),
+        ]
     totals = [
         (f"better on {won}", sum(each.proved for each in side), f"{median(each.seconds for each in side):.2f}")
         for won, side in zip(wins, zip(*pairs, strict=True), strict=True)

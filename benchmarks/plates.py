@@ -6,11 +6,12 @@ and the ten classes in henriquebecker91/phd. `benchmarks/plate_orders.py` gives 
 
 import argparse
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
-from benchmarks.plate_orders import VARIANTS, cutting_stock, joinery, knapsack
+from benchmarks.plate_orders import CSV_SETS, VARIANTS, cutting_stock, joinery, knapsack
 
 READERS = {"value": knapsack, "cost": cutting_stock}
 
@@ -43,10 +44,10 @@ def scale() -> Rows:
         "19,000 sizes, one of each": joinery(19_000, 1),
     }
     for name, order in orders.items():
-        greedy = measure("plates", order, method="greedy").plan.objective
+        greedy = measure("plates", order, method="greedy").plan
         plan, seconds, first = measure("plates", order)
         sizes = [f"{plan.summary.pieces:,}", f"{plan.summary.plates:,}"]
-        shares = [f"{plan.gap:.1%}", f"{1 - plan.objective / greedy:.1%}"]
+        shares = [f"{plan.gap:.1%}", f"{greedy.gap:.1%}", f"{1 - plan.objective / greedy.objective:.1%}"]
         yield [name, *sizes, *shares, f"{first:.1f}", f"{seconds:.1f}", f"{peak_memory_mb():.0f}"]
 
 
@@ -61,12 +62,21 @@ def main() -> None:
         command.add_argument("patterns", nargs="*", default=["*"], help="of file names without ending, such as 'okp*'")
         command.add_argument("--method", default="auto")
         command.add_argument("--seconds", type=float, default=5 if name == "value" else 10)
+    for name, read in CSV_SETS.items():
+        command = names.add_parser(name, help=read.__doc__)
+        command.add_argument("folder", type=Path)
+        command.set_defaults(patterns=["*_items"], method="auto")
+        command.add_argument("--seconds", type=float, default=10)
     given = parser.parse_args()
     if given.name == "scale":
-        print_table(["Order", "Pieces", "Plates", "Gap", "Saved", "First plan, s", "End, s", "Memory, MB"], scale())
+        print_table(
+            ["Order", "Pieces", "Plates", "Gap", "Greedy's gap", "Saved", "First plan, s", "End, s", "Memory, MB"],
+            scale(),
+        )
         return
     paths = named_files(given.folder, *given.patterns)
-    orders = ((path.stem, READERS[given.name](path, **VARIANTS[given.variant])) for path in paths)
+    read = CSV_SETS.get(given.name) or partial(READERS[given.name], **VARIANTS[given.variant])
+    orders = ((path.stem.removesuffix("_items"), read(path)) for path in paths)
     print_table(["Instance", "Objective", "Bound", "Proved", "Seconds"], library(orders, given.method, given.seconds))
 
 
