@@ -75,7 +75,7 @@ def _searches(search: Search) -> Iterator[Steps]:
         yield favoured(3, solve_by_sets(search))
     yield from _for_many_pieces(search)
     if not (instance.optional or instance.allowance or instance.setup_cost) and instance.flat_costs:
-        yield bound_formats(search)
+        yield favoured(20, bound_formats(search))
     if not instance.flat_costs:
         yield favoured(3, shorten(search))
     if instance.setup_cost:
