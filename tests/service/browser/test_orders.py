@@ -123,7 +123,7 @@ def test_precast_beams_are_pasted_flat_and_share_their_types_cells(planner):
 
 def test_of_2000_rows_few_are_drawn_and_a_fault_in_the_last_is_brought_into_view(planner):
     planner.paste("Name\tLength\n" + "".join(f"P{number}\t{number + 500}\n" for number in range(2000)))
-    expect(planner.page.locator("#notice")).to_contain_text("2,000 rows read")
+    planner.press("Take 2,000 rows")
     planner.type_rows("Stock", "S\t\t2498")
     planner.press("Solve")
     expect(planner.field("Pieces row 2000 Length")).to_be_focused()
