@@ -5,6 +5,7 @@ import { desk } from "./desk.js";
 import { formOf } from "./draft.js";
 import { grids } from "./lists.js";
 import { settingInput } from "./settings.js";
+import { inShopWords } from "./values.js";
 
 const MOST_LISTED = 100;
 
@@ -14,7 +15,7 @@ export function clashFaults({ clashes }) {
 
 // `faults` have a `detail`, and a `pointer` into the built order or a `place`.
 export function showFaults(faults, built) {
-  const placed = faults.map((fault) => ({ detail: fault.detail, ...(fault.place ?? placeOf(fault.pointer, built)) }));
+  const placed = faults.map((fault) => ({ detail: inShopWords(desk.draft.kind, fault.detail), ...(fault.place ?? placeOf(fault.pointer, built)) }));
   desk.faults.clear();
   for (const { list, index, path, detail } of placed) {
     const owner = list ? desk.draft.lists[list.path][index] : desk.draft.settings;

@@ -117,11 +117,11 @@ function account(reading, { faults, warnings, skipped, preview, passing }, rerea
   const fault = (text) => {
     const number = rowNamed(text);
     const leave = number && number !== preview?.header_row && button(`Leave out row ${number}`, () => (skip(reading, number, true), reread()));
-    return element("p", { className: "problem" }, inShopWords(text), " ", passing ? button("Try again", reread) : leave || "");
+    return element("p", { className: "problem" }, inDialogWords(text), " ", passing ? button("Try again", reread) : leave || "");
   };
   const rows = skipped.slice(0, MOST_LISTED).map((each) => [`${each.sheet ?? ""} ${each.row}`, each.text, each.reason]);
   const left = element("details", { open: true }, element("summary", {}, `${counted(skipped.length, "row")} left out`), table(["Row", "Text", "Because"], rows));
-  return [...faults.slice(0, MOST_LISTED).map(fault), ...warnings.map((text) => element("p", { className: "warning" }, inShopWords(text))), rows.length ? left : ""];
+  return [...faults.slice(0, MOST_LISTED).map(fault), ...warnings.map((text) => element("p", { className: "warning" }, inDialogWords(text))), rows.length ? left : ""];
 }
 
 // The importer's messages name the parts of its request, which are this dialog's controls.
@@ -129,7 +129,7 @@ const HINT_WORDS = {
   columns: "the choices above the columns", skip_rows: "the rows to leave out", defaults: "the values for all rows",
   decimal_mark: "the decimal mark", file_unit: "the unit of the list", sheet: "the sheet", encoding: "the encoding",
 };
-const inShopWords = (text) => text.replace(/`(?:stock_)?(\w+)`/g, (_, name) => HINT_WORDS[name] ?? name);
+const inDialogWords = (text) => text.replace(/`(?:stock_)?(\w+)`/g, (_, name) => HINT_WORDS[name] ?? name);
 
 function hintField(name, input, value, set) {
   return element("label", {}, name, Object.assign(input, { ariaLabel: name, value: value ?? "", onchange: () => set(input.value.trim()) }));

@@ -77,6 +77,16 @@ export function write(field, value, unit) {
   return field.unit === "length" ? writeLength(value, unit) : String(value);
 }
 
+// The service's messages use the API's names, such as `max_height`. Those of one word are the shop's already.
+export function inShopWords(kind, message) {
+  const { settings, lists } = setup.kinds[kind];
+  const fields = [...settings, ...lists.flatMap((list) => list.columns)];
+  return message.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => {
+    const field = fields.find(({ path }) => path.split("/").at(-1) === name);
+    return field ? `“${field.name}”` : name;
+  });
+}
+
 export function unitWord(field, unit) {
   return { length: unit, weight: ["in", "ft"].includes(unit) ? "lb" : "kg" }[field.unit] ?? field.unit;
 }

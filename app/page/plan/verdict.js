@@ -1,6 +1,7 @@
 // A plan's result in a shop's words, such as "8 bars, 3,420; no cheaper plan exists".
 
 import { counted, figure } from "../dom.js";
+import { inShopWords } from "../order/values.js";
 
 // Rounded up, since the words promise that no plan is further off.
 const percent = (share) => `${figure(Math.max(0.1, Math.ceil(share * 1000 - 1e-9) / 10), 1)}%`;
@@ -62,7 +63,7 @@ export function jobWords(job, order) {
   if (status === "queued") return ["Waiting to start", WAITING[job.waiting_for] ?? (ahead ? `${counted(ahead, "job")} of yours will start first.` : "A worker will take it when it is free.")];
   if (status === "running") return [plan ? `So far ${verdict(plan, order)}` : "Looking for a first plan", `Searching for ${seconds} s. Stop keeps the best plan so far.`];
   if (status === "cancelled") return ["Stopped before there was a plan", ""];
-  if (!plan) return ["There is no plan", job.error.message.replace("Set allow_unmet", 'Tick "If not all can be made, make the most"')];
+  if (!plan) return ["There is no plan", inShopWords(job.kind, job.error.message)];
   const cut = job.interrupted_by ? (CUT_SHORT[job.interrupted_by] ?? "The search broke off.") : "";
   return [verdict(plan, order), `Solved on ${when(job.finished_at)}, in ${figure(plan.seconds, 1)} s. ${cut}`];
 }

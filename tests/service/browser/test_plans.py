@@ -176,7 +176,7 @@ def test_a_long_search_says_how_far_off_it_may_be_and_stops_with_a_plan(planner)
 def test_a_shortage_is_named_and_then_heads_the_plan(planner):
     open_order(planner, SMALL | {"stock": [{"length": 6000, "quantity": 2, "cost": 10}]})
     planner.press("Solve")
-    expect(planner.page.locator("#progress-words")).to_contain_text('Tick "If not all can be made, make the most"')
+    expect(planner.page.locator("#progress-words")).to_contain_text("set “If not all can be made, make the most”")
     planner.page.get_by_label("If not all can be made").check()
     assert planner.solve().startswith("2 bars, 20, but 1 NOT made")
 
