@@ -56,7 +56,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         if any(bar.mitred for bar in bars):
             paper.paragraph(_MITRE_KEY, 8)
         draw_bars(paper, bars, max(bar.length for bar in bars))
-    kept = [(each.id, each.profile, each.length, each.quantity) for each in plan.remnants]
+    kept = [(each.id, each.profile, readable(each.length), each.quantity) for each in plan.remnants]
     paper.table("Remnants to keep", ("Remnant", "Profile", "Length", "Quantity"), kept)
 
 

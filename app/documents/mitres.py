@@ -63,7 +63,7 @@ def _face(long_point: int, inward: int, height: int, angle: float) -> Face:
 
 def readable(length: float) -> str:
     """Lengths that follow from angles have endless decimals, so they are shown to six digits."""
-    return dimension(float(f"{length:.6g}"))
+    return text if "/" in (text := dimension(length)) else dimension(float(f"{length:.6g}"))
 
 
 def _remnant_start(row: Sequence[Placed], kerf: float) -> float:

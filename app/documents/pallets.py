@@ -18,7 +18,7 @@ _SHADES = (1.0, 0.92)
 _GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
 _TIPPED = {"height": "", "length": "/L", "width": "/W"}
 _FREE_KEY = (
-    " z is the height at which a box stands, and the boxes of earlier steps are grey. A box marked /L or /W is tipped, "
+    " z is the height at which a box stands, and the boxes of earlier steps are pale. A box marked /L or /W is tipped, "
     "with its length or its width upright."
 )
 

@@ -73,6 +73,14 @@ def test_beams_come_bar_by_bar_with_the_remnant_last():
     assert made[5].place == "#1, bar 2 of 2"
 
 
+@pytest.mark.parametrize(("unit", "length", "text"), [("mm", 1490.552278, "1490.55"), ("in", 100.015625, "100 1/64")])
+def test_a_remnant_has_no_more_digits_than_can_be_measured(unit, length, text):
+    job = beams_named([])
+    job["order"]["unit"] = unit
+    job["plan"]["remnants"] = [{"id": "R", "profile": None, "length": length, "quantity": 1}]
+    assert f"{text} {unit}" in words(printed(job))[0]
+
+
 def test_panels_come_as_the_saw_frees_them():
     job = stored("plates")
     job["order"] |= {

@@ -63,7 +63,8 @@ def test_inches_are_fractions_where_that_is_exact(length, text):
 
 def test_only_a_drawing_in_inches_has_fractions_and_its_costs_stay_decimal():
     job = stored("beams")
-    job["plan"]["patterns"][0]["cuts"][0]["length"] = 2300.625
+    job["order"]["pieces"][0]["length"] = 2300.625
+    job["plan"]["patterns"][0]["cuts"][0] |= {"piece": job["order"]["pieces"][0]["id"], "length": 2300.625}
     job["plan"]["summary"]["cost"] = job["plan"]["summary"]["stock_used"][0]["cost"] = 99.5
     assert "2300.625" in texts(job)
     job["plan"]["unit"] = "in"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.documents.drawing import Stored, counted, lines_by_id, rounded, sides
 from app.documents.measures import dimension
+from app.documents.mitres import readable
 from app.documents.tags import tags_of
 from solvers.core.lengths import decimal, exact
 
@@ -71,7 +72,8 @@ class _Remnants:
         return (self._label(each) for queue in self._waiting.values() for each in chain(*queue))
 
     def _label(self, remnant: Stored) -> Label:
-        sizes = _sizes(self._order, remnant.length, *[remnant.width] if hasattr(remnant, "width") else [])
+        lengths = (remnant.length, remnant.width) if hasattr(remnant, "width") else (remnant.length,)
+        sizes = f"{' × '.join(map(readable, lengths))} {self._order.unit}"
         what = "REST OF ROLL" if getattr(remnant, "roll", False) else "REMNANT"
         source = f"from {remnant.parent}" if getattr(remnant, "parent", None) else ""
         return _label(self._order, remnant.id, sizes, [what, _material(remnant), source], _tags(remnant))
