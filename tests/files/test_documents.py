@@ -106,6 +106,7 @@ def test_a_name_that_looks_like_a_workbooks_own_markup_stays_text():
     names = ["<r><t>A</t></r>", "<r>&</r>", "{=1+1}", "https://example.com/"]
     cuts = [cut for pattern in job["plan"]["patterns"] for cut in pattern["cuts"]]
     for cut, name in zip(cuts, names, strict=False):
+        job["order"]["pieces"].append({"id": name, "length": cut["length"], "quantity": 1})
         cut["piece"] = name
     sheet = openpyxl.load_workbook(io.BytesIO(render(job, "xlsx")))["plan"]
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in sheet["F"][1:5]] == [
@@ -134,6 +135,7 @@ def test_marks_of_one_length_share_a_cut():
 
 def one_pattern(length, quantity):
     job = stored("beams")
+    job["order"]["pieces"] = [{"id": "B1", "length": length, "quantity": quantity}]
     cuts = [{"piece": "B1", "length": length, "quantity": quantity}]
     pattern = {"stock": "HEB200-12", "count": 1, "cuts": cuts, "leftover": 0, "remnant": False, "spares": []}
     job["plan"]["patterns"] = [pattern]
