@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from app.documents.bars import Bar, Run, draw_bars, sawn_bar
+from app.documents.bars import Bar, Stretch, draw_bars, sawn_bar
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price
 from app.documents.measures import dimension
 from app.documents.mitres import is_mitred, lay_out, readable
@@ -66,9 +66,11 @@ def _note(bar: Stored) -> str | None:
 
 def _bar(number: int, order: Stored, pieces: dict[str, Stored], stock: Stored, pattern: Stored) -> Bar:
     source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
-    runs = [Run(piece, pieces[piece].length, quantity, piece=piece) for piece, quantity in _tally(pattern).items()]
+    stretches = [
+        Stretch(piece, pieces[piece].length, quantity, piece=piece) for piece, quantity in _tally(pattern).items()
+    ]
     title = joined(source, stock.profile, f"stock {stock.id}", _note(stock))
-    bar = sawn_bar(title, order, stock, pattern, runs, [run.words for run in runs])
+    bar = sawn_bar(title, order, stock, pattern, stretches, [stretch.words for stretch in stretches])
     spares = [
         f"of these, spare on {counted(each.count, 'bar')}: "
         + ", ".join(f"{cut.quantity} × {cut.piece}" for cut in each.cuts)

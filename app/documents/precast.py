@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from app.documents.bars import Bar, Run, draw_bars
+from app.documents.bars import Bar, Stretch, draw_bars
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent
 from app.documents.gantt import Booking, draw_gantt
 from app.documents.measures import dimension
@@ -86,14 +86,16 @@ def _draw_castings(paper: Paper, order: Stored, fillings: dict[str, list[Stored]
     drawn = []
     for name, castings in fillings.items():
         first, length = castings[0], molds[castings[0].mold].length
-        runs = [Run(each.beam, each.length, each.quantity, piece=(first.beam_type, each.beam)) for each in first.beams]
+        stretches = [
+            Stretch(each.beam, each.length, each.quantity, piece=(first.beam_type, each.beam)) for each in first.beams
+        ]
         title = joined(
             f"{name}  ·  {counted(len(castings), 'casting')} of type {first.beam_type}",
             f"mold length {dimension(length)}",
             f"{counted(bars[first.beam_type], 'bar')} each",
             f"cures {counted(first.end - first.start + 1, 'period')}",
         )
-        drawn.append(Bar(title, length, runs, [*(run.words for run in runs), *_when(castings)]))
+        drawn.append(Bar(title, length, stretches, [*(stretch.words for stretch in stretches), *_when(castings)]))
     draw_bars(paper, drawn, max(bar.length for bar in drawn))
 
 
@@ -112,10 +114,14 @@ def _when(castings: list[Stored]) -> Iterator[str]:
 
 
 def _cut_bar(number: int, stock: Stored, pattern: Stored) -> Bar:
-    runs = [Run("", cut.length, cut.quantity) for cut in pattern.cuts]
-    runs += [Run("remnant", length, count, remnant=True) for length, count in Counter(pattern.remnants).items()]
+    stretches = [Stretch("", cut.length, cut.quantity) for cut in pattern.cuts]
+    stretches += [
+        Stretch("remnant", length, count, remnant=True) for length, count in Counter(pattern.remnants).items()
+    ]
     title = joined(f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}", f"stock {stock.id}")
-    return Bar(title, stock.length, runs, [*(run.words for run in runs), f"scrap {dimension(pattern.waste)}"])
+    return Bar(
+        title, stock.length, stretches, [*(stretch.words for stretch in stretches), f"scrap {dimension(pattern.waste)}"]
+    )
 
 
 def _draw_splice(paper: Paper, number: int, splice: Stored, parts: list[Stored], overlap: float) -> None:

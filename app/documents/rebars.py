@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from app.documents.bars import Bar, Run, draw_bars, sawn_bar
+from app.documents.bars import Bar, Stretch, draw_bars, sawn_bar
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price, rounded
 from app.documents.measures import dimension
 from app.documents.paper import Paper
@@ -149,18 +149,20 @@ def _bar(
     number: int, order: Stored, notes: dict[str, str], pattern: Stored, stock: Stored, shares: list[list[_Share]]
 ) -> Bar:
     """`notes` has a sentence for each mark that is not cut as it was designed."""
-    runs, words = [], []
+    stretches, words = [], []
     for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
-        runs.append(Run("" if more else first.name, cut.length, cut.quantity, piece=None if more else first.piece))
+        stretches.append(
+            Stretch("" if more else first.name, cut.length, cut.quantity, piece=None if more else first.piece)
+        )
         split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
-        words.append(f"{runs[-1].words} (in all: {split})" if more else runs[-1].words)
+        words.append(f"{stretches[-1].words} (in all: {split})" if more else stretches[-1].words)
     marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
     words += [notes[mark] for mark in marks if mark in notes]
     source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
     title = joined(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
     )
-    return sawn_bar(title, order, stock, pattern, runs, words)
+    return sawn_bar(title, order, stock, pattern, stretches, words)
 
 
 def rows(order: Stored, plan: Stored) -> Rows:
