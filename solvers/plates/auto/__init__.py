@@ -37,7 +37,7 @@ from solvers.plates.sawing import Saw, Sheet
 from solvers.plates.solution import Search, Solution
 
 _HEAD_START, _STAGED_WORK = 10_000, 1_000_000
-_FEW_ITEMS, _FEW_PLATES = 40, 6
+_FEW_ITEMS, _FEW_PLATES, _FEW_STOCKS = 40, 6, 8
 # The pieces on a plate from which the skyline search pays.
 _MANY_PIECES = 12
 
@@ -102,6 +102,8 @@ def _for_many_pieces(search: Search) -> Iterator[Steps]:
         return
     if instance.optional and instance.supply.sum() == 1:
         yield favoured(0.3 if instance.rules.free else 6, fill_only_plate(search))
+    elif len(instance.stocks) > _FEW_STOCKS:
+        return
     elif len(instance.items) > _FEW_ITEMS and pieces >= _MANY_PIECES / 2 * plates > 0 and plates > _FEW_PLATES:
         yield favoured(12 if len(instance.items) > MOST_ITEMS else 1, ValueCorrection(search).steps())
 
@@ -146,7 +148,7 @@ def _share_of_columns(search: Search) -> float:
     """Gives column generation more time where layouts repeat, sizes are few, or formats hold few pieces each."""
     instance, plates = search.problem, search.best.total()
     items = len(instance.items)
-    if items > MOST_ITEMS:
+    if items > MOST_ITEMS and len(instance.stocks) <= _FEW_STOCKS:
         return 0.1
     if instance.optional and plates <= _FEW_PLATES + 2:
         return 1.0 if items <= _FEW_ITEMS / 2 else 0.2
