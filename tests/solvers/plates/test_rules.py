@@ -144,7 +144,7 @@ def test_a_faulty_rule_is_refused_with_the_cause(fields, pointer, words):
 @pytest.mark.parametrize("rules", [*((rule,) for rule in RULES), RULES[:4]], ids="+".join)
 def test_auto_agrees_with_brute_force(rules, seed):
     order = grid_order(seed, *rules)
-    best, plan = best_on_grid(order), outcome(order, 80 if "remnant_value" in rules else 200)
+    best, plan = best_on_grid(order), outcome(order, 200)
     assert rank(order, plan) == pytest.approx(best)
     assert (-plan.bound if order["objective"] == "value" else plan.bound) <= best[1] + 1e-9
     assert plan.optimal or {"defects", "remnant_value"} & {*rules}
