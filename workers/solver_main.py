@@ -16,6 +16,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from solvers.core.collector import collector_paused
 from solvers.core.errors import OrderError, SolveError
 from solvers.core.order import Limits, Order
 from solvers.core.plan import Plan, Progress
@@ -76,10 +77,11 @@ def _progress_of(source: Plan | Progress, seconds: float) -> bytes:
 
 
 def _load(request: Load) -> Loaded:
-    if request.cached_only:
+    if not request.cached_only:
+        KINDS[request.kind].warm_up()
+        return Loaded(True)
+    with collector_paused():
         return Loaded(load_cached(KINDS[request.kind]))
-    KINDS[request.kind].warm_up()
-    return Loaded(True)
 
 
 class _Channel:

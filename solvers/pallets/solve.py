@@ -1,5 +1,6 @@
 """Wires a pallet order to a method."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
@@ -85,8 +86,10 @@ def warm_up() -> None:
     """Imports every method and compiles its kernels, by solving a small order with each."""
     from solvers.pallets.warm_up import SMALL_ORDER, call_rare_kernels
 
-    for stacking, method in _methods():
-        search(
-            PalletOrder.model_validate(SMALL_ORDER | {"stacking": stacking, "options": {"method": method}}), Run(3600)
-        )
+    with warnings.catch_warnings():
+        # Some records begin with a rectangle's fields, and Numba remarks that they could be passed as one.
+        warnings.filterwarnings("ignore", "(?s).*has been considered a subtype of")
+        for stacking, method in _methods():
+            order = SMALL_ORDER | {"stacking": stacking, "options": {"method": method}}
+            search(PalletOrder.model_validate(order), Run(3600))
     call_rare_kernels()
