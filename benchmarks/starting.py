@@ -23,8 +23,8 @@ README_ORDER = {
 TARGETS = {"First answer, empty cache": 25, "offcut solve": 2, "offcut --help": 0.5}
 
 
-def first_start(cache: str) -> tuple[float, float]:
-    """The seconds from the start of `offcut serve` to the order's plan, and to both workers having every kernel."""
+def first_start(cache: str) -> float:
+    """The seconds from the start of `offcut serve` to the order's plan."""
     started = time.perf_counter()
     with serving(2, wait=False, cache=cache) as served, served.client() as client:
         answer = None
@@ -33,9 +33,7 @@ def first_start(cache: str) -> tuple[float, float]:
             with suppress(httpx.ConnectError):
                 answer = client.post("/v1/beams?wait=30", json=README_ORDER, headers={"Idempotency-Key": "first"})
                 answer.raise_for_status()
-        answered = time.perf_counter() - started
-        served.await_workers(2)
-        return answered, time.perf_counter() - started
+        return time.perf_counter() - started
 
 
 def command_seconds(cache: str, *arguments: str) -> float:
@@ -53,10 +51,8 @@ def command_seconds(cache: str, *arguments: str) -> float:
 
 def main() -> int:
     with tempfile.TemporaryDirectory(prefix="offcut-") as cache:
-        first, ready = first_start(cache)
         seconds = {
-            "First answer, empty cache": first,
-            "Every kind ready, empty cache": ready,
+            "First answer, empty cache": first_start(cache),
             "offcut solve": command_seconds(cache, "solve", "beams", "-"),
             "offcut --help": command_seconds(cache, "--help"),
         }

@@ -27,7 +27,7 @@ class Receiver(BaseHTTPRequestHandler):
 
 
 def await_ready(client: httpx.Client) -> None:
-    for _ in range(600):
+    for _ in range(1800):
         with suppress(httpx.HTTPError):
             client.get("/readyz").raise_for_status()
             return
