@@ -5,10 +5,11 @@ and the ten classes in henriquebecker91/phd. `benchmarks/plate_orders.py` gives 
 """
 
 import argparse
+import csv
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 from benchmarks.measuring import Order, Rows, measure, named_files, peak_memory_mb, print_table
 from benchmarks.plate_orders import CSV_SETS, VARIANTS, cutting_stock, joinery, knapsack
@@ -16,16 +17,26 @@ from benchmarks.plate_orders import CSV_SETS, VARIANTS, cutting_stock, joinery, 
 READERS = {"value": knapsack, "cost": cutting_stock}
 
 
-def library(orders: Iterable[tuple[str, Order]], method: str, seconds: float) -> Rows:
-    """One row for each order, and then the totals with the median time."""
-    runs = []
+def library(orders: Iterable[tuple[str, Order]], method: str, seconds: float, known: dict[str, float]) -> Rows:
+    """One row for each order, and then the totals with the median time. `known` has the best known objectives."""
+    runs, behind = [], []
     for name, order in orders:
         runs.append(run := measure("plates", order, method=method, time_limit=seconds))
-        yield [name, f"{run.plan.objective:.0f}", f"{run.plan.bound:.0f}", int(run.plan.optimal), f"{run.seconds:.2f}"]
+        own = []
+        if name in known:
+            own = [(run.plan.objective / known[name] - 1) * (-1 if order.get("objective") == "value" else 1)]
+        behind += own
+        figures = f"{run.plan.objective:.0f}", f"{run.plan.bound:.0f}", int(run.plan.optimal), f"{run.seconds:.2f}"
+        yield [name, *figures, *_against_known(own)]
     objective, bound, proved = (
         sum(getattr(run.plan, key) for run in runs) for key in ("objective", "bound", "optimal")
     )
-    yield [f"all {len(runs)}", f"{objective:.0f}", f"{bound:.0f}", proved, f"{median(r.seconds for r in runs):.2f}"]
+    totals = f"{objective:.0f}", f"{bound:.0f}", proved, f"{median(r.seconds for r in runs):.2f}"
+    yield [f"all {len(runs)}", *totals, *_against_known(behind)]
+
+
+def _against_known(behind: list[float]) -> list[object]:
+    return [sum(each <= 1e-9 for each in behind), f"{fmean(behind):.2%}", f"{max(behind):.2%}"] if behind else [""] * 3
 
 
 def scale() -> Rows:
@@ -53,6 +64,7 @@ def scale() -> Rows:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--known", type=Path, help="a CSV file of instances' names and their best known objectives")
     names = parser.add_subparsers(dest="name", required=True)
     names.add_parser("scale", help=scale.__doc__)
     for name, reader in READERS.items():
@@ -77,7 +89,11 @@ def main() -> None:
     paths = named_files(given.folder, *given.patterns)
     read = CSV_SETS.get(given.name) or partial(READERS[given.name], **VARIANTS[given.variant])
     orders = ((path.stem.removesuffix("_items"), read(path)) for path in paths)
-    print_table(["Instance", "Objective", "Bound", "Proved", "Seconds"], library(orders, given.method, given.seconds))
+    known = (
+        {name: float(value) for name, value in csv.reader(given.known.read_text().splitlines())} if given.known else {}
+    )
+    header = ["Instance", "Objective", "Bound", "Proved", "Seconds", "Reached", "Behind, mean", "Behind, worst"]
+    print_table(header, library(orders, given.method, given.seconds, known))
 
 
 if __name__ == "__main__":
