@@ -27,7 +27,9 @@ def soak(workers: int, count: int, kill_every: float) -> bool:
     with serving(workers, api_keys=keys, max_stored_mb=BUDGET_MB, keep_days=KEEP_SECONDS / 86_400) as served:
         run, before, started = _Soak(served), served.redis_bytes(), time.perf_counter()
         uvloop.run(run.send(count, kill_every))
-        seconds, ends, growth = time.perf_counter() - started, served.jobs_ended(), (run.peak - before) / 2**20
+        seconds = time.perf_counter() - started
+        served.await_workers(workers)  # Redis may be starting again
+        ends, growth = served.jobs_ended(), (run.peak - before) / 2**20
     planned = sum(job["status"] == "succeeded" for job in run.jobs.values())
     figures = {
         "Workers killed": run.kills["workers.worker"],
@@ -61,7 +63,6 @@ class _Soak:
         await asyncio.gather(*(self._work(first, count) for first in range(CONNECTIONS)))
         for task in beside:
             task.cancel()
-        await asyncio.to_thread(self._served.await_workers, 1)
 
     async def _work(self, first: int, count: int) -> None:
         headers = {"Authorization": f"Bearer key{first % CLIENTS}"}
