@@ -1,4 +1,4 @@
-"""Times a small order from POST to plan, on a service of its own. Fails when the median is 100 ms or more."""
+"""Times a small order from POST to plan, on a service of its own. Fails when the median is 50 ms or more."""
 
 import argparse
 import statistics
@@ -10,7 +10,7 @@ import httpx
 from benchmarks.measuring import percentiles
 from benchmarks.serving import serving
 
-TARGET_MS = 100
+TARGET_MS = 50
 ORDER = {
     "kerf": 3,
     "trim": 10,
