@@ -6,7 +6,6 @@ from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
-from fastapi.staticfiles import StaticFiles
 
 from app.auth import Client
 from app.documents.colours import PALETTE
@@ -15,20 +14,12 @@ from app.forms.describe import describe_kind
 from app.importing.upload import read_upload
 from app.importing.vocabulary import LAYOUTS
 from app.intake import in_process, read_body
+from app.routes.static import ALWAYS_ASK, FreshFiles
 from app.service import Shared
 from solvers.core.lengths import MILLIMETRES
 from solvers.registry import KINDS
 
 _POLICY = "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'"
-# Browsers must ask again for each file, or an upgrade would leave them with old scripts and a new page.
-_REVALIDATE = {"Cache-Control": "no-cache"}
-
-
-class _PageFiles(StaticFiles):
-    def file_response(self, *arguments: Any, **more: Any) -> Response:
-        response = super().file_response(*arguments, **more)
-        response.headers.update(_REVALIDATE)
-        return response
 
 
 def add_page(app: FastAPI) -> None:
@@ -36,11 +27,11 @@ def add_page(app: FastAPI) -> None:
 
     @app.get("/", include_in_schema=False)
     async def home() -> Response:
-        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY, **_REVALIDATE})
+        return HTMLResponse(markup, headers={"Content-Security-Policy": _POLICY, **ALWAYS_ASK})
 
     @app.get("/page/setup.json", include_in_schema=False)
     def setup(service: Shared) -> Response:
-        return JSONResponse({"needs_key": bool(service.settings.api_keys), **_setup()}, headers=_REVALIDATE)
+        return JSONResponse({"needs_key": bool(service.settings.api_keys), **_setup()}, headers=ALWAYS_ASK)
 
     @app.post("/page/stock/{kind}", include_in_schema=False)
     async def import_stock(request: Request, service: Shared, _: Client, kind: str) -> Response:
@@ -52,7 +43,7 @@ def add_page(app: FastAPI) -> None:
         read = partial(read_upload, kind, settings.limits, content_type, body, stock_alone=True)
         return Response(await in_process(read, service.file_work), media_type="application/json")
 
-    app.mount("/page", _PageFiles(packages=[("app", "page")]))
+    app.mount("/page", FreshFiles(packages=[("app", "page")]))
 
 
 @cache
