@@ -3,6 +3,7 @@
 Its standard input is a socket to that worker, used in both directions.
 """
 
+import gc
 import os
 import queue
 import socket
@@ -77,11 +78,14 @@ def _progress_of(source: Plan | Progress, seconds: float) -> bytes:
 
 
 def _load(request: Load) -> Loaded:
-    if not request.cached_only:
-        KINDS[request.kind].warm_up()
-        return Loaded(True)
     with collector_paused():
-        return Loaded(load_cached(KINDS[request.kind]))
+        kind, done = KINDS[request.kind], True
+        if request.cached_only:
+            done = load_cached(kind)
+        else:
+            kind.warm_up()
+        gc.freeze()  # or every full collection during a search would go through all that Numba has loaded
+    return Loaded(done)
 
 
 class _Channel:
@@ -91,8 +95,12 @@ class _Channel:
         self.requests: queue.SimpleQueue[Callable[[], Message]] = queue.SimpleQueue()
 
     def send(self, message: Message) -> None:
+        """Ends the process if the worker has hung up, which this may notice before `listen` does."""
         with self._sending:
-            self._socket.sendall(encode(message))
+            try:
+                self._socket.sendall(encode(message))
+            except ConnectionError:
+                os._exit(0)
 
     def listen(self) -> None:
         """Runs beside the search, so that a stop reaches it. The process ends when the worker hangs up."""
