@@ -21,6 +21,7 @@ from solvers.algorithms.bars.repair import with_spares, without_spares
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
 from solvers.core.steps import Steps, favoured, finish, interleave, until
+from solvers.core.tracker import meets
 
 # The numbers of classes that a problem with many more lengths is solved on first.
 _CLASSES = (80, 250, 800, 2500)
@@ -28,6 +29,7 @@ _MANY_ITEMS = 400
 _MOST_STOCK_TO_BRANCH_ON = 200
 # With few stocks, branching on their counts is what closes the gap.
 _FEW_STOCK, _TREE_SHARE = 12, 5
+_FEW_KINDS_OF_BAR = 4
 _REGROUPING_A_PART = 5000
 # With set-ups the usual searches first get this much work, in which they prove most small problems.
 _HEAD_START = 100_000.0
@@ -40,7 +42,8 @@ _REDUCIBLE = 0.2
 def optimise(search: Search) -> Steps:
     """Improves the search's cutting until it is proved or good enough, and then what is preferred among equals."""
     improving = _with_setups(search) if search.problem.setup_cost else _improve(_at_flat_costs(search) or search)
-    yield from until(search.done, chain(_construct(search), interleave([improving, keep_polished(search)])))
+    starting = chain(_construct(search), _with_one_bar_fewer(search), [0.0])  # pauses, as that may be enough
+    yield from until(search.done, chain(starting, interleave([improving, keep_polished(search)])))
     yield from polish(search)
 
 
@@ -108,6 +111,22 @@ def _construct(search: Search) -> Steps:
     # A pattern chosen now decides how well the rest repeats, so the best weight of a set-up is not its cost.
     for weight in (0.25, 4, 16) if problem.setup_cost else ():
         search.offer((yield from construct(problem, effort=200, setup_cost=weight * problem.setup_cost)))
+
+
+def _with_one_bar_fewer(search: Search) -> Steps:
+    """Constructs again on the best cutting's bars, less one bar that the bound says can be saved.
+
+    The construction takes the bar that is cheapest for its load, so it often takes a remnant that is not needed.
+    """
+    problem = search.problem
+    used = problem.bars_used(search.best)
+    kinds = [stock for stock, count in enumerate(used) if count]
+    if not 1 < len(kinds) <= _FEW_KINDS_OF_BAR or problem.required > _MANY_ITEMS:
+        return
+    for stock in sorted(kinds, key=lambda stock: -problem.stock[stock].least_cost):
+        if meets(search.bound, search.value - problem.stock[stock].least_cost):
+            fewer = (replace(bar, available=used[index] - (index == stock)) for index, bar in enumerate(problem.stock))
+            search.offer((yield from construct(replace(problem, stock=tuple(fewer)), effort=1000)))
 
 
 def _by_aggregation(search: Search) -> Steps:

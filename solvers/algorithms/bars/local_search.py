@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import combinations, starmap
 
 from solvers.algorithms.bars.instance import Cuts, Instance, Pattern, as_cuts, as_cutting
 from solvers.algorithms.bars.repair import with_spares, without_spares
@@ -94,12 +94,24 @@ class _Regrouper:
             for limit in filter(None, (bar.capacity, bar.kept_up_to)):
                 load = max(load for load in loads if load <= limit)
                 stock = self._best_stock(total - load, [other.stock], count)
-                if stock is not None and (load, stock) != (problem.load(filled.cuts), other.stock):
+                if not load or stock is None or (load, stock) == (problem.load(filled.cuts), other.stock):
+                    continue
+                if not self._surely_worse([first, second], [(filled.stock, load), (stock, total - load)]):
                     rest = as_cuts([*pool, *((item, -quantity) for item, quantity in loads[load])])
                     new = [(Pattern(filled.stock, loads[load]), count), (Pattern(stock, rest), count)]
                     if self._try([(first, count), (second, count)], new):
                         return True
         return False
+
+    def _surely_worse(self, old: list[Pattern], new: list[tuple[int, int]]) -> bool:
+        """Tells from stocks and loads alone that the `new` bars score worse. That spares making their patterns."""
+        problem = self.problem
+        if problem.setup_cost or problem.timed or problem.joints:
+            return False
+        before = [self._merit(pattern.stock, problem.load(pattern.cuts)) for pattern in old]
+        cost, *others = (sum(parts) for parts in zip(*before, strict=True))
+        new_cost, *new_others = (sum(parts) for parts in zip(*starmap(self._merit, new), strict=True))
+        return new_cost >= cost and new_others > others
 
     def _may_gain(self, filled: Pattern, other: Pattern) -> bool:
         """Whether the other bar would be any better with all the load taken off it that the first has room for."""

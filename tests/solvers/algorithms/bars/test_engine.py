@@ -163,3 +163,11 @@ def test_no_kernel_is_compiled_inside_a_time_limit():
         solve(plain_order(seed) | {"options": {"method": method}})
     solve(mitred_order(1))
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+
+
+def test_a_remnant_that_the_bound_can_spare_is_saved_without_a_linear_program(monkeypatch):
+    monkeypatch.setattr(RootNode, "relax", lambda *_: pytest.fail("the constructions did not reach the bound"))
+    order = order_of([12100], [(2950, 7), (4200, 4), (1800, 9), (5600, 2), (950, 12)], kerf=3)
+    order["stock"] = [{"length": 12100, "cost": 820}, {"length": 3150, "quantity": 1, "remnant": True, "cost": 100}]
+    plan = solve(order)
+    assert (plan.objective, plan.optimal) == (7 * 820, True)
