@@ -1,19 +1,16 @@
 """Runs the API, the workers, or both with an embedded Redis, until a signal ends them."""
 
-import gc
 import ipaddress
 import os
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import structlog
-import uvicorn
 
-from app.api import create_app
-from app.gateway import gateway
-from app.service import Service
+from solvers.core.collector import collector_paused
 from solvers.core.phrasing import suggestion
 from workers.embedded import embedded_redis
 from workers.errors import SetupError
@@ -35,14 +32,14 @@ def run_everything(settings: Settings) -> None:
         else:
             redis_url, disk_has_room = settings.shared_redis_url(), lambda: True
         parts.enter_context(running_workers(settings.workers, redis_url))
-        _Server(Service(settings, redis_url, disk_has_room), listener).run([listener])
+        _serve(settings, listener, redis_url, disk_has_room)
 
 
 def run_api(settings: Settings) -> None:
     _prepare(settings)
-    service = Service(settings, settings.shared_redis_url())
+    redis_url = settings.shared_redis_url()
     with _listen(settings) as listener:
-        _Server(service, listener).run([listener])
+        _serve(settings, listener, redis_url, lambda: True)
 
 
 def run_workers(settings: Settings) -> None:
@@ -50,6 +47,16 @@ def run_workers(settings: Settings) -> None:
     with running_workers(settings.workers, settings.shared_redis_url()):
         while True:
             signal.pause()
+
+
+def _serve(settings: Settings, listener: socket.socket, redis_url: str, disk_has_room: Callable[[], bool]) -> None:
+    """Loads the API only now, so that the workers start meanwhile. Early requests wait at the listening socket."""
+    with collector_paused():
+        from app.http_server import HttpServer
+        from app.service import Service
+
+        server = HttpServer(Service(settings, redis_url, disk_has_room), on_loopback=_is_loopback(listener))
+    server.run([listener])
 
 
 def _prepare(settings: Settings) -> None:
@@ -79,19 +86,3 @@ def _listen(settings: Settings) -> socket.socket:
 
 def _is_loopback(listener: socket.socket) -> bool:
     return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-
-
-class _Server(uvicorn.Server):
-    def __init__(self, service: Service, listener: socket.socket) -> None:
-        app = create_app()
-        app.state.service = self._service = service
-        guarded = gateway(app, service.settings, on_loopback=_is_loopback(listener))
-        config = uvicorn.Config(
-            guarded, log_config=None, access_log=False, server_header=False, ws="none", timeout_graceful_shutdown=5
-        )
-        super().__init__(config)
-
-    async def main_loop(self) -> None:
-        gc.freeze()  # a full collection of all that the start made would hold up requests for a tenth of a second
-        await super().main_loop()
-        self._service.release_waiters()

@@ -1,19 +1,24 @@
 """Compiles the solvers' kernels, or loads them from Numba's cache.
 
 Run as a module, it compiles every kind. Given a kind's name, it compiles that kind, whose lock its parent holds.
+With `own` after the name, it compiles only the kernels that the kind does not share.
 """
 
 import fcntl
+import gc
 import os
+import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import solvers
+from solvers.core.collector import collector_paused
 from solvers.core.kind import Kind
 from solvers.registry import KINDS
 from workers.priority import give_way
+from workers.tether import Tethered, python_module
 
 
 def take_lock(kind: Kind, *, wait: bool) -> int | None:
@@ -36,9 +41,19 @@ def compile_kind(name: str) -> None:
     lock = take_lock(KINDS[name], wait=True)
     assert lock is not None
     try:
-        KINDS[name].warm_up()
+        with collector_paused():
+            KINDS[name].warm_up()
     finally:
         os.close(lock)
+
+
+def _compile_on_two_cores(kind: Kind) -> None:
+    """Leaves the kind's own kernels to a second process, and so finds them in the cache when it comes to them."""
+    command = [*python_module("workers.kernels"), kind.name, "own"]
+    second = Tethered(command, signal.SIGKILL) if kind.warm_up_own else None
+    kind.warm_up()
+    if second:
+        second.reap(0)
 
 
 def load_cached(kind: Kind) -> bool:
@@ -46,17 +61,27 @@ def load_cached(kind: Kind) -> bool:
     from solvers.core.compiling import NotCachedError, cached_only
 
     try:
-        with cached_only():
+        with cached_only(), collector_paused():
             kind.warm_up()
     except NotCachedError:
         return False
     return True
 
 
-if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        give_way()
-        KINDS[sys.argv[1]].warm_up()
-    else:
+def main(name: str | None = None, part: str | None = None) -> None:
+    if name is None:
         with ProcessPoolExecutor(len(KINDS)) as pool:
             list(pool.map(compile_kind, KINDS))
+        return
+    give_way()
+    gc.disable()  # a fifth of the time would go to collecting, in a process that ends soon anyway
+    kind = KINDS[name]
+    if part == "own" and kind.warm_up_own:
+        kind.warm_up_own()
+    else:
+        _compile_on_two_cores(kind)
+    os._exit(0)  # a job may be waiting, and taking Numba's objects apart takes most of a second
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

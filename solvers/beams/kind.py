@@ -3,7 +3,7 @@
 from solvers.beams.check import check
 from solvers.beams.order import BeamOrder
 from solvers.beams.plan import BeamDraft, BeamPlan
-from solvers.beams.solve import search, warm_up
+from solvers.beams.solve import search, warm_up, warm_up_own
 from solvers.core.kind import Kind
 from solvers.core.lengths import exact
 
@@ -42,4 +42,5 @@ BEAMS = Kind(
     rank=_rank,
     warm_up=warm_up,
     engine="algorithms/bars",
+    warm_up_own=warm_up_own,
 )

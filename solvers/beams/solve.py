@@ -57,9 +57,16 @@ def _methods() -> dict[str, Method]:
 def warm_up() -> None:
     """Imports every method and compiles its kernels."""
     from solvers.algorithms.bars import auto
+
+    _methods()
+    auto.warm_up()
+    warm_up_own()
+
+
+def warm_up_own() -> None:
+    """Compiles the kernels that only beams use."""
     from solvers.algorithms.bars.mitres import pricing
     from solvers.beams.published.genetic import evolution
 
-    _methods()
-    for kernels in (auto, pricing, evolution):
-        kernels.warm_up()
+    pricing.warm_up()
+    evolution.warm_up()

@@ -1,4 +1,4 @@
-"""Keeps the garbage collector out of code that makes very many objects and no cycles."""
+"""Keeps the garbage collector out of code that makes very many objects and little garbage."""
 
 import gc
 from collections.abc import Iterator

@@ -33,6 +33,8 @@ class Kind:
     """Compiles the kernels, or loads them from their cache."""
     engine: str | None = None
     """The folder in `solvers` whose kernels it shares with other kinds."""
+    warm_up_own: Callable[[], None] | None = None
+    """The last part of `warm_up`, for the kernels outside the engine. A second process may run it meanwhile."""
 
     def read_order(self, data: object, limits: Limits = DEFAULT_LIMITS, at: str = "") -> Order:
         """Raises `OrderError` with every fault, each pointer starting with `at`."""

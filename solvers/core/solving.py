@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from solvers.core.collector import collector_paused
 from solvers.core.order import Limits
 from solvers.core.reading import OrderT, read_order
 from solvers.core.run import Run
@@ -15,5 +16,6 @@ def solve_alone(
 ) -> PlanT:  # fmt: skip
     """Validates the order and loads the kernels before the clock starts."""
     understood = read_order(model, dict(order) if isinstance(order, Mapping) else order, Limits())
-    warm_up()
+    with collector_paused():
+        warm_up()
     return search(understood, Run(understood.options.time_limit, patience=understood.options.patience))

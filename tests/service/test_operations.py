@@ -73,9 +73,9 @@ def test_swagger_ui_needs_nothing_from_other_hosts(idle):
 
 def test_the_api_loads_no_solver_or_document_library():
     script = """
-import json, sys, app.cli, app.server
+import json, sys, app.cli, app.http_server, app.server
 from app.intake import *
-app.server.create_app().openapi()
+app.http_server.create_app().openapi()
 for name, kind in KINDS.items():
     read_submission(name, Limits(), AllowedHosts(), 3600, json.dumps(kind.example).encode())
     check_draft(name, Limits(), json.dumps({"order": kind.example, "plan": kind.example_draft}).encode())
