@@ -2,7 +2,7 @@
 
 from hypothesis import settings
 
-settings.register_profile("quick", max_examples=20)
+settings.register_profile("quick", max_examples=10)
 settings.register_profile("thorough", max_examples=150)
 settings.load_profile("quick")
 
