@@ -12,7 +12,6 @@ from solvers.algorithms.bars.instance import Item, Pattern
 from solvers.core.steps import Steps, until
 from solvers.precast.instance import FREE, BeamType, Instance, Molds
 from solvers.precast.published.genetic import evolution
-from solvers.precast.published.genetic.chromosome import clear, makespan
 from solvers.precast.published.genetic.encoding import Encoding
 from solvers.precast.published.patterns import Patterns, patterns_of
 from solvers.precast.published.start import starting_solution
@@ -87,14 +86,12 @@ class _Evolution:
 
     def _insert(self, individual: int) -> Steps:
         """Insert local search (Algorithm 7): makes the best move of one gene to a later place."""
-        genes, packing = self._genes_of(individual), self._genes.packing
-        clear(self._working)
-        evolution.load(self._genes, self._working, self._population, individual)
-        best, width = (makespan(packing, self._working), 0, 0), max(1, _SLICE // self._encoding.decoding)
+        genes, arrays = self._genes_of(individual), (self._genes, self._working, self._population)
+        best, width = (math.inf, 0, 0), max(1, _SLICE // self._encoding.decoding)
         for place in (place for place, (gene, _) in enumerate(genes) if gene < self._packing_patterns):
-            for first in range(place + 1, len(genes), width):
+            for first in range(place, len(genes), width):
                 end = min(len(genes), first + width)
-                periods, later = evolution.best_insertion(packing, self._working, place, first, end)
+                periods, later = evolution.best_insertion(*arrays, individual, place, first, end)
                 best = min(best, (periods, place, later))
                 yield (end - first) * self._encoding.decoding / 1000
         genes.insert(best[2], genes.pop(best[1]))
@@ -110,7 +107,4 @@ def warm_up() -> None:
     genes, chromosome, population = encoding.genes, encoding.new_chromosome(), encoding.new_population(2)
     evolution.initialise(genes, chromosome, population, 1, rng)
     evolution.breed(genes, chromosome, population, 1, rng)
-    clear(chromosome)
-    evolution.load(genes, chromosome, population, 0)
-    makespan(genes.packing, chromosome)
-    evolution.best_insertion(genes.packing, chromosome, 0, 1, 1)
+    evolution.best_insertion(genes, chromosome, population, 0, 0, 0, 1)

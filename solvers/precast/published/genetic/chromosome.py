@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import inner, kernel
+from solvers.core.compiling import inner
 from solvers.core.records import Row, Table, record
 
 PACKING_GENE = record("curing first_mold end_mold first_beam end_beam")
@@ -56,7 +56,7 @@ class Chromosome(NamedTuple):
     """The periods for which each mold is held."""
 
 
-@kernel
+@inner
 def clear(chromosome: Chromosome) -> None:
     """Empties the chromosome."""
     for place in range(chromosome.held.genes):
@@ -211,7 +211,7 @@ def waste_cost(genes: Genes, chromosome: Chromosome) -> float:
     return cost
 
 
-@kernel
+@inner
 def makespan(packing: Table, chromosome: Chromosome) -> int:
     """In the order of the genes, each casting goes to the mold of its length that is free first."""
     busy, latest = chromosome.busy, 0

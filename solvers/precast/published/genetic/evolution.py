@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import inner, kernel
-from solvers.core.records import Table
+from solvers.core.compiling import inner, kernel, lean_kernel
 from solvers.precast.published.genetic.chromosome import (
     Chromosome,
     Genes,
@@ -55,8 +54,8 @@ def breed(
         _select(genes, chromosome, population)
 
 
-@kernel
-def load(genes: Genes, chromosome: Chromosome, population: Population, individual: int) -> None:
+@inner
+def _load(genes: Genes, chromosome: Chromosome, population: Population, individual: int) -> None:
     """Adds an individual's genes to the chromosome."""
     for place in range(population.size[individual]):
         use(genes.effect, chromosome, population.order[individual, place], population.uses[individual, place])
@@ -68,8 +67,8 @@ def _crossover(
 ) -> None:
     """Crossover type 1: each pattern of either parent gets the mean of its uses, rounded up, or by mutation none."""
     clear(chromosome)
-    load(genes, chromosome, population, first)
-    load(genes, chromosome, population, second)
+    _load(genes, chromosome, population, first)
+    _load(genes, chromosome, population, second)
     for place in range(chromosome.held.genes):
         gene = chromosome.order[place]
         fewer = chromosome.uses[gene] if rng.random() < _MUTATION else chromosome.uses[gene] // 2
@@ -114,15 +113,19 @@ def _select(genes: Genes, chromosome: Chromosome, population: Population) -> Non
     population.size[worst], population.fitness[worst] = size, fitness
 
 
-@kernel
-def best_insertion(packing: Table, chromosome: Chromosome, place: int, first: int, end: int) -> tuple[int, int]:
-    """Tries one gene in each later place from `first` to `end`, and returns the least makespan and its place."""
+@lean_kernel
+def best_insertion(
+    genes: Genes, chromosome: Chromosome, population: Population, individual: int, place: int, first: int, end: int
+) -> tuple[int, int]:
+    """Tries an individual's gene in each place from `first` to `end`, and returns the least makespan and its place."""
+    clear(chromosome)
+    _load(genes, chromosome, population, individual)
     order, least, best = chromosome.order, 2**62, place
-    for later in range(place + 1, end):
-        order[later - 1], order[later] = order[later], order[later - 1]
-        periods = makespan(packing, chromosome) if later >= first and order[later - 1] < len(packing) else least
-        if periods < least:
-            least, best = periods, later
-    for later in range(end - 1, place, -1):
-        order[later - 1], order[later] = order[later], order[later - 1]
+    for later in range(place, end):
+        if later > place:
+            order[later - 1], order[later] = order[later], order[later - 1]
+        if later >= first and (later == place or order[later - 1] < len(genes.packing)):
+            periods = makespan(genes.packing, chromosome)
+            if periods < least:
+                least, best = periods, later
     return least, best

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import compiled, kernel
+from solvers.core.compiling import inner, lean_kernel
 
 # After each sweep the prices go this share of the way to the multipliers.
 _PRICE_STEP = 0.3
@@ -47,7 +47,7 @@ class Shares(NamedTuple):
     """An option's share s costs this times s * (1 - s) extra, which drives it to 0 or 1."""
 
 
-@kernel
+@lean_kernel
 def descend(rows: Rows, patterns: Columns, shares: Shares, sweeps: int) -> None:
     """Runs the sweeps. Each minimises along every variable in turn, and then moves the prices."""
     for _ in range(sweeps):
@@ -65,7 +65,7 @@ def descend(rows: Rows, patterns: Columns, shares: Shares, sweeps: int) -> None:
             rows.multiplier[row] += change
 
 
-@compiled(inline="always")
+@inner
 def _slope(rows: Rows, columns: Columns, column: int) -> float:
     slope: float = columns.cost[column]
     for entry in range(columns.start[column], columns.start[column + 1]):
@@ -73,7 +73,7 @@ def _slope(rows: Rows, columns: Columns, column: int) -> float:
     return slope
 
 
-@compiled(inline="always")
+@inner
 def _move(rows: Rows, columns: Columns, column: int, change: float) -> None:
     columns.amount[column] += change
     for entry in range(columns.start[column], columns.start[column + 1]):
@@ -81,7 +81,7 @@ def _move(rows: Rows, columns: Columns, column: int, change: float) -> None:
         rows.multiplier[row] -= rows.stiffness[row] * columns.supply[entry] * change
 
 
-@compiled(inline="always")
+@inner
 def _shift_share(rows: Rows, options: Columns, begin: int, end: int, penalty: Floats) -> None:
     """Moves a part of one demand from its dearest option in use to its cheapest option."""
     dearest = cheapest = begin

@@ -11,10 +11,10 @@ from solvers.core.arrays import Floats, Integers, integers
 from solvers.core.steps import Steps, Working, until
 from solvers.rebars.construction import Cutter, cut_by_diving, cut_greedily, cut_in_periods, keeping_ties, repaired
 from solvers.rebars.instance import Instance
-from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
+from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, evaluate
 from solvers.rebars.solution import Search
 
-_POPULATION = 200
+_POPULATION, _BATCH = 200, 20
 _ELITE, _BEST, _CROSSOVER, _MUTATION, _GENES_MUTATED = 0.15, 0.15, 0.95, 0.12, 0.1
 # Evolution has converged when, over the window, the last ten generations improve on the first ten by less than this.
 _WINDOW, _CONVERGED = 100, 1e-5
@@ -65,9 +65,9 @@ class _Breeder:
 
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         self._instance, self._rng, self._flat = instance, rng, FlatInstance.of(instance)
-        flat = self._flat
-        self._due = np.zeros(flat.line.max() + 1, np.int64)
-        self._due[flat.line] = np.searchsorted(flat.periods, flat.due[flat.row])
+        entries = self._flat.entries
+        self._due = np.zeros(entries["line"].max() + 1, np.int64)
+        self._due[entries["line"]] = np.searchsorted(self._flat.periods, entries["due"])
         # Each gene's values run from the first of these to before the second.
         self._low = np.append(instance.usual_options, np.zeros_like(self._due))
         self._high = np.append(instance.unmet_options, self._due + 1)
@@ -78,10 +78,9 @@ class _Breeder:
     def costs(self, population: Integers) -> Working[Floats]:
         """The fitness of each individual."""
         costs, demands = np.empty(len(population)), len(self._instance.demands)
-        for index, genes in enumerate(population):
-            costs[index] = fitness(self._flat, genes[:demands], genes[demands:])
-            if index % 20 == 0:
-                yield 100.0 + 5 * len(genes)
+        for first in range(0, len(population), _BATCH):
+            evaluate(self._flat, population[first : first + _BATCH], demands, costs[first : first + _BATCH])
+            yield 100.0 + 5 * population.shape[1]
         return costs
 
     def first_generation(self) -> Working[Integers]:
@@ -108,9 +107,8 @@ class _Breeder:
 
 def _aggregations(instance: Instance) -> list[Integers]:
     """Lists the design itself, and the ways to gather all demands in the fewest steels (figures 4.3 and 4.4)."""
-    table = instance.table
     steel = [int(instance.steel_of_row[option.bill[0][0]]) if option.bill else -1 for option in instance.options]
-    spans = list(zip(table.first[:-1].tolist(), (table.first[1:] - 1).tolist(), strict=True))
+    spans = list(zip(instance.usual_options.tolist(), instance.unmet_options.tolist(), strict=True))
     reaches = sorted({tuple(sorted(set(steel[begin:end]))) for begin, end in spans}, key=lambda own: (own[-1], own))
     covers: list[frozenset[int]] = [frozenset()]
     while not (complete := [cover for cover in covers if all(cover.intersection(own) for own in reaches)]):
@@ -121,4 +119,4 @@ def _aggregations(instance: Instance) -> list[Integers]:
         integers(next(option for option in range(*span) if steel[option] in cover) for span in spans)
         for cover in complete[:_MOST_AGGREGATIONS]
     ]
-    return [table.first[:-1], *gathered]
+    return [instance.usual_options, *gathered]

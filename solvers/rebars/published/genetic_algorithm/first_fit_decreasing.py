@@ -6,113 +6,108 @@ import numpy as np
 
 from solvers.algorithms.bars.construction.kernels import CUT, BarsLeft, PiecesLeft, cut_patterns
 from solvers.core.arrays import Floats, Integers, floats, integers
-from solvers.core.compiling import kernel, plain
-from solvers.core.records import Table
+from solvers.core.compiling import inner, kernel, plain
+from solvers.core.records import Table, record
 from solvers.rebars.instance import SMALLEST_INSTANCE, Instance
 
 _NO_EFFORT, _UNLIMITED = plain(0), plain(2**60)
+_ENTRY = record("demand option line row pieces steel weight due", "holding")
+_STEEL = record("first_stock end_stock places")
 
 
 class FlatInstance(NamedTuple):
-    """An instance as arrays. An option's entries begin at `start[option]`, and a steel's stocks at `first_stock`."""
+    """An instance as arrays. The stocks are numbered through all steels."""
 
-    start: Integers
-    line: Integers
-    row: Integers
-    pieces: Integers
-    """The pieces that the option needs for its whole demand."""
-    steel: Integers
-    weight: Integers
-    due: Integers
-    holding: Floats
-    """`steel`, `weight`, `due` and `holding` have one value for each row."""
+    entries: Table
+    """The pieces of one row that an option needs for its whole demand, in the order of the rows."""
     periods: Integers
-    first_stock: Integers
+    steels: Table
     capacity: Integers
     price: Floats
     available: Integers
-    places: Integers
-    """The most pieces on one bar of each steel."""
+    orders: Integers
+    """For each steel in turn, the two rows of `BarsLeft.orders`."""
+    penalty: float
+    """The cost of a piece that the stock cannot supply, which is that of two of the dearest bars."""
 
     @classmethod
     def of(cls, instance: Instance) -> "FlatInstance":
         """Flattens an instance."""
-        table, steels = instance.table, instance.steels
-        due = integers(item.due for steel in steels for item in steel.items)
-        stock = [bar for steel in steels for bar in steel.stock]
+        table, stock = instance.table, [bar for steel in instance.steels for bar in steel.stock]
+        rows = [
+            (index, weight, item.due, item.holding)
+            for index, steel in enumerate(instance.steels)
+            for item, weight in zip(steel.items, steel.weights, strict=True)
+        ]
+        bills = table.demand[table.option], table.option, table.line, table.row, table.pieces * table.most[table.option]
+        entries = np.array([(*bill, *rows[row]) for *bill, row in zip(*bills, table.row, strict=True)], _ENTRY)
+        capacity, price = integers(bar.capacity for bar in stock), floats(bar.price for bar in stock)
+        ends = np.cumsum([len(steel.stock) for steel in instance.steels]).tolist()
+        steels = [(end - len(steel.stock), end, steel.places) for steel, end in zip(instance.steels, ends, strict=True)]
+        orders = [np.argsort(key[begin:end]) for begin, end, _ in steels for key in (capacity, price / capacity)]
         return cls(
-            table.start, table.line, table.row, table.pieces * table.most[table.option], instance.steel_of_row,
-            integers(weight for steel in steels for weight in steel.weights), due,
-            floats(item.holding for steel in steels for item in steel.items), np.unique(due),
-            np.cumsum([0, *(len(steel.stock) for steel in steels)]), integers(bar.capacity for bar in stock),
-            floats(bar.price for bar in stock), integers(most for steel in steels for most in steel.most_bars),
-            integers(steel.places for steel in steels),
+            entries[np.argsort(table.row)], np.unique(entries["due"]), np.array(steels, _STEEL), capacity, price,
+            integers(most for steel in instance.steels for most in steel.most_bars), np.concatenate(orders),
+            2 * (1 + float(price.max())),
         )  # fmt: skip
 
 
 @kernel
-def fitness(flat: FlatInstance, options: Integers, periods: Integers) -> float:
-    """Computes the cost of a chromosome, which is each demand's option and the index of each line's cutting period.
-
-    A piece that the stock cannot supply counts as two of the dearest bars.
-    """
-    keys, amounts, cost = _wanted(flat, options, periods)
-    rows, left, begin = len(flat.weight), flat.available.copy(), 0
-    cuts = np.empty(2 * len(keys) + 2, CUT)
-    while begin < len(keys):
-        end, steel = begin, flat.steel[keys[begin] % rows]
-        while end < len(keys) and keys[end] // rows == keys[begin] // rows and flat.steel[keys[end] % rows] == steel:
-            end += 1
-        pieces = PiecesLeft(
-            keys[begin:end].copy(),
-            flat.weight[keys[begin:end] % rows],
-            amounts[begin:end].copy(),
-            np.array([end - begin]),
-        )
-        uncut = amounts[begin:end].sum() - _first_fit(flat, steel, pieces, left, cuts)
-        cost += 2 * uncut * (1 + flat.price.max())
-        begin = end
-    return float(cost + ((flat.available - left) * flat.price).sum())
+def evaluate(flat: FlatInstance, population: Integers, demands: int, costs: Floats) -> None:
+    """Writes the cost of each chromosome, which is each demand's option and then each line's cutting period."""
+    entries, first, left = flat.entries, np.empty(len(flat.periods), np.int64), np.empty(len(flat.price), np.int64)
+    memory, cuts = np.empty((5, len(entries)), np.int64), np.empty(2 * len(entries) + 2, CUT)
+    pieces, following = PiecesLeft(memory[0], memory[1], memory[2], memory[3]), memory[4]
+    for individual in range(len(population)):
+        costs[individual] = _link_by_period(flat, population[individual], demands, first, following)
+        for stock in range(len(left)):
+            left[stock] = flat.available[stock]
+        for period in range(len(first)):
+            size, index = 0, first[period]
+            while index >= 0:
+                entry, index = entries[index], following[index]
+                if size == 0 or pieces.item[size - 1] != entry.row:
+                    pieces.item[size], pieces.weight[size], pieces.left[size] = entry.row, entry.weight, 0
+                    size += 1
+                pieces.left[size - 1] += entry.pieces
+                if index < 0 or entries[index].steel != entry.steel:
+                    pieces.size[0], size = size, 0
+                    costs[individual] += _first_fit(flat, entry.steel, pieces, left, cuts)
 
 
-@kernel
-def _wanted(flat: FlatInstance, options: Integers, periods: Integers) -> tuple[Integers, Integers, float]:
-    """Returns the sorted distinct keys, period * rows + row, the pieces of each key, and the cost of holding."""
-    size = (flat.start[options + 1] - flat.start[options]).sum()
-    keys, pieces, holding = np.empty(size, np.int64), np.empty(size, np.int64), 0.0
-    size = 0
-    for option in options:
-        for entry in range(flat.start[option], flat.start[option + 1]):
-            row, period = flat.row[entry], periods[flat.line[entry]]
-            keys[size], pieces[size] = period * len(flat.weight) + row, flat.pieces[entry]
-            holding += pieces[size] * flat.holding[row] * (flat.due[row] - flat.periods[period])
-            size += 1
-    distinct, amounts, count = np.empty(size, np.int64), np.zeros(size, np.int64), 0
-    for entry in np.argsort(keys):
-        if count == 0 or distinct[count - 1] != keys[entry]:
-            count += 1
-        distinct[count - 1] = keys[entry]
-        amounts[count - 1] += pieces[entry]
-    return distinct[:count], amounts[:count], holding
+@inner
+def _link_by_period(flat: FlatInstance, genes: Integers, demands: int, first: Integers, following: Integers) -> float:
+    """Makes a linked list of the entries that each period cuts, which ends in -1. Returns the cost of holding."""
+    holding = 0.0
+    for period in range(len(first)):
+        first[period] = -1
+    for index in range(len(flat.entries) - 1, -1, -1):
+        entry = flat.entries[index]
+        if genes[entry.demand] == entry.option:
+            period = genes[demands + entry.line]
+            following[index], first[period] = first[period], index
+            holding += entry.pieces * entry.holding * (entry.due - flat.periods[period])
+    return holding
 
 
-@kernel
-def _first_fit(flat: FlatInstance, steel: int, pieces: PiecesLeft, left: Integers, cuts: Table) -> int:
-    """Takes the bars from `left`, and returns the number of pieces cut."""
-    begin, end = flat.first_stock[steel], flat.first_stock[steel + 1]
-    capacity, price, orders = flat.capacity[begin:end], flat.price[begin:end], np.empty((2, end - begin), np.int64)
-    for position, stock in enumerate(np.argsort(capacity)):
-        orders[0, position] = stock
-    for position, stock in enumerate(np.argsort(price / capacity)):
-        orders[1, position] = stock
-    bars, cut = BarsLeft(capacity, price, left[begin:end], orders, flat.places[steel]), 0
+@inner
+def _first_fit(flat: FlatInstance, steel: int, pieces: PiecesLeft, left: Integers, cuts: Table) -> float:
+    """Takes the bars from `left`, and returns their cost and the penalty for the pieces that stay uncut."""
+    begin, end = flat.steels[steel].first_stock, flat.steels[steel].end_stock
+    orders = flat.orders[2 * begin : 2 * end].reshape((2, end - begin))
+    bars = BarsLeft(flat.capacity[begin:end], flat.price[begin:end], left[begin:end], orders, flat.steels[steel].places)
+    cost, uncut = 0.0, 0
+    for position in range(pieces.size[0]):
+        uncut += pieces.left[position]
     while pieces.size[0]:
         written, _ = cut_patterns(pieces, bars, _NO_EFFORT, 0.0, _UNLIMITED, cuts)
         for index in range(written):
-            cut += cuts[index].bars * cuts[index].quantity
-    return cut
+            uncut -= cuts[index].bars * cuts[index].quantity
+            if index == 0 or cuts[index].pattern != cuts[index - 1].pattern:
+                cost += cuts[index].bars * bars.price[cuts[index].stock]
+    return cost + uncut * flat.penalty
 
 
 def warm_up() -> None:
     """Compiles the kernel, or loads it from its cache."""
-    fitness(FlatInstance.of(SMALLEST_INSTANCE), np.zeros(1, np.int64), np.zeros(1, np.int64))
+    evaluate(FlatInstance.of(SMALLEST_INSTANCE), np.zeros((1, 2), np.int64), 1, np.zeros(1))
