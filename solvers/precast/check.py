@@ -7,28 +7,15 @@ from functools import cached_property
 from solvers.core.lengths import MILLIMETRES, MILLION, as_written, exact, spell
 from solvers.core.order import by_id
 from solvers.core.plan import Verdict, Violation, broken
+from solvers.precast import plan as out
 from solvers.precast.order import PrecastOrder
-from solvers.precast.plan import (
-    PrecastBeams,
-    PrecastCasting,
-    PrecastDraft,
-    PrecastDraftBeams,
-    PrecastDraftCasting,
-    PrecastDraftPattern,
-    PrecastDraftSplice,
-    PrecastDraftUnmet,
-    PrecastPattern,
-    PrecastPlan,
-    PrecastSplice,
-    PrecastUnmet,
-)
 
-Casting = PrecastDraftCasting | PrecastCasting
-Pattern = PrecastDraftPattern | PrecastPattern
-Splice = PrecastDraftSplice | PrecastSplice
+Casting = out.PrecastDraftCasting | out.PrecastCasting
+Pattern = out.PrecastDraftPattern | out.PrecastPattern
+Splice = out.PrecastDraftSplice | out.PrecastSplice
 
 
-def check(order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> Verdict:
+def check(order: PrecastOrder, plan: out.PrecastDraft | out.PrecastPlan) -> Verdict:
     """Every rule that the plan breaks, and its objective."""
     molds, bars = _CastingRules(order, plan), _BarRules(order, plan)
     if unknown := [*molds.unknown_lines(), *bars.unknown_lines()]:
@@ -44,17 +31,17 @@ def check(order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> Verdict:
     return Verdict(valid=not violations, violations=violations, objective=objective)
 
 
-def _beams(casting: Casting) -> Sequence[PrecastDraftBeams | PrecastBeams]:
+def _beams(casting: Casting) -> Sequence[out.PrecastDraftBeams | out.PrecastBeams]:
     return casting.beams
 
 
 class _CastingRules:
     """The rules on molds and beams."""
 
-    def __init__(self, order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> None:
+    def __init__(self, order: PrecastOrder, plan: out.PrecastDraft | out.PrecastPlan) -> None:
         self.order, self.plan = order, plan
         self.castings: Sequence[Casting] = plan.castings
-        self.unmet: Sequence[PrecastDraftUnmet | PrecastUnmet] = plan.unmet or []
+        self.unmet: Sequence[out.PrecastDraftUnmet | out.PrecastUnmet] = plan.unmet or []
         self.molds = by_id(order.molds)
         self.types = {line.id: line for line in sorted(order.beam_types, key=lambda line: line.pieces != 0)}
         self.beams = {(name, beam.id): beam for name, line in self.types.items() for beam in by_id(line.beams).values()}
@@ -151,7 +138,7 @@ class _CastingRules:
 class _BarRules:
     """The rules on bars."""
 
-    def __init__(self, order: PrecastOrder, plan: PrecastDraft | PrecastPlan) -> None:
+    def __init__(self, order: PrecastOrder, plan: out.PrecastDraft | out.PrecastPlan) -> None:
         self.order = order
         patterns: Sequence[Pattern] = plan.patterns
         splices: Sequence[Splice] = plan.splices

@@ -40,10 +40,10 @@ def with_castings(timetable: Timetable, curing: int, castings: int) -> Timetable
     left, result = castings - room(timetable, curing, end - 1), Counter[Cuts]()
     for jobs, molds in timetable.items():
         each = max(0, (end - 1 - busy(jobs)) // curing)
-        for_unmet = min(left, molds) if (end - busy(jobs)) // curing > each else 0
-        left -= for_unmet
-        result[as_cuts([*jobs, (curing, each + 1)])] += for_unmet
-        result[as_cuts([*jobs, (curing, each)])] += molds - for_unmet
+        longer = min(left, molds) if (end - busy(jobs)) // curing > each else 0
+        left -= longer
+        result[as_cuts([*jobs, (curing, each + 1)])] += longer
+        result[as_cuts([*jobs, (curing, each)])] += molds - longer
     return +result
 
 

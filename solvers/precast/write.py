@@ -10,20 +10,9 @@ from solvers.core.errors import SolveError
 from solvers.core.grouping import grouped
 from solvers.core.lengths import exact, in_units
 from solvers.core.remnants import endless_remnants, inherited, remnant_ids
+from solvers.precast import plan as out
 from solvers.precast.instance import UNLIMITED, BeamType, Instance
 from solvers.precast.order import PrecastBeamType, PrecastMold, PrecastOptions, PrecastOrder
-from solvers.precast.plan import (
-    PrecastBeams,
-    PrecastCasting,
-    PrecastCut,
-    PrecastPattern,
-    PrecastPlan,
-    PrecastRemnant,
-    PrecastSplice,
-    PrecastStockUse,
-    PrecastSummary,
-    PrecastUnmet,
-)
 from solvers.precast.solution import Solution, placements
 from solvers.precast.supply import Splice, Supply, splice_waste
 
@@ -40,7 +29,7 @@ class PlanWriter:
         self._stock = {bar.id: bar for bar in order.stock if bar.quantity != 0}
         self._warnings = _warnings(order)
 
-    def __call__(self, solution: Solution) -> PrecastPlan:
+    def __call__(self, solution: Solution) -> out.PrecastPlan:
         """The plan for one solution."""
         order = self._order
         if sum(sum(own.values()) for own in solution.castings) > _MOST_CASTINGS:
@@ -54,7 +43,7 @@ class PlanWriter:
             for beams in casting.beams:
                 cast[casting.beam_type, beams.beam] += beams.quantity
         summary = self._summary(castings, cast, patterns, splices, remnants)
-        return PrecastPlan(
+        return out.PrecastPlan(
             unit=order.unit,
             method=order.options.method,
             summary=summary,
@@ -67,7 +56,7 @@ class PlanWriter:
             warnings=self._warnings,
         )
 
-    def _castings(self, solution: Solution) -> Iterator[PrecastCasting]:
+    def _castings(self, solution: Solution) -> Iterator[out.PrecastCasting]:
         instance, lines = self._instance, grouped(self._order.molds, lambda line: exact(line.length))
         pairs = zip(instance.types, solution.castings, strict=True)
         named = [_named_beams(self._types[beam_type.name], beam_type, castings) for beam_type, castings in pairs]
@@ -76,7 +65,7 @@ class PlanWriter:
         for index, pattern, _, start in placements(instance, solution):
             beam_type, beams = instance.types[index], named[index][pattern].pop()
             mold, number = (mold, number) if start else next(names[pattern.stock])
-            yield PrecastCasting(
+            yield out.PrecastCasting(
                 mold=mold,
                 mold_number=number,
                 start=start + 1,
@@ -90,45 +79,45 @@ class PlanWriter:
         queues = (lines[stock.length, stock.remnant] for stock in self._instance.stock)
         return [Queue((bar.id, bar.quantity or UNLIMITED) for bar in own) for own in queues]
 
-    def _patterns(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastPattern]:
+    def _patterns(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[out.PrecastPattern]:
         instance = self._instance
         cutting = sorted((way, count) for way, count in supply.items() if isinstance(way, Pattern))
         for (stock, cuts), count in sorted(cutting, key=lambda bars: -bars[1]):
             rest = instance.rest(stock, instance.load(cuts))
-            bars = [PrecastCut(length=in_units(instance.molds[mold].length), quantity=n) for mold, n in cuts]
-            remnants = [in_units(rest.length)] * rest.remnants
+            bars = [out.PrecastCut(length=in_units(instance.molds[mold].length), quantity=n) for mold, n in cuts]
+            remnants, waste = [in_units(rest.length)] * rest.remnants, in_units(rest.waste)
             for name, taken in queues[stock].take(count):
-                yield PrecastPattern(stock=name, count=taken, cuts=bars, remnants=remnants, waste=in_units(rest.waste))
+                yield out.PrecastPattern(stock=name, count=taken, cuts=bars, remnants=remnants, waste=waste)
 
-    def _splices(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[PrecastSplice]:
+    def _splices(self, supply: Supply, queues: list[Queue[str]]) -> Iterator[out.PrecastSplice]:
         for splice, count in sorted((way, count) for way, count in supply.items() if isinstance(way, Splice)):
             length = in_units(self._instance.molds[splice.mold].length)
             waste = in_units(splice_waste(self._instance, splice))
             for first, taken in list(queues[splice.first].take(count)):
                 for second, paired in queues[splice.second].take(taken):
-                    yield PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)
+                    yield out.PrecastSplice(stock=[first, second], length=length, count=paired, waste=waste)
 
-    def _remnants(self, patterns: list[PrecastPattern]) -> list[PrecastRemnant]:
+    def _remnants(self, patterns: list[out.PrecastPattern]) -> list[out.PrecastRemnant]:
         kept = Counter[tuple[float, str]]()
         for pattern in filter(lambda pattern: pattern.remnants, patterns):
             kept[pattern.remnants[0], pattern.stock] += pattern.count * len(pattern.remnants)
         lots = sorted(kept.items(), reverse=True)
         names = remnant_ids(self._order, lots) if lots else iter(())
         return [
-            PrecastRemnant(id=next(names), length=length, quantity=quantity, **inherited(self._stock[parent]))
+            out.PrecastRemnant(id=next(names), length=length, quantity=quantity, **inherited(self._stock[parent]))
             for (length, parent), quantity in lots
         ]
 
-    def _unmet(self, cast: Counter[tuple[str, str]]) -> Iterator[PrecastUnmet]:
+    def _unmet(self, cast: Counter[tuple[str, str]]) -> Iterator[out.PrecastUnmet]:
         for name, beam_type in self._types.items():
             for beam in beam_type.beams:
                 if (short := beam.quantity - cast[name, beam.id]) > 0:
-                    yield PrecastUnmet(beam_type=name, beam=beam.id, length=beam.length, quantity=short)
+                    yield out.PrecastUnmet(beam_type=name, beam=beam.id, length=beam.length, quantity=short)
 
     def _summary(
-        self, castings: list[PrecastCasting], cast: Counter[tuple[str, str]], patterns: list[PrecastPattern],
-        splices: list[PrecastSplice], remnants: list[PrecastRemnant],
-    ) -> PrecastSummary:  # fmt: skip
+        self, castings: list[out.PrecastCasting], cast: Counter[tuple[str, str]], patterns: list[out.PrecastPattern],
+        splices: list[out.PrecastSplice], remnants: list[out.PrecastRemnant],
+    ) -> out.PrecastSummary:  # fmt: skip
         molds = {mold.id: exact(mold.length) for mold in self._order.molds if mold.quantity}
         lines = ((name, beam) for name, beam_type in self._types.items() for beam in beam_type.beams if beam.quantity)
         beam_length = sum(exact(beam.length) * cast[name, beam.id] for name, beam in lines)
@@ -137,7 +126,7 @@ class PlanWriter:
         used, waste = self._stock_and_waste(patterns, splices)
         stock_length = sum(exact(bar.length) * used[name] for name, bar in self._stock.items())
         bar_length = sum(length * bars * count for length, bars, count in sizes)
-        return PrecastSummary(
+        return out.PrecastSummary(
             makespan=max((casting.end for casting in castings), default=0),
             castings=len(castings),
             beams=cast.total(),
@@ -155,14 +144,14 @@ class PlanWriter:
             remnants=sum(remnant.quantity for remnant in remnants),
             remnant_length=in_units(stock_length - bar_length - waste.total()),
             stock_used=[
-                PrecastStockUse(stock=name, length=bar.length, count=used[name])
+                out.PrecastStockUse(stock=name, length=bar.length, count=used[name])
                 for name, bar in self._stock.items()
                 if used[name]
             ],
         )
 
     def _stock_and_waste(
-        self, patterns: list[PrecastPattern], splices: list[PrecastSplice]
+        self, patterns: list[out.PrecastPattern], splices: list[out.PrecastSplice]
     ) -> tuple[Counter[str], Counter[str]]:
         used, waste = Counter[str](), Counter[str]()
         for pattern in patterns:
@@ -182,17 +171,17 @@ def _mold_names(lines: list[PrecastMold]) -> Iterator[tuple[str, int]]:
 
 def _named_beams(
     line: PrecastBeamType, beam_type: BeamType, castings: Cutting
-) -> dict[Pattern, list[list[PrecastBeams]]]:
+) -> dict[Pattern, list[list[out.PrecastBeams]]]:
     """For each pattern the beams of each of its castings, with the beams of one length dealt out to their lines."""
     lines = grouped(line.beams, lambda beam: exact(beam.length))
-    named: dict[Pattern, list[list[PrecastBeams]]] = {}
+    named: dict[Pattern, list[list[out.PrecastBeams]]] = {}
     queues = [Queue((beam.id, beam.quantity) for beam in lines[size.length]) for size in beam_type.beams]
     for pattern, total in sorted(castings.items()):
         cuts, own = pattern.cuts, named.setdefault(pattern, [])
         while left := total - len(own):
             count = min(left, *(queues[beam].alike(quantity) for beam, quantity in cuts))
             beams = [
-                PrecastBeams(beam=name, length=in_units(beam_type.beams[beam].length), quantity=taken // count)
+                out.PrecastBeams(beam=name, length=in_units(beam_type.beams[beam].length), quantity=taken // count)
                 for beam, quantity in cuts
                 for name, taken in queues[beam].take(quantity * count)
             ]

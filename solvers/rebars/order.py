@@ -258,8 +258,10 @@ class RebarOrder(SawOrder):
     def _unfit_mark(self, mark: RebarMark) -> tuple[str, str] | None:
         """If no stock can supply the mark, returns the field at fault and a sentence."""
         found = self._unfit(f"mark {mark.id}", mark, self.allowed_steels(mark))
-        if not found or found[0] != "length" or self.lapping(mark):
-            return found if found and found[0] != "length" else None
+        if not found or self.lapping(mark):
+            return None
+        if found[0] != "length":
+            return found
         if not mark.lap:
             return "length", f"{found[1]}; give the mark a lap of more than 0 to have it spliced"
         if not self.needs_splicing(mark):

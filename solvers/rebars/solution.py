@@ -20,6 +20,10 @@ class Solution(NamedTuple):
     component: Component | None = None
     """Set if the solution numbers its options and rows by another list of splits than the search's instance has."""
 
+    def with_cutting(self, steel: int, cutting: Cutting) -> "Solution":
+        """The same solution with another cutting of one steel."""
+        return self._replace(cuttings=(*self.cuttings[:steel], cutting, *self.cuttings[steel + 1 :]))
+
     def bars(self) -> dict[Column, int]:
         """The number of bars that each pattern cuts."""
         return {(steel, p): count for steel, cutting in enumerate(self.cuttings) for p, count in cutting.items()}

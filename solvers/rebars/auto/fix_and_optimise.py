@@ -7,7 +7,7 @@ import numpy as np
 from solvers.algorithms.bars import solution as bar_engine
 from solvers.algorithms.bars.auto import optimise
 from solvers.core.steps import Steps, limited
-from solvers.rebars.solution import Search, Solution
+from solvers.rebars.solution import Search
 
 # Each pass over the steels gives the bar engine this much more work for each.
 _WORK = 200_000
@@ -29,8 +29,8 @@ def fix_and_optimise(search: Search) -> Steps:
         yield from limited(_WORK * (1 + passes), optimise(inner))
         now = search.best  # another search may have improved it meanwhile
         if np.array_equal(instance.needs(now.lots)[rows], needs):
-            cuttings = (*now.cuttings[:steel], part.outward(inner.best), *now.cuttings[steel + 1 :])
+            cutting = part.outward(inner.best)
             if inner.score != start:
-                search.offer(Solution(now.lots, cuttings))
-            if inner.proved() and search.best.cuttings[steel] == cuttings[steel]:
+                search.offer(now.with_cutting(steel, cutting))
+            if inner.proved() and search.best.cuttings[steel] == cutting:
                 proved.add((steel, needs.tobytes()))

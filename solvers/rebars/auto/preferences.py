@@ -30,6 +30,6 @@ def polish_steels(search: Search) -> Steps:
             offered = inner.offer(part.inward(best.cuttings[steel]))
             for work in chain(polish(inner), [0.0]):  # the time may end at any pause, so each passes on the progress
                 if inner.score != offered:
-                    offered, cutting = inner.score, part.outward(inner.best)
-                    search.offer(best._replace(cuttings=(*best.cuttings[:steel], cutting, *best.cuttings[steel + 1 :])))
+                    offered = inner.score
+                    search.offer(best.with_cutting(steel, part.outward(inner.best)))
                 yield work
