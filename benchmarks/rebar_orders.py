@@ -49,6 +49,16 @@ def factory(lengths: int, diameters: int, modes: int, size: str, seed: int) -> O
     return {"unit": "cm", "stock": stock, "products": products}
 
 
+def remnant_yard(marks: int, lapped: int, remnants: int, seed: int) -> Order:
+    """A lapped schedule in one diameter, with single remnants of 2 m to 11 m at 30% of the price of new steel."""
+    order, rng = lapped_project(marks, lapped, 1, seed), random.Random(f"yard {remnants} {seed}")
+    lengths = rng.sample(range(200, 1100), remnants)
+    rack = [{"length": length, "quantity": 1, "remnant": True, "cost": round(0.003 * length, 2)} for length in lengths]
+    stock = [line | {"diameter": 12} for line in [{"length": _BAR, "cost": 12}, *rack]]
+    lines = [line | {"diameter": 12, "quantity": 1 + line["quantity"] % 20} for line in order["marks"]]
+    return order | {"stock": stock, "marks": lines}
+
+
 def lapped_project(marks: int, lapped: int, periods: int, seed: int) -> Order:
     """A schedule of project 1 with further marks of 12.5 m to 40 m, whose laps are 50 diameters long."""
     order, rng = project(1, marks, periods, seed), random.Random(f"lapped {marks} {lapped} {periods} {seed}")

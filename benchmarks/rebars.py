@@ -3,7 +3,7 @@
 import argparse
 
 from benchmarks.measuring import Rows, measure, peak_memory_mb, print_table
-from benchmarks.rebar_orders import factory, lapped_project, project
+from benchmarks.rebar_orders import factory, lapped_project, project, remnant_yard
 from solvers import SolveError
 from solvers.core.plan import Plan
 from solvers.rebars import RebarPlan
@@ -27,7 +27,10 @@ def laps() -> Rows:
     """`auto` on schedules with lapped marks. The gap is to a bound that holds for all segment lengths."""
     for marks, lapped, periods, seconds in [(10, 5, 1, 10), (100, 20, 1, 10), (100, 20, 5, 10), (1000, 200, 1, 30)]:
         plan = measure("rebars", lapped_project(marks, lapped, periods, 0), time_limit=seconds).plan
-        yield [f"{marks:,}", lapped, periods, seconds, f"{plan.gap:.2%}", _saving(plan)]
+        yield [f"{marks:,}", lapped, periods, 0, seconds, f"{plan.gap:.2%}", _saving(plan)]
+    for marks in (0, 30):
+        plan = measure("rebars", remnant_yard(marks, 30, 300, 0)).plan
+        yield [marks, 30, 1, 300, 10, f"{plan.gap:.2%}", _saving(plan)]
 
 
 def _saving(plan: RebarPlan) -> str:
@@ -60,7 +63,7 @@ def main() -> None:
     if (name := parser.parse_args().name) == "scale":
         print_table(["Marks", "Periods", "Limit, s", "Gap", "Saving", "First plan, s", "Memory, MB"], scale())
     elif name == "laps":
-        print_table(["Other marks", "Lapped marks", "Periods", "Limit, s", "Gap", "Saving"], laps())
+        print_table(["Other marks", "Lapped marks", "Periods", "Remnants", "Limit, s", "Gap", "Saving"], laps())
     else:
         print_table(["Method", "40 marks", "40 marks, 5 periods", "30 products"], methods())
 

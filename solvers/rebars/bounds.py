@@ -12,6 +12,8 @@ from solvers.rebars.instance import Instance
 
 # This share of each term is given up, to cover the rounding of floats.
 _MARGIN = 1e-11
+# A bar that costs this many times the rate of another is meant not to be used, so it sets no marginal rate.
+_PROHIBITIVE = 1000
 
 
 class DualBound(NamedTuple):
@@ -50,17 +52,32 @@ def lagrangian_bound(instance: Instance, prices: Floats, least: list[Floats], un
     return DualBound(bound, prices, scaled)
 
 
-def material_prices(instance: Instance) -> Floats:
-    """Prices each row at its share of the bar of its steel that is cheapest per length."""
-    rates = [min(bar.least_cost / bar.capacity for bar in steel.stock) for steel in instance.steels]
-    return np.concatenate([rate * floats(steel.weights) for rate, steel in zip(rates, instance.steels, strict=True)])
+def material_prices(instance: Instance, marginal: bool = False) -> tuple[Floats, list[Floats]]:
+    """Prices each row by its length. Also returns the reduced cost of a full bar, for each steel and stock.
+
+    The rate is that of the steel's cheapest bar. With `marginal`, the usual options use up the cheapest bars first, and
+    the rate is that of the last bar that they take.
+    """
+    prices, least, needs = [], [], instance.needs(instance.whole_lots(instance.usual_options))
+    for index, steel in enumerate(instance.steels):
+        weights, capacities = floats(steel.weights), floats(bar.capacity for bar in steel.stock)
+        rates = floats(bar.least_cost for bar in steel.stock) / capacities
+        order = np.argsort(rates)[: np.count_nonzero(rates <= _PROHIBITIVE * rates[rates > 0].min(initial=np.inf))]
+        held = np.cumsum((capacities * steel.most_bars)[order])
+        rate = rates[order[np.searchsorted(held[:-1], weights @ needs[instance.rows(index)]) if marginal else 0]]
+        prices.append(rate * weights)
+        least.append((rates - rate) * capacities)
+    return np.concatenate(prices), least
 
 
 def material_bound(instance: Instance) -> float:
-    """The cost of the steel in the pieces, as if no bar had any waste."""
-    least = [np.zeros(len(steel.stock)) for steel in instance.steels]
-    prices, table = material_prices(instance), instance.table
+    """The cost of the steel in the pieces, as if no bar had any waste and the cheapest bars were used up first."""
+    return max(_bound_by_length(instance, *material_prices(instance, marginal)) for marginal in (False, True))
+
+
+def _bound_by_length(instance: Instance, prices: Floats, least: list[Floats]) -> float:
     # The allowance goes to the demands that are dearest for their length, so such rates are the prices to try for it.
+    table = instance.table
     costs, lengths = instance.bill_values(prices) * table.most, table.unmet * table.most
     rates = np.sort(costs[instance.usual_options] / lengths[instance.unmet_options])
     tried = [0.0, *rates[:: -1 - len(rates) // 8].tolist()] if instance.allowance else [0.0]

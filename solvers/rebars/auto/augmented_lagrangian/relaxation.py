@@ -40,9 +40,9 @@ class Relaxation:
         instance = self._instance = search.problem
         self._search, self.pricing = search, Pricing(instance)
         self._constraints = self.pricing.constraints
-        self._stiffness = _STIFFNESS * _stiffnesses(instance)
-        price = np.zeros_like(self._stiffness)
-        price[: self._constraints.rows] = material_prices(instance)
+        of_rows, least = material_prices(instance, marginal=True)
+        self._stiffness = _STIFFNESS * _stiffnesses(instance, of_rows)
+        price = np.concatenate([of_rows, np.maximum(-np.concatenate(least), 0), [0.0]])
         self._rows = Rows(price, self._stiffness.copy(), price.copy())
         table = instance.table
         unmet = table.unmet * (table.most * instance.unmet_cost if instance.allowance else _FORBIDDEN)
@@ -165,10 +165,10 @@ def _owners(columns: Columns) -> Integers:
     return np.repeat(np.arange(len(columns.cost)), np.diff(columns.start))
 
 
-def _stiffnesses(instance: Instance) -> Floats:
+def _stiffnesses(instance: Instance, prices: Floats) -> Floats:
     """The penalty weight of each constraint: the worth of one unit, over the units that a typical demand needs."""
     lengths = floats(item.length for steel in instance.steels for item in steel.items)
-    rates = np.maximum(material_prices(instance) / lengths, instance.unmet_cost)
+    rates = np.maximum(prices / lengths, instance.unmet_cost)
     rate = float(rates.mean()) or 1 / float(lengths.mean())
     rates = np.maximum(rates, rate / 20)
     table, largest = instance.table, np.ones(len(lengths))

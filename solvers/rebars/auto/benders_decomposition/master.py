@@ -31,7 +31,7 @@ class BendersSearch:
         instance = self._instance = search.problem
         self._search, steels = search, range(len(instance.steels))
         self._subproblems = [Subproblem(search, relaxation.pricing, s, relaxation.patterns(s)) for s in steels]
-        self._prices = np.repeat(material_prices(instance)[:, None], _CUTS, axis=1)
+        self._prices = np.repeat(material_prices(instance)[0][:, None], _CUTS, axis=1)
         self._constants = np.zeros((len(steels), _CUTS))
         self._cuts_made = [0] * len(steels)
         self._grid = floats(

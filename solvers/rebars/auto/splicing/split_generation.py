@@ -14,9 +14,10 @@ import numpy as np
 from solvers.algorithms.bars.instance import Pattern
 from solvers.core.steps import Steps, Working, limited
 from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
+from solvers.rebars.auto.splicing.best_fit_decreasing import splits_from_remnants
 from solvers.rebars.auto.splicing.split_pricing import SplitPricer
 from solvers.rebars.components import Component, LappedMark
-from solvers.rebars.construction import greedy_solution
+from solvers.rebars.construction import greedy_solution, solution_for
 from solvers.rebars.solution import Search, Solution
 from solvers.rebars.splits import Split
 
@@ -32,6 +33,7 @@ _WORK_PER_ROW = 1500
 def generate_splits(search: Search, component: Component, method: Callable[[Search], Steps]) -> Steps:
     """Improves the search's solution for ever, by applying the method to one list of splits after another."""
     pool: Splits = {mark.demand: [mark.lapping.even(mark.step)] for mark in component.lapped}
+    yield from _start_from_remnants(search, component)
     for attempt in count():
         for _ in range(_LATER_LP_ROUNDS if attempt else _FIRST_LP_ROUNDS):
             pool = yield from _priced(search, _restricted(search, component, pool), component)
@@ -43,6 +45,22 @@ def generate_splits(search: Search, component: Component, method: Callable[[Sear
             inner.offer(_translated(search.best, component, restricted))
         work = _WORK_PER_ROW * (50 + restricted.instance.first_row[-1]) * (1 + attempt / 4)
         yield from limited(work, method(inner))
+
+
+def _start_from_remnants(search: Search, component: Component) -> Steps:
+    """Pricing finds only a few splits in a round, which is too slow where each of many remnants needs its own."""
+    splits = yield from splits_from_remnants(component)
+    if not any(splits.values()):
+        return
+    fitted = component.with_splits({m.demand: [m.lapping.usual, *splits[m.demand]] for m in component.lapped})
+    lots = fitted.instance.whole_lots(fitted.instance.usual_options)
+    for demand, own in splits.items():
+        first = fitted.instance.usual_options[demand]
+        lots[first] -= own.total()
+        for index, option in enumerate(fitted.ordered[demand].options, first):
+            lots[index] += own[option.split]
+    solution = yield from solution_for(search.on(fitted.instance), lots, lambda _: ())
+    search.offer(solution._replace(component=fitted))
 
 
 def _pass_on(search: Search, restricted: Component, inner: Search) -> None:
