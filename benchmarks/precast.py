@@ -1,12 +1,14 @@
 """Precast benchmarks. Run as `python -m benchmarks.precast NAME`."""
 
 import argparse
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from statistics import fmean
 
 from benchmarks.measuring import Measurement, Rows, measure, named_files, peak_memory_mb, print_table
-from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, published
+from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant, planted_order, published
+from solvers import SolveError
 from solvers.precast import PrecastOrder
 from solvers.precast.bounds import least_value
 from solvers.precast.instance import instance_of
@@ -87,6 +89,16 @@ def scale() -> Rows:
         yield [name, f"{plan.summary.castings:,}", *figures]
 
 
+def tight() -> Rows:
+    """Three orders of each size that are made from a plan with no time to spare, each until its first plan."""
+    for mold_lengths, spare in [(10, 0), (10, 100), (14, 0), (14, 100), (20, 0)]:
+        seconds = []
+        for seed in range(3):
+            with suppress(SolveError):
+                seconds.append(measure("precast", planted_order(seed, mold_lengths, spare), gap=1).first_plan_seconds)
+        yield [mold_lengths, spare, f"{len(seconds)} of 3", f"{max(seconds):.1f}" if seconds else ""]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = parser.add_subparsers(dest="name", required=True)
@@ -97,11 +109,14 @@ def main() -> None:
     compared.add_argument("--types", type=int, choices=range(1, 8), nargs="+", default=range(1, 8))
     compared.add_argument("--seconds", type=float, default=10)
     names.add_parser("scale", help=scale.__doc__)
+    names.add_parser("tight", help=tight.__doc__)
     arguments = parser.parse_args()
     if arguments.name == "paper":
         print_table(PAPER_COLUMNS, paper(arguments.folder))
     elif arguments.name == "methods":
         print_table(METHOD_COLUMNS, methods(arguments.folder, arguments.methods, arguments.types, arguments.seconds))
+    elif arguments.name == "tight":
+        print_table(["Mold lengths", "Spare on each bar, mm", "Plans", "Longest, s"], tight())
     else:
         print_table(["Order", "Castings", "Gap", "First plan, s", "End, s", "Memory, MB"], scale())
 

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.measuring import Order
@@ -65,6 +66,29 @@ def mixed_yard(types: int, lengths: int, mold_lengths: int, remnants: int, seed:
         "remnant_lengths": _PAPER_REMNANTS,
         "overlap": 300,
     }
+
+
+def planted_order(seed: int, mold_lengths: int, spare: int = 0, periods: int = 3) -> Order:
+    """Just enough molds, periods and stock for a plan that wastes only `spare` of each bar of stock."""
+    rng = random.Random(f"planted {seed}")
+    molds = [{"length": n, "quantity": rng.randint(1, 2)} for n in rng.sample(range(3000, 9000, 10), mold_lengths)]
+    types: list[Order] = [{"curing_periods": curing, "bars": rng.randint(1, 2), "beams": []} for curing in (1, 2, 1)]
+    bars = []
+    for length in (mold["length"] for mold in molds for _ in range(mold["quantity"])):
+        left = periods
+        while left:
+            chosen = rng.choice([each for each in types if each["curing_periods"] <= left])
+            ends = [0, *sorted(rng.sample(range(500, length - 400, 100), rng.randint(0, 2))), length]
+            chosen["beams"] += [{"length": end - start} for start, end in pairwise(ends)]
+            bars += [length] * chosen["bars"]
+            left -= chosen["curing_periods"]
+    rng.shuffle(bars)
+    stock = []
+    while bars:
+        cuts = rng.randint(1, 4)
+        stock.append({"length": sum(bars[:cuts]) + spare, "quantity": 1, "remnant": rng.random() < 0.3})
+        del bars[:cuts]
+    return {"molds": molds, "beam_types": [each for each in types if each["beams"]], "stock": stock, "periods": periods}
 
 
 def published(path: Path) -> Order:

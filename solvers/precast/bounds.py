@@ -40,10 +40,14 @@ def least_unmet(instance: Instance) -> int:
     for beam_type in instance.types:
         molds = instance.molds_for(beam_type)
         unfit += beam_type.length(longer_than=instance.molds[molds[0]].length if molds else 0)
+    most_bars, curing = max([1, *(beam_type.bars for beam_type in instance.types)]), max([1, *instance.curing_times])
+    return max(unfit, -(spare_molds(instance, 0) // curing), -(spare_stock(instance, 0) // most_bars))
+
+
+def spare_molds(instance: Instance, unmet: int) -> int:
+    """The length of all molds in all periods, less the least that the beams hold if a plan leaves `unmet` out."""
     capacity = instance.horizon * sum(molds.length * molds.quantity for molds in instance.molds)
-    excess = _weighted_length(instance, lambda beam_type: beam_type.curing, 0) - capacity
-    most_bars = max([1, *(beam_type.bars for beam_type in instance.types)])
-    return max(unfit, -(-excess // max([1, *instance.curing_times])), -(spare_stock(instance, 0) // most_bars))
+    return capacity - _weighted_length(instance, lambda beam_type: beam_type.curing, unmet)
 
 
 def spare_stock(instance: Instance, unmet: int) -> int:

@@ -1,7 +1,8 @@
 """Packing patterns: filling molds with the beams of one type, as a cutting stock problem whose bars are molds."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from solvers.algorithms.bars import instance as bar_engine
@@ -9,11 +10,12 @@ from solvers.algorithms.bars.column_generation.pricing import Pricer
 from solvers.algorithms.bars.instance import Band, Cutting, Item, Pattern, Stock, as_cuts
 from solvers.algorithms.bars.repair import without_surplus
 from solvers.algorithms.bars.scope import Scope
+from solvers.core.arrays import floats
 from solvers.precast.instance import BeamType, Instance
 from solvers.precast.solution import castings_by_mold, uncast
 
 
-def packing_problem(items: Sequence[Item], bins: Sequence[tuple[int, int]]) -> bar_engine.Instance:
+def packing_problem(items: Sequence[Item], bins: Iterable[tuple[int, int]]) -> bar_engine.Instance:
     """The problem of packing the greatest length of the items into bins, given as (capacity, number) pairs."""
     stock = tuple(Stock(size, size, number, float(size), (Band(0, size, 0.0),)) for size, number in bins)
     return replace(bar_engine.Instance(tuple(items), ()).for_the_most(), stock=stock)
@@ -29,10 +31,20 @@ def casting_problem(
     )
 
 
-def maximal_patterns(instance: Instance, beam_type: BeamType, most: int) -> list[Pattern] | None:
-    """The packing patterns to which no ordered beam can be added (section 4.1), or None if they are over `most`."""
-    problem = casting_problem(instance, beam_type)
-    return Pricer(problem).every(Scope.whole(problem), max(0, most), maximal=True)
+def bar_problem(instance: Instance, needed: Mapping[int, int], stock: Iterable[tuple[int, int]]) -> bar_engine.Instance:
+    """The problem of cutting the bars needed for each mold length from stock, given as (length, number) pairs."""
+    return packing_problem([Item(molds.length, needed.get(i, 0)) for i, molds in enumerate(instance.molds)], stock)
+
+
+def full_patterns(
+    problem: bar_engine.Instance, most: int, spare: float = math.inf, maximal: bool = True
+) -> list[Pattern] | None:
+    """Lists a packing problem's patterns that leave at most `spare` of their bin, or None if they are over `most`.
+
+    With `maximal` it lists only those to which no item can be added (section 4.1).
+    """
+    ceilings = floats(min(0, spare - each.capacity) for each in problem.stock)
+    return Pricer(problem).within(floats(problem.weights), Scope.whole(problem), ceilings, max(0, most), maximal)
 
 
 def casting_limits(instance: Instance, beam_type: BeamType) -> Iterator[tuple[list[int], int]]:

@@ -3,7 +3,7 @@
 from inspect import GEN_CLOSED, getgeneratorstate
 from itertools import count
 
-from solvers.core.steps import Steps, Working, interleave, until
+from solvers.core.steps import Steps, Working, favoured, interleave, until
 from solvers.precast.auto.benders_decomposition.benders_cuts import Restrictions
 from solvers.precast.auto.benders_decomposition.bin_packing import Depth
 from solvers.precast.auto.benders_decomposition.iterations import BendersDecomposition
@@ -15,6 +15,7 @@ from solvers.precast.solution import Search
 _LARGE, _MANY_STOCKS, _TOO_LARGE = 100, 4000, 60_000
 _WORK_FOR_A_VARIABLE = 400
 _MOST_EFFORT = 2**16
+_FIRST_SOLUTION_SHARE = 3
 # SCIP cannot close a relative gap this small, so there the search ends unproved after so many idle iterations.
 _PRECISION, _PATIENCE = 1e-8, 3
 
@@ -33,12 +34,14 @@ def improve(search: Search) -> Steps:
 def _improve(search: Search) -> Steps:
     yield 1000.0
     benders = BendersDecomposition(search)
+    if search.score is None:
+        yield from benders.cuts.list_tight_patterns()
     if benders.size() > _LARGE:
         yield from _on_the_lp(search, benders)
     neighbourhoods = large_neighbourhood_search(search, benders)
     if benders.size() <= _TOO_LARGE or search.score is None:
-        whole = _whole(search, benders)
-        yield from until(lambda: getgeneratorstate(whole) == GEN_CLOSED, interleave([whole, neighbourhoods]))
+        whole, first = _whole(search, benders), favoured(_FIRST_SOLUTION_SHARE, _first_solution(search, benders))
+        yield from until(lambda: getgeneratorstate(whole) == GEN_CLOSED, interleave([first, whole, neighbourhoods]))
     else:
         yield from neighbourhoods
 
@@ -59,6 +62,13 @@ def _on_the_lp(search: Search, benders: BendersDecomposition) -> Steps:
             yield from benders.iterate_on_lp(for_unmet, Restrictions(), Depth.CONSTRUCT)
 
 
+def _first_solution(search: Search, benders: BendersDecomposition) -> Steps:
+    """Iterates with a master that leaves the bars to the subproblem, which is far easier where time is just enough."""
+    goal = _Goal(search, benders, for_unmet=False, bars_later=True)
+    while search.score is None:
+        yield from goal.iterate()
+
+
 def _whole(search: Search, benders: BendersDecomposition) -> Working[None]:
     """Iterates on the whole instance. While the unmet length keeps falling, the cost gets only every third turn."""
     fuller, cheaper = _Goal(search, benders, for_unmet=True), _Goal(search, benders, for_unmet=False)
@@ -76,9 +86,11 @@ def _whole(search: Search, benders: BendersDecomposition) -> Working[None]:
 class _Goal:
     """The Benders iterations on the whole instance for one objective: the unmet length, or the cost."""
 
-    def __init__(self, search: Search, benders: BendersDecomposition, for_unmet: bool) -> None:
+    def __init__(
+        self, search: Search, benders: BendersDecomposition, for_unmet: bool, bars_later: bool = False
+    ) -> None:
         self._search, self._benders, self._for_unmet = search, benders, for_unmet
-        self._restrictions, self._effort, self._idle = Restrictions(), 1, 0
+        self._restrictions, self._effort, self._idle = Restrictions(bars_later=bars_later), 1, 0
 
     def iterate(self) -> Steps:
         """Runs one iteration. If it achieves nothing, the restrictions are dropped and the effort doubles."""
@@ -86,7 +98,8 @@ class _Goal:
         tightened = yield from self._benders.iterate(self._for_unmet, self._restrictions, self._effort)
         self._idle = 0 if tightened or self._search.score != before else self._idle + 1
         if self._idle:
-            self._restrictions, self._effort = Restrictions(), min(2 * self._effort, _MOST_EFFORT)
+            self._restrictions = Restrictions(bars_later=self._restrictions.bars_later)
+            self._effort = min(2 * self._effort, _MOST_EFFORT)
 
     def stalled(self) -> bool:
         """Whether the last few iterations have achieved nothing."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solvers.algorithms.bars.instance import Pattern
 from solvers.core.errors import SolveError
-from solvers.precast.castings import as_ordered, maximal_patterns
+from solvers.precast.castings import as_ordered, casting_problem, full_patterns
 from solvers.precast.instance import Instance
 from solvers.precast.solution import Solution
 from solvers.precast.supply import Supply, Way, cutting_patterns, splicing_patterns
@@ -33,7 +33,7 @@ def patterns_of(instance: Instance) -> Patterns:
     """Lists all patterns, and refuses an instance that has too many."""
     packing: list[tuple[int, Pattern]] = []
     for index, beam_type in enumerate(instance.types):
-        maximal = maximal_patterns(instance, beam_type, MOST_PATTERNS - len(packing))
+        maximal = full_patterns(casting_problem(instance, beam_type), MOST_PATTERNS - len(packing))
         if maximal is None:
             raise too_large(f"this method lists all ways to fill a mold, and there are over {MOST_PATTERNS:,}")
         packing += [(index, pattern) for pattern in maximal]

@@ -12,8 +12,9 @@ from solvers.algorithms.bars.instance import Cutting, Pattern
 from solvers.algorithms.bars.scope import Scope
 from solvers.core.arrays import Floats, floats
 from solvers.core.lengths import MILLION
-from solvers.core.steps import Working
-from solvers.precast.castings import casting_problem
+from solvers.core.steps import Steps, Working
+from solvers.precast.bounds import spare_molds, spare_stock
+from solvers.precast.castings import bar_problem, casting_problem, full_patterns
 from solvers.precast.instance import BeamType, Instance
 from solvers.precast.supply import Supply, cutting_patterns
 
@@ -21,6 +22,7 @@ Counts = tuple[tuple[int, int], ...]
 """The (mold length, number of castings) pairs of one type."""
 
 _FIRST_PATTERNS_OF_A_STOCK, _MOST_PATTERNS = 300, 30_000
+_MOST_PATTERNS_OF_A_TYPE, _MOST_PATTERNS_OF_ALL_TYPES = 1500, 6000
 
 
 class FeasibilityCut(NamedTuple):
@@ -59,10 +61,40 @@ class BendersCuts:
         while self._listed < _MOST_PATTERNS:
             self._listed *= 10
             patterns = cutting_patterns(self._instance, self._listed, _MOST_PATTERNS)
+            patterns = [new if old is None else old for old, new in zip(self.cutting_patterns, patterns, strict=True)]
             if patterns.count(None) < before:
                 self.cutting_patterns = patterns
                 return True
         return False
+
+    def list_packing_patterns(self, index: int, unmet: int) -> Steps:
+        """Lists a type's maximal patterns if they are few. They serve every solution that leaves at most `unmet`."""
+        if index not in self.packing_patterns:
+            listed = sum(len(own or ()) for own in self.packing_patterns.values())
+            most = min(_MOST_PATTERNS_OF_A_TYPE, _MOST_PATTERNS_OF_ALL_TYPES - listed)
+            problem = casting_problem(self._instance, self._instance.types[index])
+            self.packing_patterns[index] = full_patterns(problem, most, self._spare_room(index, unmet))
+            yield 2000.0 + 2 * most
+
+    def list_tight_patterns(self) -> Steps:
+        """Where time or stock is just enough to cast everything, few patterns are full enough. Lists those."""
+        instance, spare = self._instance, spare_stock(self._instance, 0)
+        for index in range(len(instance.types)):
+            if self._spare_room(index, 0) < instance.molds[-1].length:
+                yield from self.list_packing_patterns(index, 0)
+        needed = dict.fromkeys(range(len(instance.molds)), instance.most_bars)
+        for stock, bar in enumerate(instance.stock):
+            if self.cutting_patterns[stock] is None and spare < instance.molds[-1].length:
+                problem = bar_problem(instance, needed, [(bar.length, 1)])
+                found = full_patterns(problem, _FIRST_PATTERNS_OF_A_STOCK, spare, maximal=False)
+                self.cutting_patterns[stock] = found and [Pattern(stock, cuts) for _, cuts in found]
+                yield 2000.0
+
+    def _spare_room(self, index: int, unmet: int) -> int:
+        """The most that one casting of a type can leave empty. Empty room takes mold time, and bars that span it."""
+        beam_type = self._instance.types[index]
+        room = spare_molds(self._instance, unmet) // beam_type.curing
+        return min(room, spare_stock(self._instance, unmet) // beam_type.bars) if beam_type.bars else room
 
 
 @dataclass
@@ -78,6 +110,8 @@ class Restrictions:
     stocks: set[int] | None = None
     """The only stocks from which the model may take bars, beside those of `supply`."""
     supply: Supply = field(default_factory=dict)
+    bars_later: bool = False
+    """Whether the model limits only the bars' total length. Unlike the others this relaxes it, so its bound holds."""
 
     def __bool__(self) -> bool:
         return bool(self.capacity or self.idle or self.fixed) or self.stocks is not None

@@ -23,23 +23,23 @@ class BendersDecomposition:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._cuts = BendersCuts(search.problem)
-        self._subproblems = BendersSubproblems(search, self._cuts)
+        self.cuts = BendersCuts(search.problem)
+        self._subproblems = BendersSubproblems(search, self.cuts)
 
     def size(self) -> int:
         """Estimates the number of variables in the master problem of the whole instance."""
         instance = self._search.problem
         halves = 0 if instance.overlap is None else 2 * sum(bar.remnant for bar in instance.stock)
-        patterns = sum(len(instance.molds if own is None else own) for own in self._cuts.cutting_patterns)
+        patterns = sum(len(instance.molds if own is None else own) for own in self.cuts.cutting_patterns)
         return (len(instance.types) + halves) * len(instance.molds) + patterns
 
     def iterate(self, for_unmet: bool, restrictions: Restrictions, effort: int) -> Working[bool]:
         """Runs one iteration, and returns whether it added a cut or a restriction."""
         nodes = _NODES_FOR_A_PART if restrictions.fixed else _NODES
         proposal = yield from self._propose(for_unmet, restrictions, nodes * effort)
-        if not (proposal or self._search.score or self._search.tracker.run.expired):
+        if not (proposal or restrictions.bars_later or self._search.score or self._search.tracker.run.expired):
             # Where stock is just enough, SCIP finds a first solution sooner among patterns than in pooled lengths.
-            return self._cuts.list_more_patterns()
+            return self.cuts.list_more_patterns()
         return bool(proposal and (yield from self._subproblems.solve(proposal, restrictions, _WORK_TO_FIT * effort)))
 
     def iterate_on_lp(self, for_unmet: bool, restrictions: Restrictions, depth: Depth) -> Steps:
@@ -52,10 +52,12 @@ class BendersDecomposition:
         best, least = (search.allowance, search.unmet_bound) if for_unmet else (search.value, search.bound)
         cutoff = best - search.problem.beam_grid if for_unmet else search.cutoff
         with timed_model(search, for_unmet) as model:
-            master = Master(model, search, self._cuts, restrictions)
+            master = Master(model, search, self.cuts, restrictions)
             _configure(model.scip, nodes)
             if search.score and nodes and best - least > _WIDE_GAP * best and not restrictions.fixed:
                 model.scip.setParam("limits/absgap", _SHARE_LEFT * model.scale(best - least))
+            if not search.score:
+                model.scip.setParam("limits/solutions", 1)  # any plan comes before a cheap one
             outcome = model.solve(lambda values: found.append(master.proposal(values)), cutoff)
         if outcome is None:
             yield _WORK_OF_A_MODEL_GIVEN_UP

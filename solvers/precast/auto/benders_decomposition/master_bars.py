@@ -39,6 +39,9 @@ class BarConstraints:
         self._spliced: dict[int, tuple[dict[int, Variable], dict[int, Variable]]] = {}
         self._kept, self._left = restrictions.supply, stock_left(instance, restrictions.supply)
         self._stocks = list(range(len(instance.stock))) if restrictions.stocks is None else sorted(restrictions.stocks)
+        if restrictions.bars_later:
+            self._limit_length(needs)
+            return
         scip.addObjoffset(0 if model.for_unmet else model.scale(supply_cost(instance, self._kept)))
         spare = spare_stock(instance, search.allowance)
         for stock in self._stocks:
@@ -54,6 +57,11 @@ class BarConstraints:
         for stock, terms in self._used.items():
             if self._left[stock] < 2 * instance.most_bars:
                 scip.addCons(linear(terms) <= self._left[stock])
+
+    def _limit_length(self, needs: Mapping[int, Terms]) -> None:
+        molds, stock = self._instance.molds, sum(bar.length * bar.available for bar in self._instance.stock)
+        lengths = ((each, bars * molds[mold].length / molds[0].length) for mold in needs for each, bars in needs[mold])
+        self._model.scip.addCons(linear(lengths) <= min(stock / molds[0].length, self._instance.most_bars))
 
     def _take(self, stock: int, cost: float) -> Variable:
         """Adds a variable for a number of bars that are taken from the stock."""

@@ -8,16 +8,16 @@ from solvers.core.steps import Steps, Working
 from solvers.precast.auto.benders_decomposition.benders_cuts import BendersCuts, Counts, Restrictions, cut_from_prices
 from solvers.precast.auto.benders_decomposition.bin_packing import Depth, Packing, pack, pack_timetable
 from solvers.precast.auto.benders_decomposition.master import MasterSolution
-from solvers.precast.castings import as_ordered, casting_problem, maximal_patterns
+from solvers.precast.castings import as_ordered, bar_problem, casting_problem
 from solvers.precast.greedy import greedy, timetables_of
 from solvers.precast.solution import Search, Solution, bars_needed, castings_by_mold, curing_counts, unmet_length
-from solvers.precast.supply import Supply, bars_made, make_bars, supply_cost
+from solvers.precast.supply import Splice, Supply, Way, bars_made, make_bars, stock_left, supply_cost
 from solvers.precast.timetable import Timetable, busy, last_period
 
 # A feasibility cut must cut off a proposal by this share of its size, which is well beyond SCIP's tolerance.
 _CLEAR_SHORTFALL = 1e-5
 # After this many failures, a type's maximal patterns enter the model if they are few.
-_FAILURES_BEFORE_PATTERNS, _MOST_PATTERNS, _MOST_PATTERNS_IN_ALL = 3, 1500, 6000
+_FAILURES_BEFORE_PATTERNS = 3
 _WORK_TO_MAKE_BARS = 50_000
 
 
@@ -63,7 +63,7 @@ class BendersSubproblems:
             for beam_type, own, counts in zip(self._instance.types, packed, proposal.counts, strict=True)
         ]
         timetables = yield from self._schedule(filled, proposal.makespan, restrictions, budget)
-        return Solution(filled, timetables, (yield from self._supply(filled, proposal.supply, budget)))
+        return Solution(filled, timetables, (yield from self._supply(filled, proposal.supply, restrictions, budget)))
 
     def _pack(
         self, index: int, proposal: MasterSolution, restrictions: Restrictions, budget: float
@@ -101,10 +101,7 @@ class BendersSubproblems:
         self._changes += 1
         self._failures[index] += 1
         if self._failures[index] == _FAILURES_BEFORE_PATTERNS:
-            listed = sum(len(packing_patterns or ()) for packing_patterns in cuts.packing_patterns.values())
-            most = min(_MOST_PATTERNS, _MOST_PATTERNS_IN_ALL - listed)
-            cuts.packing_patterns[index] = maximal_patterns(instance, instance.types[index], most)
-            yield 2000.0 + 2 * most
+            yield from cuts.list_packing_patterns(index, self._search.allowance)
 
     def _add_feasibility_cut(self, index: int, proposal: MasterSolution, found: Packing) -> Working[bool]:
         """Adds the cut from the packing's dual prices if that rules out the proposal, and returns whether it does."""
@@ -134,7 +131,9 @@ class BendersSubproblems:
             self._changes += 1
         return timetables
 
-    def _supply(self, castings: Sequence[Cutting], listed: Supply, budget: float) -> Working[Supply]:
+    def _supply(
+        self, castings: Sequence[Cutting], listed: Supply, restrictions: Restrictions, budget: float
+    ) -> Working[Supply]:
         """Adds the bars that the master took from pooled stock, by the cheapest of several greedy attempts."""
         instance = self._instance
         needed = bars_needed(instance, castings)
@@ -145,5 +144,16 @@ class BendersSubproblems:
             rng = self._search.rng if attempt > 1 else None
             supply = yield from make_bars(instance, pooled, listed, frugal=attempt % 8 == 1, rng=rng)
             best = min(best, supply, key=lambda way: (bars_made(way) != needed, supply_cost(instance, way)))
-        self._changes += self._cuts.list_more_patterns()
+        if bars_made(best) != needed and not self._search.casts_the_most():
+            best = yield from self._pack_bars(needed, listed, budget)
+        if not restrictions.bars_later:
+            self._changes += self._cuts.list_more_patterns()
         return best
+
+    def _pack_bars(self, needed: Counter[int], listed: Supply, budget: float) -> Working[Supply]:
+        """Keeps the splices, and has the bar engine fit the other bars into the stock, whatever their waste costs."""
+        instance = self._instance
+        splices = Counter[Way]({way: count for way, count in listed.items() if isinstance(way, Splice)})
+        stock = zip((bar.length for bar in instance.stock), stock_left(instance, splices), strict=True)
+        found = yield from pack(self._search, bar_problem(instance, needed - bars_made(splices), stock), 0, budget)
+        return splices + Counter(found.cutting)
