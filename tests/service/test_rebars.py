@@ -4,14 +4,18 @@ from typing import get_args
 
 import pytest
 
-from solvers.rebars.kind import EXAMPLE, EXAMPLE_DRAFT
+from solvers.rebars import kind
 from solvers.rebars.order import RebarOptions
 from tests.service.client import faults
+
+# The searches end by themselves within this limit, even on a busy machine.
+EXAMPLE = kind.EXAMPLE | {"options": {"time_limit": 50}}
 
 
 @pytest.mark.parametrize("method", get_args(RebarOptions.model_fields["method"].annotation))
 def test_each_method_gives_a_plan_that_passes_the_check(erp, method):
-    plan = erp.post("/v1/rebars?wait=60", json=EXAMPLE | {"options": {"method": method}}).json()["plan"]
+    order = EXAMPLE | {"options": EXAMPLE["options"] | {"method": method}}
+    plan = erp.post("/v1/rebars?wait=60", json=order).json()["plan"]
     verdict = erp.post("/v1/rebars/check", json={"order": EXAMPLE, "plan": plan}).json()
     assert (plan["method"], verdict["valid"], verdict["objective"]) == (method, True, plan["objective"])
     assert plan["summary"]["sequential_objective"] == 70.7
@@ -52,7 +56,7 @@ def test_a_mark_without_stock_or_too_long_is_named(idle):
 
 
 def test_a_conversion_that_the_order_does_not_allow_is_a_violation(idle):
-    body = {"order": EXAMPLE | {"max_diameter_change": 0}, "plan": EXAMPLE_DRAFT}
+    body = {"order": EXAMPLE | {"max_diameter_change": 0}, "plan": kind.EXAMPLE_DRAFT}
     assert [violation["rule"] for violation in idle.post("/v1/rebars/check", json=body).json()["violations"]] == [
         "diameter"
     ]

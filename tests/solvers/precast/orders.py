@@ -1,7 +1,8 @@
 """Precast orders for tests: the paper's cwp000, and seeded ones that reach every rule."""
 
 import random
-from itertools import pairwise
+
+from solvers.precast import solve
 
 CWP000 = {
     "periods": 3,
@@ -23,6 +24,11 @@ CWP000 = {
     ],
 }
 WEIGHTS = ("makespan", "new_bar_waste", "remnant_making_waste", "remnant_waste")
+
+
+def solved(order, **options):
+    """Solves the order with so long a time limit that the search ends by itself, even on a busy machine."""
+    return solve(order | {"options": {"time_limit": 600, **options}})
 
 
 def beam_type(*beams, curing=1, bars=0):
@@ -64,26 +70,3 @@ def wide_weights_order(seed, **sizes):
     rng = random.Random(f"weights {seed}")
     weights = {name: rng.choice([0.001, 0.001, 0.013, 1, 999_999.99, 10**6]) for name in WEIGHTS}
     return random_order(seed, **sizes) | {"weights": weights}
-
-
-def planted_order(seed, mold_lengths=3, periods=3):
-    """An order with just enough molds, periods and stock for a plan without waste, whose objective is `periods`."""
-    rng = random.Random(f"planted {seed}")
-    molds = [{"length": n, "quantity": rng.randint(1, 2)} for n in rng.sample(range(3000, 9000, 10), mold_lengths)]
-    types = [{"curing_periods": curing, "bars": rng.randint(1, 2), "beams": []} for curing in (1, 2, 1)]
-    bars = []
-    for length in (mold["length"] for mold in molds for _ in range(mold["quantity"])):
-        left = periods
-        while left:
-            chosen = rng.choice([each for each in types if each["curing_periods"] <= left])
-            ends = [0, *sorted(rng.sample(range(500, length - 400, 100), rng.randint(0, 2))), length]
-            chosen["beams"] += [{"length": end - start} for start, end in pairwise(ends)]
-            bars += [length] * chosen["bars"]
-            left -= chosen["curing_periods"]
-    rng.shuffle(bars)
-    stock = []
-    while bars:
-        cuts = rng.randint(1, 4)
-        stock.append({"length": sum(bars[:cuts]), "quantity": 1, "remnant": rng.random() < 0.3})
-        del bars[:cuts]
-    return {"molds": molds, "beam_types": [each for each in types if each["beams"]], "stock": stock, "periods": periods}

@@ -6,21 +6,20 @@ import re
 import pytest
 
 from solvers import SolveError
-from solvers.precast import solve
 from solvers.precast.auto.benders_decomposition import benders_cuts, master_makespan
 from solvers.precast.bounds import least_value
 from solvers.precast.instance import instance_of
 from solvers.precast.order import PrecastOrder
 from solvers.precast.published import icp_model
 from tests.solvers.precast.brute_force import best_rank, least_makespan
-from tests.solvers.precast.orders import WEIGHTS, beam_type, random_order
+from tests.solvers.precast.orders import WEIGHTS, beam_type, random_order, solved
 
 HEURISTICS = [{"method": "genetic"}, *({"method": "relax_and_fix", "strategy": f"rf{n}"} for n in (1, 2, 3))]
 
 
 def outcome(order, **options):
     try:
-        return solve(order | {"options": {"time_limit": 60, **options}})
+        return solved(order, **options)
     except SolveError as error:
         return error.code
 
@@ -103,7 +102,7 @@ def test_the_periods_that_a_refusal_asks_for_are_the_fewest_that_do():
         order = random_order(seed) | {"weights": dict.fromkeys(WEIGHTS, 0) | {"makespan": 1}, "periods": None}
         if not order["allow_unmet"] and (best := best_rank(order)) and best[1] > 1:
             with pytest.raises(SolveError) as error:
-                solve(order | {"periods": 1})
+                solved(order | {"periods": 1})
             assert re.search(r"at least (\d+) periods", str(error.value))[1] == f"{best[1]:.0f}"
             refused += 1
     assert refused > 20

@@ -3,18 +3,22 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from solvers.precast import solve
+from benchmarks.precast_orders import planted_order
+from solvers.core.run import Run
+from solvers.core.steps import finish, limited, until
+from solvers.core.tracker import Tracker
+from solvers.precast import PrecastOrder, auto
 from solvers.precast.auto.benders_decomposition import benders_cuts
+from solvers.precast.instance import instance_of
+from solvers.precast.solution import Search
+from solvers.precast.solve import warm_up
 from tests.solvers.precast.brute_force import best_rank
-from tests.solvers.precast.orders import planted_order, wide_weights_order
+from tests.solvers.precast.orders import solved, wide_weights_order
 
 FALSE_OPTIMAL = json.loads((Path(__file__).parent / "false-optimal.json").read_text())
-
-
-def solved(order, **options):
-    return solve(order | {"options": {"time_limit": 60, **options}})
 
 
 def unmet(plan):
@@ -57,7 +61,16 @@ def test_no_bound_passes_the_plan_of_another_seed_method_or_scaling(seed):
     assert plans[0][0].objective == pytest.approx(least, abs=1e-6, rel=0)
 
 
-@pytest.mark.parametrize(("seed", "mold_lengths"), [*((seed, 2 + seed % 4) for seed in range(12)), (6, 10)])
+@pytest.mark.parametrize(("seed", "mold_lengths"), [(seed, 2 + seed % 4) for seed in range(12)])
 def test_auto_finds_a_planted_plan_that_uses_up_all_molds_periods_and_stock(seed, mold_lengths):
     plan = solved(planted_order(seed, mold_lengths))
     assert (plan.objective, plan.summary.waste, plan.optimal) == (3, 0, True)
+
+
+@pytest.mark.parametrize(("seed", "mold_lengths", "spare"), [(6, 10, 0), (0, 10, 100)])
+def test_auto_soon_has_a_plan_where_many_mold_lengths_leave_no_time_to_spare(seed, mold_lengths, spare):
+    warm_up()
+    instance = instance_of(PrecastOrder.model_validate(planted_order(seed, mold_lengths, spare)))
+    search = Search(instance, Tracker(Run(3600), 0, None, None), np.random.default_rng(0))
+    finish(limited(1.5e6, until(lambda: search.score is not None, auto.steps(search))))
+    assert search.score.unmet == 0

@@ -6,10 +6,9 @@ import pytest
 
 from benchmarks.precast_orders import paper_plant
 from solvers.core.run import Run
-from solvers.precast import solve
 from solvers.precast.published import genetic, icp_model
 from solvers.registry import KINDS
-from tests.solvers.precast.orders import CWP000, beam_type
+from tests.solvers.precast.orders import CWP000, beam_type, solved
 
 PRECAST = KINDS["precast"]
 
@@ -24,10 +23,6 @@ def two_types(seed):
     types = [beam_type(*beams(), curing=curing, bars=rng.randint(1, 2)) for curing in (1, 2)]
     molds = [{"length": 5950, "quantity": 2}, {"length": 11950, "quantity": 2}]
     return CWP000 | {"periods": None, "molds": molds, "beam_types": types}
-
-
-def solved(order, **options):
-    return solve(order | {"options": {"time_limit": 60, **options}})
 
 
 @pytest.fixture(params=[10**9, 0], ids=["single molds", "shared molds"])

@@ -9,13 +9,13 @@ from benchmarks.precast_orders import long_beds, mixed_yard, paper_plant
 from solvers import OrderError, SolveError
 from solvers.core.order import Limits
 from solvers.core.run import Run
-from solvers.precast import PrecastOrder, solve
+from solvers.precast import PrecastOrder
 from solvers.precast.bounds import least_unmet, least_value
 from solvers.precast.instance import instance_of
 from solvers.precast.published.patterns import patterns_of
 from solvers.precast.supply import Splice
 from solvers.registry import KINDS
-from tests.solvers.precast.orders import CWP000, beam_type
+from tests.solvers.precast.orders import CWP000, beam_type, solved
 
 PRECAST = KINDS["precast"]
 METHODS = ("auto", "exact", "genetic", "relax_and_fix")
@@ -30,10 +30,6 @@ def order_of(*types, molds=((6, 1),), stock=(), **fields):
         "stock": [dict(zip(("length", "quantity", "remnant"), line, strict=False)) for line in stock],
         **fields,
     }
-
-
-def solved(order, **options):
-    return solve(order | {"options": {"time_limit": 60, **options}})
 
 
 def failure(order, **options):
@@ -81,9 +77,10 @@ def test_equation_3_17_allows_a_mix_of_mold_lengths():
 
 
 def test_the_examples_are_sound():
-    assert solve(json.loads((Path(__file__).parents[3] / "examples/precast.json").read_text())).optimal
+    assert solved(json.loads((Path(__file__).parents[3] / "examples/precast.json").read_text())).optimal
     order = PRECAST.read_order(PRECAST.example)
-    assert PRECAST.check(order, PRECAST.read_draft(PRECAST.example_draft)).objective == solve(order).objective == 2.15
+    verdict = PRECAST.check(order, PRECAST.read_draft(PRECAST.example_draft))
+    assert verdict.objective == solved(PRECAST.example).objective == 2.15
 
 
 def test_two_remnants_are_spliced_only_with_an_overlap():

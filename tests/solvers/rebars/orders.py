@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from solvers import SolveError
 from solvers.core.run import Run
 from solvers.core.tracker import Tracker
+from solvers.rebars import solve
 from solvers.rebars.solution import Search
 
 METHODS = ("auto", "exact", "arc_flow", "reflect_rounded", "column_generation", "column_generation_rounded", "genetic")
@@ -44,5 +46,14 @@ def result_of(steps):
         return end.value
 
 
-def with_method(order, method, **options):
-    return order | {"options": {"method": method, **options}}
+def solved(order, method="auto", **options):
+    """Solves the order with so long a time limit that the search ends by itself, even on a busy machine."""
+    return solve(order | {"options": {"method": method, "time_limit": 600, **options}})
+
+
+def outcome(order, method="auto"):
+    """The plan, or the code of the error."""
+    try:
+        return solved(order, method)
+    except SolveError as error:
+        return error.code

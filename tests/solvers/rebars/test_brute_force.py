@@ -2,9 +2,8 @@
 
 import pytest
 
-from solvers import SolveError
-from solvers.rebars import solve
 from tests.solvers.rebars.brute_force import best_rank, random_order, unmet_length
+from tests.solvers.rebars.orders import outcome
 
 EXACT = ("auto", "exact", "arc_flow")
 HEURISTIC = ("reflect_rounded", "column_generation", "column_generation_rounded", "sequential")
@@ -12,13 +11,6 @@ HEURISTIC = ("reflect_rounded", "column_generation", "column_generation_rounded"
 
 def is_limited(order):
     return not order["allow_unmet"] and any("quantity" in line for line in order["stock"])
-
-
-def outcome(order, method):
-    try:
-        return solve(order | {"options": {"method": method, "time_limit": 60}})
-    except SolveError as error:
-        return error.code
 
 
 @pytest.mark.parametrize("seed", range(70))
@@ -51,7 +43,7 @@ def test_the_other_methods_give_checked_plans_with_true_bounds(method, seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_auto_proves_the_true_optimum_with_a_grip_and_a_limit_on_pieces(seed):
     order = random_order(seed, most=3 - seed % 2) | {"grip": (0, 1, 7)[seed % 3], "max_pieces_per_bar": 1 + seed % 2}
-    best, plan = best_rank(order), outcome(order, "auto")
+    best, plan = best_rank(order), outcome(order)
     found = None if plan == "infeasible" else (unmet_length(order, plan), plan.objective, plan.optimal)
     assert found == (best and pytest.approx((*best, True), abs=1e-6))
 

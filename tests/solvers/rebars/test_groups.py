@@ -5,10 +5,8 @@ import random
 import pytest
 
 from solvers import OrderError
-from solvers.rebars import solve
 from tests.solvers.rebars.brute_force import best_rank, random_order, unmet_length
-from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, with_method
-from tests.solvers.rebars.test_brute_force import outcome
+from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, outcome, solved
 
 # Alone, B would fill the offcuts of A as two Ø12 bars. Its group would then need three whole Ø12 bars for C.
 MARKS = [
@@ -31,30 +29,30 @@ def grouped_order(seed):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_group_takes_one_diameter(method):
-    plan = solve(with_method(ORDER, method))
+    plan = solved(ORDER, method)
     assert ([choice.diameter for choice in plan.marks], plan.objective) == ([12, 10, 10], 688)
 
 
 def test_the_same_marks_without_a_group_part():
-    plan = solve(ORDER | {"marks": [line | {"group": None} for line in MARKS]})
+    plan = solved(ORDER | {"marks": [line | {"group": None} for line in MARKS]})
     assert ([choice.diameter for choice in plan.marks], plan.objective) == ([12, 12, 10], 588)
 
 
 def test_a_group_converts_together_and_each_mark_keeps_its_own_period_and_steel_area():
-    plan = solve(ORDER | {"stock": [bars(10, cost=500), bars(12)], "holding_rate": 0.5})
+    plan = solved(ORDER | {"stock": [bars(10, cost=500), bars(12)], "holding_rate": 0.5})
     assert [(c.mark, c.diameter, c.quantity) for c in plan.conversions] == [("B", 12, 2), ("C", 12, 3)]
     assert {(a.mark, a.cut_period) for a in plan.allocations} == {("A", 1), ("B", 1), ("C", 2)}
 
 
 def test_sequential_cuts_each_period_of_a_group_alone():
     marks = [mark(12, 6, group="g"), mark(12, 6, group="g", period=2)]
-    plan = solve(order_of([bars(12), bars(14)], marks, max_diameter_change=2))
+    plan = solved(order_of([bars(12), bars(14)], marks, max_diameter_change=2))
     assert (plan.objective, plan.summary.sequential_objective) == (144, 288)
 
 
 def test_a_group_that_keeps_its_diameter_may_be_cut_in_part():
     stock = [bars(10, quantity=3), bars(12, quantity=2)]
-    plan = solve(ORDER | {"stock": stock, "allow_unmet": True})
+    plan = solved(ORDER | {"stock": stock, "allow_unmet": True})
     assert ([(u.mark, u.quantity) for u in plan.unmet], plan.conversions, plan.optimal) == ([("B", 2)], [], True)
 
 
@@ -72,7 +70,7 @@ def test_a_group_that_keeps_its_diameter_may_be_cut_in_part():
 )
 def test_a_group_that_cannot_have_one_diameter_is_refused(marks, pointer, sentence):
     with pytest.raises(OrderError) as refusal:
-        solve(ORDER | {"marks": [line | {"group": "g"} for line in marks]})
+        solved(ORDER | {"marks": [line | {"group": "g"} for line in marks]})
     [fault] = refusal.value.faults
     assert (fault.pointer, sentence in fault.message) == (pointer, True)
 

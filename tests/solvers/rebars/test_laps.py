@@ -6,16 +6,15 @@ from itertools import combinations_with_replacement
 import pytest
 
 from solvers import OrderError
-from solvers.core.steps import finish, limited
-from solvers.rebars import RebarOrder, components, demands, solve
+from solvers.core.steps import finish, limited, until
+from solvers.rebars import RebarOrder, components, demands
 from solvers.rebars.auto import portfolio, splicing
 from solvers.rebars.auto.splicing import discretisation as discovery
 from solvers.rebars.solve import warm_up
 from solvers.rebars.splits import Lapping, discretisation, refined
 from tests.solvers.rebars.brute_force import best_rank, unmet_length
-from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, search_on, with_method
+from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, outcome, search_on, solved
 from tests.solvers.rebars.planted import planted_laps
-from tests.solvers.rebars.test_brute_force import outcome
 
 # Only segments of 7.247 m and 5.953 m fill the bars. Beside a rest of two laps, the other two pieces do not both fit.
 FILLING = order_of([bars(12, cost=1)], [mark(12, 12.2, 20, lap=1, id="L"), mark(12, 4.753, 20), mark(12, 6.047, 20)])
@@ -35,7 +34,7 @@ def tiny_order(seed):
 
 
 def test_segments_are_chosen_to_fill_the_bars():
-    plan = solve(with_method(FILLING, "auto", time_limit=120))
+    plan = solved(FILLING)
     assert [(splice.mark, splice.quantity, splice.segments) for splice in plan.splices] == [("L", 20, [7.247, 5.953])]
     assert (plan.objective, plan.optimal, plan.marks[0].quantity, plan.summary.pieces) == (40, True, 20, 80)
     assert plan.summary.sequential_objective > 40
@@ -44,14 +43,14 @@ def test_segments_are_chosen_to_fill_the_bars():
 
 @pytest.mark.parametrize("method", [*METHODS[1:], "sequential"])
 def test_a_method_that_tries_only_some_splits_claims_no_bound_from_them(method):
-    plan = solve(with_method(FILLING, method, time_limit=120))
+    plan = solved(FILLING, method)
     assert (plan.bound, plan.optimal, sum(splice.quantity for splice in plan.splices)) == (40, False, 20)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_segments_are_whole_bars_of_the_cheapest_lengths(method):
     stock = [bars(12, cost=12), bars(12, id="nine", length=9, cost=8), bars(12, id="seven", length=7.003, cost=6)]
-    plan = solve(with_method(order_of(stock, [mark(12, 15.501, 3, lap=0.5)]), method))
+    plan = solved(order_of(stock, [mark(12, 15.501, 3, lap=0.5)]), method)
     assert (plan.objective, plan.optimal, sum(plan.splices[0].segments)) == (42, True, pytest.approx(16.001))
 
 
@@ -66,7 +65,7 @@ def test_a_lapped_order_that_is_short_of_stock_has_a_bound_from_its_first_steps(
 
 def test_the_bound_rises_past_the_material_where_no_lengths_avoid_waste():
     order = order_of([bars(12, cost=1)], [mark(12, 5.75, 50), mark(12, 15.5, 20, lap=0.5)], kerf=0.003)
-    plan = solve(with_method(order | {"max_pieces_per_bar": 3}, "auto", time_limit=120))
+    plan = solved(order | {"max_pieces_per_bar": 3})
     assert (plan.objective, plan.optimal) == (55, True)
 
 
@@ -80,13 +79,13 @@ def test_the_bound_rises_past_the_material_where_no_lengths_avoid_waste():
     ],
 )
 def test_sequential_takes_the_fewest_segments_as_whole_bars_and_a_rest_of_two_laps(length, lap, fields, segments):
-    plan = solve(with_method(order_of([bars(12)], [mark(12, length, lap=lap)], **fields), "sequential"))
+    plan = solved(order_of([bars(12)], [mark(12, length, lap=lap)], **fields), "sequential")
     assert [splice.segments for splice in plan.splices] == [segments]
 
 
 def test_a_spliced_mark_and_its_group_keep_their_diameter_but_a_mark_that_fits_may_convert():
     marks = [mark(12, 20, lap=1, group="g"), mark(12, 12, group="g"), mark(12, 12, lap=1)]
-    plan = solve(order_of([bars(12), bars(14, cost=1, length=24)], marks, max_diameter_change=2))
+    plan = solved(order_of([bars(12), bars(14, cost=1, length=24)], marks, max_diameter_change=2))
     assert ([choice.diameter for choice in plan.marks], [s.mark for s in plan.splices]) == ([12, 12, 14], ["1"])
 
 
@@ -105,10 +104,10 @@ def test_a_spliced_mark_and_its_group_keep_their_diameter_but_a_mark_that_fits_m
 def test_a_mark_that_cannot_be_spliced_is_refused_or_left_unmet(fields, field, sentence):
     order = order_of([bars(12)], [mark(12, 15, id="L7") | fields])
     with pytest.raises(OrderError) as refusal:
-        solve(order)
+        solved(order)
     [fault] = refusal.value.faults
     assert (fault.pointer, "mark L7" in fault.message, sentence in fault.message) == (f"/marks/0/{field}", True, True)
-    plan = solve(order | {"allow_unmet": True})
+    plan = solved(order | {"allow_unmet": True})
     assert ([unmet.mark for unmet in plan.unmet], plan.warnings) == (["L7"], [fault.message])
 
 
@@ -133,7 +132,7 @@ def test_lapped_orders_agree_with_brute_force(seed, listed, monkeypatch):
         monkeypatch.setattr(components, "_FEW_SPLITS", 2)
         monkeypatch.setattr(discovery, "_FIRST_ENTRIES", 2)
     order = tiny_order(seed)
-    best, plan = best_rank(order), outcome(order, "auto")
+    best, plan = best_rank(order), outcome(order)
     found = None if plan == "infeasible" else (unmet_length(order, plan), plan.objective, plan.optimal)
     assert found == (best and pytest.approx((*best, True), abs=1e-6))
 
@@ -141,5 +140,16 @@ def test_lapped_orders_agree_with_brute_force(seed, listed, monkeypatch):
 def test_split_generation_alone_reaches_a_planted_plan(monkeypatch):
     monkeypatch.setattr(splicing, "bound_all_splits", lambda *_: iter(()))
     order, planted = planted_laps(0, most=40)
-    plan = solve(with_method(order, "auto", time_limit=120))
+    plan = solved(order)
     assert plan.objective == plan.bound == planted < plan.summary.sequential_objective
+
+
+def test_many_cheap_remnants_are_paired_into_spliced_bars():
+    warm_up()
+    lengths = [8 + sign * step / 20 for step in range(1, 61) for sign in (1, -1)]
+    rack = [bars(12, id=str(length), length=length, quantity=1, cost=1) for length in lengths]
+    order = order_of([bars(12), *rack], [mark(12, 15.5, 30, lap=0.5), mark(12, 15, 30, lap=1)])
+    [component] = components.components_of(RebarOrder.model_validate(order | {"max_pieces_per_bar": 9}))
+    search = search_on(component.instance)
+    finish(limited(200_000, until(lambda: search.value <= 120, portfolio(search, iter(()), component))))
+    assert search.value == 120

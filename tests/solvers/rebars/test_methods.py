@@ -11,21 +11,22 @@ from solvers import SolveError
 from solvers.algorithms.bars.instance import Pattern
 from solvers.core.scip import Values, new_model
 from solvers.core.steps import finish
-from solvers.rebars import RebarOrder, solve
+from solvers.rebars import RebarOrder
 from solvers.rebars.auto.augmented_lagrangian.coordinate_descent import descend
 from solvers.rebars.auto.benders_decomposition.simulated_annealing import anneal
 from solvers.rebars.auto.preferences import polish_steels
 from solvers.rebars.components import components_of
 from solvers.rebars.models.flow_graphs import arc_flow, reflect
 from solvers.rebars.models.flow_model import FlowModel, networks
+from solvers.rebars.published import column_generation, reflect_and_arc_flow
 from solvers.rebars.published.genetic_algorithm import evolution
-from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, fitness
+from solvers.rebars.published.genetic_algorithm.first_fit_decreasing import FlatInstance, evaluate
 from solvers.rebars.published.sequential import sequential
 from solvers.rebars.solution import Solution
 from solvers.rebars.solve import warm_up
 from solvers.registry import KINDS
 from tests.solvers.rebars.brute_force import random_order
-from tests.solvers.rebars.orders import METHODS, bars, mark, order_of, result_of, search_on, with_method
+from tests.solvers.rebars.orders import METHODS, OFFCUTS, bars, mark, order_of, result_of, search_on, solved
 
 REBARS = KINDS["rebars"]
 
@@ -33,9 +34,9 @@ REBARS = KINDS["rebars"]
 @pytest.mark.parametrize(("name", "optimum"), [("two-products", 28275), ("pole-factory", 54270.51)])
 def test_the_examples_of_lemos_et_al_are_proved(name, optimum):
     order = json.loads((Path(__file__).parent / f"lemos-{name}.json").read_text())
-    plan = solve(with_method(order, "auto", time_limit=120))
+    plan = solved(order)
     assert (plan.objective, plan.optimal) == (optimum, True)
-    assert solve(with_method(order, "column_generation_rounded", gap=0.01)).objective >= optimum
+    assert solved(order, "column_generation_rounded", gap=0.01).objective >= optimum
 
 
 @pytest.mark.parametrize(
@@ -43,17 +44,25 @@ def test_the_examples_of_lemos_et_al_are_proved(name, optimum):
     [(project(1, 120, 1, 0), 0.025), (project(3, 60, 4, 0), 0.025), (factory(20, 3, 5, "varied", 1), 0.008)],
     ids=range(3),
 )
-def test_auto_comes_near_its_bound_beats_sequential_and_repeats(order, gap):
-    first, second = (solve(with_method(order, "auto", gap=gap, seed=3, time_limit=120)) for _ in range(2))
-    assert first.gap <= gap
-    assert first.summary.sequential_objective == solve(with_method(order, "sequential")).objective > first.objective
+def test_auto_comes_near_its_bound_and_beats_sequential(order, gap):
+    plan = solved(order, gap=gap, seed=3)
+    assert plan.gap <= gap
+    assert plan.summary.saving > 0
+
+
+def test_a_seed_gives_the_same_plan_again_and_the_saving_is_over_sequential():
+    order = project(3, 24, 3, 0)
+    first, second = (solved(order, gap=0.02, seed=3) for _ in range(2))
     assert first.patterns == second.patterns
+    assert first.summary.sequential_objective == solved(order, "sequential").objective > first.objective
 
 
 @pytest.mark.parametrize("method", ["exact", "column_generation"])
-def test_a_model_refuses_what_is_too_large_for_it(method):
+def test_a_model_refuses_what_is_too_large_for_it(method, monkeypatch):
+    monkeypatch.setattr(reflect_and_arc_flow, "MOST_ARCS", 10)
+    monkeypatch.setattr(column_generation, "MOST_ROWS", 3)
     with pytest.raises(SolveError, match="use the method auto") as failure:
-        solve(with_method(project(4, 2000, 10, 0), method))
+        solved(OFFCUTS, method)
     assert failure.value.code == "too_large_for_method"
 
 
@@ -90,24 +99,25 @@ def test_the_genetic_elite_gathers_thirteen_diameters_in_three():
 
 def test_the_fitness_is_first_fit_decreasing_plus_holding():
     order = RebarOrder.model_validate(order_of([bars(12)], [mark(12, 7), mark(12, 5, period=4)], holding_rate=0.01))
-    flat, options = FlatInstance.of(components_of(order)[0].instance), np.array([0, 2])
-    assert [fitness(flat, options, np.array([0, late])) for late in (0, 1)] == pytest.approx([145.8, 288])
+    costs = np.zeros(2)
+    evaluate(FlatInstance.of(components_of(order)[0].instance), np.array([[0, 2, 0, 0], [0, 2, 0, 1]]), 2, costs)
+    assert costs == pytest.approx([145.8, 288])
 
 
 def test_the_examples_pass_the_check_and_compile_no_kernel():
     for example in (REBARS.example, json.loads((Path(__file__).parents[3] / "examples/rebars.json").read_text())):
         for method in ("auto", "genetic"):
-            plan = solve(with_method(example, method, gap=0.02))
+            plan = solved(example, method, gap=0.02)
             verdict = REBARS.check(REBARS.read_order(example), REBARS.read_draft(json.loads(plan.model_dump_json())))
             assert (verdict.valid, verdict.objective) == (True, pytest.approx(plan.objective))
-    assert [len(kernel.signatures) for kernel in (descend, anneal, fitness)] == [1, 1, 1]
+    assert [len(kernel.signatures) for kernel in (descend, anneal, evaluate)] == [1, 1, 1]
 
 
 def test_evolution_finds_what_no_first_generation_holds(monkeypatch):
     # Each of the 16 late marks fills the bars of an early one. A random chromosome cuts all early once in 65,536.
     marks = [mark(12, 6 + sign * n / 10, 5, period=1 + (sign < 0)) for n in range(1, 17) for sign in (1, -1)]
     monkeypatch.setattr(evolution, "_WINDOW", 30)
-    plan = solve(with_method(order_of([bars(12)], marks, holding_rate=0.001), "genetic", time_limit=600))
+    plan = solved(order_of([bars(12)], marks, holding_rate=0.001), "genetic")
     assert plan.summary.bars == 80
 
 
@@ -115,7 +125,7 @@ def test_evolution_finds_what_no_first_generation_holds(monkeypatch):
 def test_each_published_method_beats_its_start(method):
     # Only one of the two Ø14 marks fits the offcuts, so neither the design nor gathering all in one diameter is best.
     marks = [mark(12, 7, 6), mark(14, 5, 4), mark(14, 4, 3), mark(12, 12, 9)]
-    plan = solve(with_method(order_of([bars(12), bars(14)], marks, max_diameter_change=2), method, time_limit=60))
+    plan = solved(order_of([bars(12), bars(14)], marks, max_diameter_change=2), method)
     assert (plan.objective, [converted.mark for converted in plan.conversions]) == (2356, ["2"])
     assert not any("starting plan" in warning for warning in plan.warnings)
 
@@ -137,10 +147,10 @@ def test_sequential_beats_its_greedy_start():
     [component] = components_of(RebarOrder.model_validate(order))
     search = search_on(component.instance)
     finish(sequential(search, iter(())))
-    assert solve(with_method(order, "sequential")).objective < search.value
+    assert solved(order, "sequential").objective < search.value
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
 def test_a_published_method_says_when_it_returns_its_start(method):
-    [warning] = solve(with_method(order_of([bars(12)], [mark(12, 7, 3)]), method)).warnings
+    [warning] = solved(order_of([bars(12)], [mark(12, 7, 3)]), method).warnings
     assert warning.startswith(f"The method {method} found nothing better than its starting plan")

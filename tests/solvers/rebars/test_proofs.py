@@ -10,14 +10,16 @@ import pytest
 from solvers import SolveError
 from solvers.core.scip import new_model
 from solvers.core.steps import finish, limited, until
-from solvers.rebars import RebarOrder, solve
+from solvers.rebars import RebarOrder
 from solvers.rebars.auto import portfolio
+from solvers.rebars.auto.augmented_lagrangian.relaxation import Relaxation
 from solvers.rebars.components import components_of
+from solvers.rebars.construction import greedy_solution
 from solvers.rebars.models.flow_graphs import arc_flow
 from solvers.rebars.models.flow_model import FlowModel, networks
 from solvers.rebars.solve import warm_up
 from tests.solvers.rebars.brute_force import best_rank, random_order, unmet_length
-from tests.solvers.rebars.orders import bars, mark, order_of, result_of, search_on, with_method
+from tests.solvers.rebars.orders import bars, mark, order_of, result_of, search_on, solved
 from tests.solvers.rebars.planted import planted_order
 
 PRICES = [0.001, 0.002, 0.37, 10, 10.01, 10.02, 999.99, 1e7, 1e7 + 0.01]
@@ -47,7 +49,7 @@ def with_wide_prices(seed):
 
 @pytest.mark.parametrize("method", ["auto", "exact", "arc_flow"])
 def test_a_price_of_ten_million_does_not_hide_a_cent(method):
-    plan = solve(with_method(read("price-of-ten-million"), method, time_limit=60))
+    plan = solved(read("price-of-ten-million"), method)
     assert (plan.objective, plan.optimal) == (20.01, True)
 
 
@@ -58,7 +60,7 @@ def test_no_bound_passes_the_optimum_with_prices_from_a_thousandth_to_ten_millio
         order["allow_unmet"] = True
         best = best_rank(order)
     for method in ("auto", "exact", "column_generation"):
-        plan = solve(with_method(order, method, time_limit=60, gap=1e-7))
+        plan = solved(order, method, gap=1e-7)
         assert unmet_length(order, plan) > best[0] or plan.bound <= best[1] + min(1e-4, 2e-9 * best[1]) + 1e-9
         if plan.optimal or method != "column_generation":
             assert unmet_length(order, plan) == best[0]
@@ -89,7 +91,7 @@ def test_auto_proves_that_one_bar_too_few_is_too_few():
     order, _ = planted_order(5, patterns=4, waste=0.01)
     max(order["stock"], key=lambda line: line["quantity"])["quantity"] -= 1
     with pytest.raises(SolveError, match="stock is short"):
-        solve(with_method(order | {"max_diameter_change": 0}, "auto", time_limit=60))
+        solved(order | {"max_diameter_change": 0})
 
 
 def test_building_a_flow_model_pauses_often():
@@ -99,3 +101,21 @@ def test_building_a_flow_model_pauses_often():
     with new_model(0) as model:
         finish(islice(FlowModel(model, search_on(component.instance), component.instance).build([network]), 2))
         assert 0 < model.getNVars() < 2500 < network.graph.size
+
+
+def test_free_remnants_count_in_the_material_bound_only_for_their_length():
+    stock = [bars(12, cost=12), bars(12, id="rest", length=6, quantity=2, cost=0)]
+    assert solved(order_of(stock, [mark(12, 5, 7)]), "sequential").bound == 24  # 35 m less 12 m needs two bars
+
+
+def test_the_lp_starts_from_the_price_of_new_bars_where_remnants_are_free():
+    warm_up()
+    stock = [bars(12, cost=12), *(bars(12, id=f"r{n}", length=3 + n / 7, quantity=1, cost=0) for n in range(40))]
+    order = order_of(stock, [mark(12, 1 + n / 3, 15) for n in range(20)])
+    [component] = components_of(RebarOrder.model_validate(order))
+    search = search_on(component.instance)
+    search.offer(result_of(greedy_solution(search.problem)))
+    relaxation = Relaxation(search)
+    for _ in range(10):
+        finish(relaxation.advance())
+    assert 0.9 * search.value < search.bound <= search.value
