@@ -1,11 +1,10 @@
 """Rebar benchmarks. Run as `python -m benchmarks.rebars NAME`."""
 
 import argparse
+from statistics import median
 
 from benchmarks.measuring import Rows, measure, peak_memory_mb, print_table
 from benchmarks.rebar_orders import factory, lapped_project, project, remnant_yard
-from solvers import SolveError
-from solvers.core.plan import Plan
 from solvers.rebars import RebarPlan
 
 METHODS = (
@@ -39,22 +38,14 @@ def _saving(plan: RebarPlan) -> str:
 
 
 def methods() -> Rows:
-    """Every method for ten seconds: how far its plan is above the best bound that any of them proved."""
+    """Every method for ten seconds with three seeds: how far its median plan is above the best bound of any run."""
     orders = [project(1, 40, 1, 0), project(1, 40, 5, 0), factory(20, 5, 5, "varied", 0)]
-    plans = {method: [_plan(order, method) for order in orders] for method in METHODS}
-    bounds = [max(plan.bound for plan in column if plan) for column in zip(*plans.values(), strict=True)]
-    for method, own in plans.items():
-        above = (
-            f"{plan.objective / bound - 1:.2%}" if plan else "no plan" for plan, bound in zip(own, bounds, strict=True)
-        )
-        yield [f"`{method}`", *above]
-
-
-def _plan(order: dict[str, object], method: str) -> Plan | None:
-    try:
-        return measure("rebars", order, method=method).plan
-    except SolveError:
-        return None
+    columns = []
+    for order in orders:
+        plans = [[measure("rebars", order, method=method, seed=seed).plan for seed in range(3)] for method in METHODS]
+        bound = max(plan.bound for own in plans for plan in own)
+        columns.append([f"{median(plan.objective for plan in own) / bound - 1:.2%}" for own in plans])
+    return ([f"`{method}`", *cells] for method, *cells in zip(METHODS, *columns, strict=True))
 
 
 def main() -> None:

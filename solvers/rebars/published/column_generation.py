@@ -1,6 +1,7 @@
 """The methods `column_generation` and `column_generation_rounded`: column generation by Lemos et al., section 5."""
 
 import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Model  # type: ignore[attr-defined]
 
 from solvers.algorithms.bars.instance import Pattern
 from solvers.algorithms.bars.repair import within_stock
@@ -19,7 +20,7 @@ from solvers.rebars.pricing import Pricing
 from solvers.rebars.solution import Column, Search
 
 MOST_ROWS = 6000
-_NEW_PATTERNS = 10
+_NEW_PATTERNS, _MANY_VARIABLES = 10, 500
 # Column generation that has not converged gives way to the integer run once this share of its time is spent.
 _GENERATING = 0.6
 
@@ -44,6 +45,8 @@ def _solve(search: Search, whole: bool) -> Steps:
         built, start = PatternModel(model, search), search.best
         yield from built.build([*columns, *start.bars()], whole, whole_counts=whole)
         built.start_from(start, built.values(start))
+        if whole and model.getNVars() > _MANY_VARIABLES:
+            _favour_heuristics(model)
 
         def offer(values: Values) -> Score | None:
             # Rounding up can pass a limit on stock.
@@ -52,6 +55,14 @@ def _solve(search: Search, whole: bool) -> Steps:
 
         outcome = built.objective.minimise(offer, seconds=search.share * search.tracker.run.remaining)
     yield outcome.work
+
+
+def _favour_heuristics(model: Model) -> None:
+    """SCIP's bound holds only for the patterns generated, so work on cuts and strong branching would be lost."""
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.AGGRESSIVE)
+    model.setParam("branching/pscost/priority", 100_000)
 
 
 def _generate(search: Search) -> Working[list[Column]]:
