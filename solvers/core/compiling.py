@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import config, njit
+from numba import config
 from numba.core import event
+
+from solvers.core.linking import dispatcher_of
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -32,7 +34,7 @@ def compiled(**options: Any) -> Callable[[FunctionT], FunctionT]:
 
     def compile_(function: FunctionT) -> FunctionT:
         function.__qualname__ += f"_{_digest(function.__module__)}"
-        made = njit(nogil=True, **options)(function)
+        made = dispatcher_of(function, **options)
         try:
             made.enable_caching()
         except RuntimeError:  # Numba can write neither beside the source nor in a home folder
@@ -50,12 +52,12 @@ lean_kernel = compiled(**_LEAN)
 
 def inner(function: FunctionT) -> FunctionT:
     """Compiles a function that allocates nothing and that only kernels call. It is cached as a part of them."""
-    return cast(FunctionT, njit(nogil=True, **_INNER)(function))
+    return cast(FunctionT, dispatcher_of(function, **_INNER))
 
 
 def inlined(function: FunctionT) -> FunctionT:
-    """Like `inner`, but inlined. Above a large tree of calls, that saves Numba from optimising the tree once more."""
-    return cast(FunctionT, njit(inline="always", nogil=True, **_LEAN)(function))
+    """Like `inner`, but LLVM inlines it in every caller, however large it is."""
+    return cast(FunctionT, dispatcher_of(function, forceinline=True, **_INNER))
 
 
 def plain(value: int) -> int:

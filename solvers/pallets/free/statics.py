@@ -3,7 +3,7 @@
 A box is added only if every rule holds afterwards. So a load is stable at each step of loading, not only at the end.
 """
 
-from solvers.core.compiling import inner, lean_kernel
+from solvers.core.compiling import inlined, inner, lean_kernel
 from solvers.core.records import Row, Table
 from solvers.pallets.free.records import MOST_BOXES, Pile
 
@@ -51,7 +51,7 @@ def add_box(pile: Pile) -> bool:
     return True
 
 
-@inner
+@inlined
 def _lower(pile: Pile, new: Row, body: Row) -> bool:
     """Sets the box on the highest top under its base, and lists the tops that may be its supports."""
     z, end, tolerance = -1, pile.state.contacts, pile.rules.tolerance
@@ -74,7 +74,7 @@ def _lower(pile: Pile, new: Row, body: Row) -> bool:
     return z >= 0
 
 
-@inner
+@inlined
 def _find_contacts(pile: Pile, new: Row, body: Row) -> None:
     """Keeps the listed tops that are within the tolerance. The `chain` is negative if one may not carry the box."""
     box, rules, end, firm = pile.boxes[new.box], pile.rules, body.first, 0.0
@@ -94,7 +94,7 @@ def _find_contacts(pile: Pile, new: Row, body: Row) -> None:
     new.supports, new.support = end - body.first, firm / body.exposed
 
 
-@inner
+@inlined
 def _bear(pile: Pile) -> bool:
     """Hands the candidate's weight down to the deck. If a box would tip or be crushed, all stays as it was."""
     bodies, holds = pile.bodies, True
@@ -113,7 +113,7 @@ def _bear(pile: Pile) -> bool:
     return holds
 
 
-@inner
+@inlined
 def _hand_down(pile: Pile, placed: Row, body: Row) -> bool:
     """Replaces the shares that the box hands to its supports with new ones. Returns whether it bears its new load."""
     middle_x, middle_y = (placed.x + placed.x2) / 2, (placed.y + placed.y2) / 2
@@ -138,7 +138,7 @@ def _hand_down(pile: Pile, placed: Row, body: Row) -> bool:
     return True
 
 
-@inner
+@inlined
 def _is_balanced(pile: Pile, placed: Row, body: Row, x: float, y: float) -> bool:
     """Whether the point is in the convex hull of the contacts. It is exactly if the hull meets all four quadrants.
 

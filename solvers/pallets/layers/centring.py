@@ -7,7 +7,7 @@ sizes.
 
 import math
 
-from solvers.core.compiling import inlined, inner, lean_kernel, plain
+from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.core.records import Row
 from solvers.pallets.layers.layer import deepest_inset, inset, least_support
 from solvers.pallets.layers.records import FLOOR, HUGE, Workspace
@@ -35,7 +35,7 @@ def centre_load(workspace: Workspace, pallet: int) -> float:
     return least
 
 
-@inlined
+@inner
 def _restack(workspace: Workspace, count: int, moving: int) -> tuple[int, float]:
     """Copies the layers on the path, each to where it costs least. The cost is infinite if one has no place."""
     rules, top, shift = workspace.rules, FLOOR, (_ZERO, _ZERO)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from solvers.core import compiling
+from solvers.core import compiling, linking
 
 HEAD = "from solvers.core.compiling import kernel\n"
 
@@ -15,7 +15,8 @@ def package_in(folder):
     package = folder / "solvers"
     (package / "core").mkdir(parents=True)
     (package / "__init__.py").touch()
-    shutil.copy(Path(compiling.__file__), package / "core")
+    for module in (compiling, linking):
+        shutil.copy(Path(module.__file__), package / "core")
     return package
 
 
@@ -38,3 +39,14 @@ def test_an_install_that_can_write_neither_beside_itself_nor_in_a_home_still_cac
     for line in ("print(call())", "with cached_only(): print(call())"):
         command = [sys.executable, "-c", script + line]
         assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "7\n"
+
+
+def test_an_inner_function_is_compiled_once_and_only_as_a_part_of_its_kernel():
+    @compiling.inner
+    def twice(number):
+        return 2 * number
+
+    caller = linking.dispatcher_of(lambda number: twice(1) + twice(2) + twice(number))
+    assert caller(10) == 26
+    [compiled] = twice.overloads.values()
+    assert not list(compiled.library.get_defined_functions())

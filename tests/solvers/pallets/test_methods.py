@@ -125,7 +125,7 @@ def test_solving_compiles_nothing():
             plan_for(order, method, looks=60, time_limit=0.3)
     plan_for(free_orders.mixed(5), looks=60)
     assert {each: len(each.signatures) for each in found} == before
-    assert all(before[each] for each in found if not each.targetoptions.keys() & {"no_cpython_wrapper", "inline"})
+    assert all(before[each] for each in found if "no_cpython_wrapper" not in each.targetoptions)
 
 
 def test_importing_the_kind_loads_no_solver():

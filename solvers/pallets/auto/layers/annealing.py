@@ -3,7 +3,7 @@
 import math
 
 from solvers.core.arrays import Integers
-from solvers.core.compiling import inlined, inner, lean_kernel
+from solvers.core.compiling import inner, lean_kernel
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.pallets.auto.layers.pool import close_step, release, release_layer
 from solvers.pallets.auto.layers.recreate import recreate
@@ -91,7 +91,7 @@ def _accepts_for_count(workspace: Workspace) -> bool:
     return bool(emptied or change <= -_TEMPERATURE * math.log(1 - random_fraction(workspace.state)))
 
 
-@inlined
+@inner
 def _accepts_for_stability(workspace: Workspace) -> bool:
     for index in workspace.pool[: workspace.state.pool]:
         if workspace.boxes[index].left:

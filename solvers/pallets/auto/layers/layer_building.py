@@ -1,6 +1,6 @@
 """Builds a few randomised layers from the pool for the selected opening, and keeps the dearest."""
 
-from solvers.core.compiling import inlined, inner
+from solvers.core.compiling import inner
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Row
 from solvers.pallets.auto.layers.placement import cut_spaces, fill_slots, fill_spaces
@@ -111,7 +111,7 @@ def _pick(workspace: Workspace) -> bool:
     return count > 0
 
 
-@inlined
+@inner
 def _pack(workspace: Workspace) -> int:
     """Makes one attempt: the base or the first box's pattern, and then whatever fits the spaces. Returns the layer."""
     opening, state, picks = workspace.opening, workspace.state, workspace.lists[PICKS, : workspace.state.picks]

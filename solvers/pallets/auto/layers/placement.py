@@ -1,7 +1,7 @@
 """Places boxes in the layer that is being built: in the slots of a pattern, or in rows in its maximal rectangles."""
 
 from solvers.algorithms.maximal_rectangles import split_rectangles
-from solvers.core.compiling import inlined, inner
+from solvers.core.compiling import inner
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Row, Table
 from solvers.pallets.layers.layer import distance, inset, least_support
@@ -71,7 +71,7 @@ def cut_spaces(workspace: Workspace, block: Row) -> None:
     state.work += 0.03 + 0.012 * state.spaces
 
 
-@inlined
+@inner
 def fill_spaces(workspace: Workspace, layer: Row, index: int) -> None:
     """Puts the box into the layer's spaces, a row or a block at a time, until none is left or fits."""
     state, box = workspace.state, workspace.boxes[index]

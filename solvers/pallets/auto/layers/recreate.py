@@ -1,6 +1,6 @@
 """The recreate step: loads the pool and the lifted layers onto the active pallets, which the step may change."""
 
-from solvers.core.compiling import inlined, inner, plain
+from solvers.core.compiling import inner, plain
 from solvers.core.random_numbers import random_fraction
 from solvers.core.records import Row
 from solvers.pallets.auto.layers.layer_building import build
@@ -76,7 +76,7 @@ def _put_back(workspace: Workspace, lifted: int) -> None:
         release_layer(workspace, layer)
 
 
-@inlined
+@inner
 def _add_carrying_layers(workspace: Workspace) -> None:
     """Builds carrying layers for the dearest boxes first or, where support is needed, for the strongest."""
     state, boxes, fill, count = workspace.state, workspace.boxes, workspace.rules.carrying_area, 0
@@ -136,7 +136,7 @@ def _find_opening(workspace: Workspace, box: Row, area: float) -> bool:
     return chosen >= 0
 
 
-@inlined
+@inner
 def _top_up(workspace: Workspace, pallet: int) -> None:
     narrowest = workspace.rules.length + workspace.rules.width
     for index in workspace.pool[: workspace.state.pool]:
@@ -153,7 +153,7 @@ def _top_up(workspace: Workspace, pallet: int) -> None:
         layer = workspace.layers[layer].below
 
 
-@inlined
+@inner
 def refill(workspace: Workspace, base: int) -> bool:
     """Puts `base`, with more boxes from the pool, into the opening. Returns whether that worked."""
     opening, layer = workspace.opening, workspace.layers[base]

@@ -1,6 +1,6 @@
 """The ruin step: takes a few layers off their pallets, either into the pool or lifted whole."""
 
-from solvers.core.compiling import inlined, inner
+from solvers.core.compiling import inner
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Row
 from solvers.pallets.auto.layers.pool import release, release_layer
@@ -18,7 +18,7 @@ _THIN, _LIFT_RELATED, _LIFT_OTHER = 0.45, 0.12, 0.8
 _OF_GROUP, _ON_TOP = 0.5, 0.25
 
 
-@inlined
+@inner
 def ruin(workspace: Workspace, focus: Row) -> None:
     """Removes layers that could take the box in focus or make room for it, and chooses the active pallets."""
     state = workspace.state
@@ -112,7 +112,7 @@ def _take(workspace: Workspace, layer: int, whole: bool) -> None:
         release_layer(workspace, workspace.layers[layer])
 
 
-@inlined
+@inner
 def _thin(workspace: Workspace) -> bool:
     """Takes one id and the blocks that came last out of the opening's layer, and returns whether it is full again.
 

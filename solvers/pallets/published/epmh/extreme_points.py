@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solvers.core.arrays import Integers
-from solvers.core.compiling import inlined, inner, lean_kernel
+from solvers.core.compiling import inner, lean_kernel
 from solvers.core.random_numbers import random_below
 from solvers.core.records import Row, Table, record
 from solvers.pallets.layers.layer import close_layer, distance, may_rest, open_layer
@@ -56,7 +56,7 @@ def _bring_forward(values: Integers, to: int, source: int) -> None:
     values[to] = value
 
 
-@inlined
+@inner
 def _choose_place(workspace: Workspace, extreme: ExtremePoints, layer: Row, index: int) -> bool:
     """Makes the candidate block the box at one of the best ε of its feasible points. Returns whether it has any."""
     setting, box, block = extreme.setting, workspace.boxes[index], workspace.blocks[layer.end]

@@ -4,7 +4,7 @@ A node is a partial load. Its children add one of the best blocks to its next sp
 greedily. The best `width` children of a level make the next level.
 """
 
-from solvers.core.compiling import inlined, inner, lean_kernel, plain
+from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.core.records import Row, Table
 from solvers.pallets.auto.free.beam_search.blocks import insert_block, rank_blocks
 from solvers.pallets.auto.free.beam_search.records import Beam, Tree
@@ -61,7 +61,7 @@ def _fill_reach(beam: Beam) -> None:
             reach[row, cell] = cell / scale if reach[row, cell] else reach[row, cell - 1]
 
 
-@inlined
+@inner
 def _expand(beam: Beam, tree: Tree, pile: Pile) -> None:
     """Builds the load of the node at the cursor, and values its children. The root gets more of them."""
     state, width = beam.state, beam.style.width
@@ -108,7 +108,7 @@ def _rank_next(beam: Beam, wanted: int) -> int:
         beam.spaces[index].dead = 1
 
 
-@inlined
+@inner
 def _add_best_block(beam: Beam) -> bool:
     """Takes one greedy step. Returns whether any block still fitted."""
     found = _rank_next(beam, _ONE) > 0

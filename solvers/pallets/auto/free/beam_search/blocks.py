@@ -4,9 +4,8 @@ A block scores by its boxes' price, by the share of its surface that touches oth
 stays usable around it. Blocks of many small boxes score less, which keeps those for the gaps at the end.
 """
 
-from solvers.core.compiling import inner, plain
+from solvers.core.compiling import inlined, inner, plain
 from solvers.core.records import Row, Table
-from solvers.pallets.auto.free.beam_search.inlining import hot
 from solvers.pallets.auto.free.beam_search.records import FAR_X, FAR_Y, NEAR_X, NEAR_Y, Beam
 
 # A gap of up to this share of a block's size counts as contact.
@@ -18,7 +17,7 @@ _EVERY_COUNT = 8
 _FIRST = plain(0)
 
 
-@inner
+@inlined
 def rank_blocks(beam: Beam, space: Row, wanted: int) -> None:
     """Puts the `wanted` best blocks for the space into `beam.ranked`."""
     state, tried, index = beam.state, 0, _FIRST
@@ -38,7 +37,7 @@ def rank_blocks(beam: Beam, space: Row, wanted: int) -> None:
     beam.pile_state.work += 0.05 + 0.0025 * index + 0.03 * tried
 
 
-@hot
+@inlined
 def _try_grids(beam: Beam, space: Row, index: int) -> None:
     """Tries the grids of one unit from the largest down, while they could still be among the best."""
     unit, last = beam.units[index], beam.ranked[beam.state.wanted - 1]
@@ -72,13 +71,13 @@ def _fewer(count: int) -> int:
     return count - 1 if count <= _EVERY_COUNT else 2 * count // 3
 
 
-@hot
+@inlined
 def _best_score(beam: Beam, unit: Row, units: int) -> float:
     """Returns the score of so many units in a place that suits them perfectly."""
     return float(unit.appeal * units * beam.count_factors[min(units * unit.count, len(beam.count_factors) - 1)])
 
 
-@hot
+@inlined
 def _try_block(beam: Beam, space: Row, block: Row, score: float) -> None:
     """Scores the block, and inserts it among the ranked ones if it is good enough."""
     unit, style, last = beam.units[block.unit], beam.style, beam.ranked[beam.state.wanted - 1]
@@ -111,7 +110,7 @@ def insert_block(ranked: Table, count: int, most: int, block: Row) -> int:
     return min(count + 1, most)
 
 
-@hot
+@inlined
 def _usable_share(beam: Beam, space: Row, block: Row, size: tuple[int, int, int]) -> float:
     """Estimates the share of the space that the block and further boxes can fill, axis by axis."""
     rules, scale, (dx, dy, dz) = beam.rules, beam.state.cells_a_step, size
@@ -123,7 +122,7 @@ def _usable_share(beam: Beam, space: Row, block: Row, size: tuple[int, int, int]
     return float((dx + beside) * (dy + behind) * (dz + above) / (float(room_x) * room_y * room_z))
 
 
-@hot
+@inlined
 def _contact_factor(beam: Beam, space: Row, size: tuple[int, int, int]) -> float:
     """Returns a power of the share of the block's surface that touches something, with a bonus for level neighbours."""
     dx, dy, dz = float(size[0]), float(size[1]), float(size[2])
@@ -148,7 +147,7 @@ def _is_flipped(rules: Row, space: Row) -> tuple[bool, bool]:
     return rules.length - space.x2 < space.x, rules.width - space.y2 < space.y
 
 
-@inner
+@inlined
 def _find_walls(beam: Beam, space: Row) -> None:
     """Lists the pallet's edges and the sides of blocks that stand close around the space."""
     rules, out, ceiling = beam.rules, beam.style.overhang, beam.pile_state.ceiling
@@ -166,7 +165,7 @@ def _find_walls(beam: Beam, space: Row) -> None:
     beam.pile_state.work += 0.1 + 0.006 * min(_LAST_BLOCKS, beam.state.blocks)
 
 
-@hot
+@inlined
 def _add_wall(beam: Beam, space: Row, side: int, distance: int, extent: tuple[int, int, int]) -> None:
     """Takes a wall as it is seen from the origin, and mirrors it so that the next block's corner is the near one."""
     start, end, top = extent
@@ -181,7 +180,7 @@ def _add_wall(beam: Beam, space: Row, side: int, distance: int, extent: tuple[in
         beam.state.walls += 1
 
 
-@hot
+@inlined
 def _position(beam: Beam, space: Row, block: Row, size: tuple[int, int, int]) -> bool:
     """Puts the block in the space's corner or, if it would hang over too far there, nearer to the middle of the deck.
 

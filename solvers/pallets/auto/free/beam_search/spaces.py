@@ -5,7 +5,7 @@ become limits of the surface: the pressure that it may still take, as in Bischof
 """
 
 from solvers.algorithms.maximal_rectangles import split_rectangles
-from solvers.core.compiling import inner
+from solvers.core.compiling import inlined, inner
 from solvers.core.records import Row, Table
 from solvers.pallets.auto.free.beam_search.records import Beam
 from solvers.pallets.free.records import UNLIMITED
@@ -86,7 +86,7 @@ def _merge_level(spaces: Table, first: int, tolerance: int, edge: int) -> int:
     return kept
 
 
-@inner
+@inlined
 def _span(one: Row, other: Row, along_x: int, both: Row) -> int:
     """Makes `both` the longest rectangle through two spaces along an axis. Returns its width, or else -1."""
     both.x, both.y = max(one.x, other.x), max(one.y, other.y)
@@ -108,7 +108,7 @@ def _contains(outer: Row, space: Row) -> bool:
     return bool((outer.x <= space.x) & (outer.y <= space.y) & (space.x2 <= outer.x2) & (space.y2 <= outer.y2))
 
 
-@inner
+@inlined
 def _is_covered(space: Row, spaces: Table, end: int, tolerance: int) -> bool:
     index = 0
     while index < end and not (abs(spaces[index].z - space.z) <= tolerance and _contains(spaces[index], space)):
@@ -116,7 +116,7 @@ def _is_covered(space: Row, spaces: Table, end: int, tolerance: int) -> bool:
     return index < end
 
 
-@inner
+@inlined
 def _is_outdone(space: Row, spaces: Table, start: int, end: int) -> bool:
     """Whether one of the given spaces contains this one and bears as much."""
     for other in spaces[start:end]:
@@ -130,7 +130,7 @@ def _is_outdone(space: Row, spaces: Table, start: int, end: int) -> bool:
     return False
 
 
-@inner
+@inlined
 def next_space(beam: Beam) -> int:
     """Returns the live space that is nearest to a corner of the deck, and of those the largest, or -1."""
     rules, chosen, least, largest = beam.rules, -1, 1e300, 0.0

@@ -6,7 +6,7 @@ as goal-driven ruin and recreate does (Gardeyn and Wauters, 2022). With an empty
 
 import math
 
-from solvers.core.compiling import inlined, inner, lean_kernel, plain
+from solvers.core.compiling import inner, lean_kernel, plain
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.core.records import Table
 from solvers.pallets.auto.free.ruin_and_recreate.records import Workspace
@@ -39,7 +39,7 @@ def anneal(workspace: Workspace, pile: Pile, work: float) -> None:
             return
 
 
-@inlined
+@inner
 def _try_step(workspace: Workspace, pile: Pile, chosen: tuple[int, int]) -> float:
     """Changes one or two pallets in the trial rows, and returns the change in cost."""
     state, change, rows = workspace.state, 0.0, 1 + (chosen[0] != chosen[1])

@@ -9,7 +9,7 @@ from typing import cast
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from solvers.core.compiling import inner, plain
+from solvers.core.compiling import inlined, inner, plain
 from solvers.core.random_numbers import random_fraction
 from solvers.core.records import Row, Table
 from solvers.pallets.auto.free.ruin_and_recreate.records import MOST_SURFACES, Workspace
@@ -102,7 +102,7 @@ def _find_offsets(workspace: Workspace, pile: Pile, barred: int, size: int, offs
     return count
 
 
-@inner
+@inlined
 def _add_offset(offsets: Table, count: int, at: int, wanted: bool) -> int:
     if not wanted:
         return count
@@ -112,7 +112,7 @@ def _add_offset(offsets: Table, count: int, at: int, wanted: bool) -> int:
     return count + (index == count)
 
 
-@inner
+@inlined
 def _score(workspace: Workspace, pile: Pile, stance: Row, offsets: tuple[Row, Row], rest: tuple[int, float]) -> float:
     """Scores a place at the height and with the supported area `rest`.
 
@@ -139,7 +139,7 @@ def _score(workspace: Workspace, pile: Pile, stance: Row, offsets: tuple[Row, Ro
     return float(score + state.noise * random_fraction(pile.state))
 
 
-@inner
+@inlined
 def _insert_place(places: Table, stance: Row, x: int, y: int, score: float) -> None:
     at = len(places) - 1
     while at and places[at - 1].score > score:

@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.core.compiling import inlined, inner
+from solvers.core.compiling import inner
 from solvers.core.random_numbers import random_below, random_fraction
 from solvers.pallets.auto.free.ruin_and_recreate.places import find_surfaces, rank_places
 from solvers.pallets.auto.free.ruin_and_recreate.records import Workspace
@@ -13,7 +13,7 @@ _NO_PLACE = 1e300
 _BY_PRICE, _BY_HEIGHT, _BY_CHANCE, _BY_HEAVINESS = range(4)
 
 
-@inlined
+@inner
 def recreate(workspace: Workspace, pile: Pile) -> None:
     """Adds boxes until none has a place. A box that had none is tried again once others have been added."""
     state, settings, added = workspace.state, workspace.settings, True
