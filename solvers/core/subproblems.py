@@ -27,8 +27,8 @@ class Subproblems(Generic[SearchT]):
         bound: Callable[[Any], float], shortage: Callable[[Any], int],
     ) -> None:  # fmt: skip
         self._tracker, self._bound, self._shortage = tracker, bound, shortage
-        rng = np.random.default_rng(seed)
-        self.searches = [search(problem, tracker, rng, self._changed) for problem in problems]
+        # Each has a generator of its own, so that one problem's solution does not depend on the others.
+        self.searches = [search(problem, tracker, np.random.default_rng(seed), self._changed) for problem in problems]
         self._changes = 0
         self._hopeless = False
 

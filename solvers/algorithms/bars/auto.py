@@ -1,5 +1,6 @@
 """The engine's whole search: constructions, column generation and a dive, then searches that share the time."""
 
+from copy import deepcopy
 from dataclasses import replace
 from itertools import chain
 
@@ -20,7 +21,7 @@ from solvers.algorithms.bars.preferences import keep_polished, polish
 from solvers.algorithms.bars.repair import with_spares, without_spares
 from solvers.algorithms.bars.scope import Scope
 from solvers.algorithms.bars.solution import Search
-from solvers.core.steps import Steps, favoured, finish, interleave, until
+from solvers.core.steps import Steps, favoured, finish, interleave, limited, until
 from solvers.core.tracker import meets
 
 # The numbers of classes that a problem with many more lengths is solved on first.
@@ -31,7 +32,9 @@ _MOST_STOCK_TO_BRANCH_ON = 200
 _FEW_STOCK, _TREE_SHARE = 12, 5
 _FEW_KINDS_OF_BAR = 4
 _REGROUPING_A_PART = 5000
-# With set-ups the usual searches first get this much work, in which they prove most small problems.
+# With set-ups, the problem is first solved without them for this much work, which is enough for most orders.
+_PLAIN_FIRST = 1_000_000
+# The usual searches then get this much work, in which they prove most small problems.
 _HEAD_START = 100_000.0
 # Pattern reduction then gets as much work as they do for each so many patterns, up to a limit.
 _PATTERNS_PER_SHARE, _MOST_REDUCTION_SHARE = 6, 4
@@ -64,11 +67,16 @@ def _with_setups(search: Search) -> Steps:
         bars, patterns = plain.value - plain.bound, _REDUCIBLE * problem.setup_cost * len(search.best)
         return reduction_share() * min(max(bars / (patterns or 1.0), 0.1), 5)
 
+    # It starts as an order without set-ups does, and draws the same random numbers, so it comes to the same cutting.
     plain = search.on(problem.without_setups(), pass_on)
-    plain.offer(without_spares(problem, search.best))
-    solving = (work / plain_share() for work in optimise(plain))
+    plain.rng = deepcopy(search.rng)
+    if plain.offer((yield from construct(plain.problem))) is None:
+        plain.offer(without_spares(problem, search.best))
+    without = optimise(plain)
+    yield from limited(_PLAIN_FIRST, without)
+    solving = (work / plain_share() for work in without)
     reducing = (work / reduction_share() for work in reduce_for_ever(search, plain))
-    yield from interleave([_improve(search), chain([_HEAD_START], solving), chain([_HEAD_START], reducing)])
+    yield from interleave([_improve(search), solving, chain([_HEAD_START], reducing)])
 
 
 def _improve(search: Search) -> Steps:
