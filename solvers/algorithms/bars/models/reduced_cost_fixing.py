@@ -47,7 +47,9 @@ class ReducedCostFixing:
         columns, excess = yield from self._columns(cutoff - self._floor, size)
         if excess < cutoff - self._floor and isinstance(columns, list):
             columns += [*known, *self._search.best]
-        yield 20.0 * (columns.size if isinstance(columns, Graph) else len(columns))
+        count = columns.size if isinstance(columns, Graph) else len(columns)
+        # With set-ups SCIP needs seconds for a thousand patterns and cannot pause, so the other searches go first.
+        yield 20.0 * count + (2.0 * count**2 if problem.setup_cost else 0.0)
         if not self._search.done():
             with new_model(int(self._search.rng.integers(2**30))) as model:
                 built = (
