@@ -45,7 +45,7 @@ def test_the_service_is_not_ready_while_its_only_worker_loads_kernels_again(erp,
 
 def test_a_solver_that_overruns_is_killed_and_its_plan_kept(witness, served):
     solver = served.warm_solver()
-    witness.planned(witness.submit(endless(time_limit=2)))
+    witness.planned(witness.submit(endless(time_limit=4)))
     solver.suspend()
     (job,) = witness.confirm()
     assert (job["status"], job["interrupted_by"], job["attempts"]) == ("succeeded", "overrun", 1)

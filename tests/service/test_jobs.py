@@ -131,3 +131,4 @@ def test_a_client_sees_its_own_jobs_only_under_any_of_its_keys(erp, served):
         assert shop.submit(headers=key) != job_id
         assert rotated.ids() == [job_id]
         assert rotated.job(job_id)["finished_at"] is None
+        shop.erase_all()

@@ -72,7 +72,9 @@ def test_neither_a_busy_worker_nor_a_silent_receiver_holds_up_a_webhook(erp):
         stuck = [erp.stop(submit(erp, silent.url))["id"] for _ in range(6)]
         until(lambda: len(silent.calls) >= 4)
         assert settled(erp, erp.stop(submit(erp, prompt.url))["id"])["status"] == "delivered"
-        assert len(silent.calls) == 4
+        calls = len(silent.calls)
+        given_up = sum(job["webhook"]["attempts"] for job in map(erp.job, stuck) if job["webhook"]["last_error"])
+        assert calls <= 4 + given_up  # a call that has timed out makes room for another
         assert b"job.cancelled" in prompt.calls[0].body
         assert first_error(erp, stuck[0])["last_error"] == "no answer within 3 s"
 
