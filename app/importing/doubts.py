@@ -10,6 +10,7 @@ from solvers.core.lengths import UnitName
 
 # In millimetres. A list with no larger size is more likely in metres.
 _TINY = 20
+_WEIGHT_UNITS = {"kg": "kg", "kgs": "kg", "кг": "kg", "g": "g", "t": "t", "lb": "lb", "lbs": "lb", "oz": "oz"}
 
 
 def warn_of_doubts(
@@ -29,12 +30,36 @@ def warn_of_doubts(
     given = {*columns.fields, *finder.named, *defaults}
     if "weight" in finder.layout.fields and "weight" not in given:
         listing.warnings.append("there is no weight column, so `max_weight` will not limit a load")
+    _check_weight_units(listing, finder, columns, rows)
     if columns.fields.keys() & {"each", "members", "quantity"} == {"each"} and "each" not in finder.named:
         listing.warnings.append("no column counts the members, so each row is cut for one")
     if "grain" in finder.layout.fields:
         _warn_of_panels(listing, columns, rows, given)
     elif "width" not in finder.layout.fields and "length" not in finder.named:
         _check_length_is_of_one(listing, finder, columns, rows)
+
+
+def _check_weight_units(listing: Listing, finder: ColumnFinder, columns: Columns, rows: list[Row]) -> None:
+    """An order's weights have no unit and are not converted, so a load limit holds only if all have the same one."""
+    units = {field: unit for field in ("weight", "max_load") if (unit := _weight_unit(columns, rows, field))}
+    if len(set(units.values())) > 1:
+        message = (
+            f"this is in {units['max_load']}, and the weight in {units['weight']}; write both in one unit,"
+            f" or set max_load null in {finder.hint}"
+        )
+        raise listing.source.refusal(message, rows[0].number, columns.name("max_load"))
+    for field, unit in list(units.items())[:1]:
+        if unit != "kg":
+            place = listing.source.place(column=columns.name(field))
+            listing.warnings.append(f"{place}: weights stay in {unit}, so give the pallet's `max_weight` in {unit} too")
+
+
+def _weight_unit(columns: Columns, rows: list[Row], field: str) -> str | None:
+    """The unit that the header or the first filled cell names."""
+    header = columns.header(field)
+    cell = next(filter(None, (columns.text(row, field) for row in rows)), "")
+    said = (header.note, header.word, cell.lstrip("0123456789.,' ").casefold())
+    return next((_WEIGHT_UNITS[text] for text in said if text in _WEIGHT_UNITS), None)
 
 
 def _warn_of_panels(listing: Listing, columns: Columns, rows: list[Row], given: set[str]) -> None:

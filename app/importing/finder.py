@@ -115,13 +115,18 @@ class ColumnFinder:
         return columns
 
     def _other_sides(self, table: Table, columns: Columns) -> None:
-        """A panel or a box may have its sides under `height` and `depth`."""
+        """A panel or a box may have its sides under `height` and `depth`, and its breadth under `B`."""
         fields = columns.fields
         if "thickness" in self.layout.fields and (height := self._known(table, columns, "height")) is not None:
             fields |= self._height_of_panel(fields, height)
         missing = [side for side in self.layout.required if side not in fields and side not in self.named]
         if len(missing) == 1 and (depth := self._known(table, columns, "depth")) is not None:
             fields[missing[0]] = depth
+        elif missing == ["width"]:
+            taken = {*fields.values(), *columns.legs}
+            breadths = [at for at, header in enumerate(columns.headers) if header.word == "b" and at not in taken]
+            if len(breadths) == 1:
+                fields["width"] = breadths[0]
 
     def _height_of_panel(self, fields: dict[str, int], height: int) -> dict[str, int]:
         """Beside two sides a height is the thickness. In width by height, the width runs along x, as a length does."""

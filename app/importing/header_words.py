@@ -63,13 +63,14 @@ HEADERS: dict[str, dict[str, int]] = {
         "lengde, længde, pituus, chiều dài, panjang, μήκος, 长度, 長度, 長さ, 길이, الطول, אורך",
         "l, long, lg, lgth, lenght, compr, 长",
         "schnittlänge, length of each bar, bar length, einzellänge, c.unit, comprimento unitário, longitud unitaria,"
-        "unit length, length of each, length each",
+        "unit length, length of each, length each, zuschnitt l, longueur développée, développé, cutting l",
     ),
     "width": _size(
         "width, breite, largeur, ancho, anchura, largura, larghezza, breedte, en, genişlik, szerokość, šířka, ширина,"
         "širina, szélesség, lățime, bredd, bredde, leveys, breadth, chiều rộng, lebar, πλάτος,"
         "宽度, 幅, 폭, العرض, רוחב",
         "w, larg, 宽",
+        "zuschnitt b, cutting w",
     ),
     "height": _tiers(
         "height, höhe, hoehe, hauteur, alto, altura, altezza, hoogte, yükseklik, wysokość, высота",
@@ -94,13 +95,13 @@ HEADERS: dict[str, dict[str, int]] = {
         "кількість, količina, cantitate, antal, antall, määrä, kpl, số lượng, jumlah, 数量, 根数, 本数, 枚数,"
         "수량, العدد, כמות, no pcs, no of pcs, no of pieces, nos, number of pieces, number of bars, no bars,"
         "no req, no reqd, no required, num pieces, demand, к-ть, к-во, repetition, repetitions",
-        "cartons, boxes, cases, colli",
+        "cartons, boxes, cases, colli, kartons, colis, cajas, caixas",
     ),
     "members": _tiers(
         "no of mbrs, no of members, number of members, members, mbrs, sets, no of sets, benzer", "no mbrs"
     ),
     "each": _tiers("no of bars in each, no in each, number in each, bars in each", "no each, bars per member"),
-    "multiplier": _tiers("multiplier, multiplikator, multiplicador, multiplicateur, moltiplicatore, mnożnik"),
+    "multiplier": _tiers("multiplier, multiplikator, multiplicador, multiplicateur, moltiplicatore, mnożnik, veces"),
     "total": {},
     "diameter": _tiers(
         "diameter, bar diameter, dia, diam, durchmesser, diamètre, diámetro, bitola, çap, średnica, диаметр",
@@ -122,7 +123,7 @@ HEADERS: dict[str, dict[str, int]] = {
         "材质名称, اسم الخامة, שם החומר, materijal, матеріал, 材质, 材質, 材料, 재질"
     ),
     "weight": _tiers(
-        "gross weight, bruttogewicht, poids brut, peso bruto",
+        "gross weight, gross kg, bruttogewicht, poids brut, peso bruto",
         "unit weight, weight each, box weight, stückgewicht, einzelgewicht",
         "weight, wt, mass, gewicht, poids, peso, ağırlık, waga, masa, вес, масса",
         "kg, lb, lbs",

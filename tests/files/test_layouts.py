@@ -154,3 +154,16 @@ def test_bvbs_gives_bars_and_reports_the_rest():
 )
 def test_a_damaged_bvbs_record_is_refused(record, message):
     assert message in refusal("rebars", record)
+
+
+@pytest.mark.parametrize(
+    ("kind", "listed", "expected"),
+    [
+        ("pallets", "Kartons;L;B;H\n4;600;400;300\n", (600, 400, 4)),
+        ("plates", "Anz.;Fertigmaß L;Fertigmaß B;Zuschnitt L;Zuschnitt B\n2;720;560;724;564\n", (724, 564, 2)),
+        ("rebars", "Ø;Qté;Longueur développée (m)\n10;24;2,35\n", (2350, None, 24)),
+        ("rebars", "Ø;Cant.;Long. (cm);Veces\n12;8;350;3\n", (3500, None, 24)),
+    ],
+)
+def test_short_and_foreign_headers_give_the_sizes_and_the_quantity(kind, listed, expected):
+    assert parts(kind, listed, "length", "width", "quantity") == [expected]

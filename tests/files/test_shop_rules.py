@@ -87,3 +87,14 @@ def test_stock_may_be_a_roll_but_a_rolls_number_is_a_tag():
         ]
 
     assert (first("yes")["roll"], first("R-17")["tags"]) == (True, {"Roll": "R-17"})
+
+
+@pytest.mark.parametrize(("header", "cell", "unit"), [("Weight (lbs)", "20", "lb"), ("Weight", "850 g", "g")])
+def test_weights_that_are_not_in_kilograms_are_warned_of(header, cell, unit):
+    assert f"`max_weight` in {unit}" in warned("pallets", f"L,W,H,Qty,{header}\n400,300,200,2,{cell}\n")
+    assert "max_weight" not in warned("pallets", "L,W,H,Qty,Weight (kg)\n400,300,200,2,20\n")
+
+
+def test_a_load_limit_in_another_unit_than_the_weight_is_refused():
+    listed = "L,W,H,Qty,Weight (kg),Max load (lb)\n400,300,200,2,20,100\n"
+    assert "column F (Max load (lb)): this is in lb, and the weight in kg" in refusal("pallets", listed)
