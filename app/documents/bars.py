@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.documents.drawing import Stored
+from app.documents.drawing import Figures, Stored
 from app.documents.measures import dimension
 from app.documents.mitres import Placed, draw_row, saw_list
 from app.documents.paper import BODY, LEADING, WIDTH, Paper
@@ -39,6 +39,16 @@ class Bar(NamedTuple):
     kerf: float = 0
     mitred: Sequence[Placed] = ()
     """The pieces of a bar with mitres. They are drawn in place of the stretches, and listed with the saw's cuts."""
+
+
+def saw_figures(order: Stored) -> Figures:
+    """The rules of the saw, as far as the order has them."""
+    return {
+        "Kerf": dimension(order.kerf),
+        "Trim at each end": dimension(order.trim) if order.trim else None,
+        "Clamp needs": dimension(grip) if (grip := getattr(order, "grip", 0)) else None,
+        "Most pieces on a bar": getattr(order, "max_pieces_per_bar", None),
+    }
 
 
 def sawn_bar(

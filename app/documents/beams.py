@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from app.documents.bars import Bar, Stretch, draw_bars, sawn_bar
-from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price
-from app.documents.measures import dimension
-from app.documents.mitres import is_mitred, lay_out, readable
+from app.documents.bars import Bar, Stretch, draw_bars, saw_figures, sawn_bar
+from app.documents.drawing import Figures, Rows, Stored, costs, counted, draw_key, joined, lines_by_id, percent, price
+from app.documents.measures import dimension, readable
+from app.documents.mitres import is_mitred, lay_out
 from app.documents.paper import Paper
 
 TITLE = "Cutting plan"
@@ -25,13 +25,11 @@ def figures(order: Stored, plan: Stored) -> Figures:
     return {
         "Bars": summary.bars,
         "Pieces": summary.pieces,
-        "Cost": price(order.stock, summary.cost),
+        **costs(order, summary),
         "Yield": percent(getattr(summary, "yield")),
         "Scrap": summary.scrap,
         "Remnants": summary.remnants,
-        "Kerf": dimension(order.kerf),
-        "Trim at each end": dimension(order.trim),
-        "Grip": dimension(order.grip) if getattr(order, "grip", 0) else None,
+        **saw_figures(order),
     }
 
 

@@ -1,12 +1,14 @@
 """What the drawings of all kinds share, and what each kind's module must have."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from app.documents.colours import piece_numbers
-from app.documents.measures import dimension, lengths_in
+from app.documents.measures import dimension, lengths_in, readable
 from app.documents.paper import BODY, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, hatched, rectangle
+from app.forms.words import in_shop_words
 from solvers.core.lengths import decimal
 
 Stored = Any
@@ -43,30 +45,35 @@ def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool 
 
 
 def _draw_summary(paper: Paper, kind: KindDocuments, order: Stored, plan: Stored) -> None:
-    verdict = "Proved optimal" if plan.optimal else f"Within {max(plan.gap, 0.0001):.2%} of the best possible"
     header, *unmet = kind.unmet(plan)
-    paper.paragraph(f"Lengths in {plan.unit}. {verdict}{' for what is made' if unmet else ''}.")
+    # Where the goal is the most value, pieces are left out by choice.
+    short = bool(unmet) and getattr(order, "objective", None) != "value"
+    paper.paragraph(f"Lengths in {plan.unit}. {_verdict(order, plan)}{' for what is made' * short}.")
     _figures(paper, {name: value for name, value in kind.figures(order, plan).items() if value is not None})
     for warning in plan.warnings:
-        paper.paragraph(f"Warning: {warning}", bold=True)
+        paper.paragraph(f"Warning: {in_shop_words(warning)}", bold=True)
     paper.table("NOT in this plan", [str(name).replace("_", " ").capitalize() for name in header], unmet)
+
+
+def _verdict(order: Stored, plan: Stored) -> str:
+    """Says what is proved. A pallet plan in layers is held only against other plans in layers."""
+    layers = " in such layers" * (plan.kind == "pallets" and getattr(order, "stacking", "layers") == "layers")
+    if plan.optimal:
+        return f"No better plan{layers} exists"
+    return f"Within {max(1, math.ceil(plan.gap * 1000 - 1e-9)) / 10:g}% of the best possible{layers}"
 
 
 def _figures(paper: Paper, figures: Figures) -> None:
     x, top = WIDTH, 0.0
     paper.skip(6)
     for name, value in figures.items():
-        text = _figure(value) if isinstance(value, float) else str(value)
+        text = readable(value) if isinstance(value, float) else str(value)
         width = max(paper.measure(name, 8), paper.measure(text, 12, bold=True))
         if x + width > WIDTH:
             x, top = 0, paper.take(30)
         paper.write(x, top + 8, name, 8)
         paper.write(x, top + 22, text, 12, bold=True)
         x += width + 16
-
-
-def _figure(length: float) -> str:
-    return text if "/" in (text := dimension(length)) else rounded(length)
 
 
 def rounded(number: float) -> str:
@@ -111,4 +118,14 @@ def counted(count: int, noun: str) -> str:
 
 def price(lines: Iterable[Stored], cost: float) -> str | None:
     """Stock that has no costs is priced by its size, which is no figure to print as a cost."""
-    return decimal(round(cost, 2)) if any(line.cost is not None for line in lines) else None
+    return f"{cost:.2f}" if any(line.cost is not None for line in lines) else None
+
+
+def costs(order: Stored, summary: Stored) -> Figures:
+    """The stock's cost, and what set-ups add to it and remnants take off. Older plans lack the last two."""
+    setups, credit = (getattr(summary, name, 0) for name in ("setup_cost", "remnant_credit"))
+    return {
+        "Cost": price(order.stock, summary.cost),
+        "Set-up cost": f"{setups:.2f}" if setups else None,
+        "Credit for remnants": price(order.stock, credit) if credit else None,
+    }

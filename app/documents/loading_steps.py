@@ -1,13 +1,14 @@
 """A freely stacked load in steps. In a step no box lies above another, so one view from above shows them all."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from app.documents.drawing import Stored
 from app.documents.isometric import Block, View
 from app.documents.measures import dimension
 from app.documents.paper import LEADING, SMALLEST, WIDTH, Paper
-from app.documents.shapes import PALE, RULE, SCRAP, Box, rectangle
+from app.documents.shapes import RULE, SCRAP, WHITE, Box, rectangle
 
 _GAP, _TALLEST, _LOWEST_ROW = 14, 420, 110
 # The plan view takes this share of a step's width, and the view from the corner the rest.
@@ -15,6 +16,7 @@ _PLAN_SHARE = 0.66
 # A fuller load shows only the step before under each step, and has no views from the corner.
 _MOST_SHOWN = 300
 _SLACK = 1e-7
+_CAPTION, _MOST_PICK_LINES = 8, 8
 
 
 def steps_of(placements: Sequence[Stored]) -> list[range]:
@@ -33,6 +35,29 @@ def _overlaps(one: Stored, other: Stored) -> bool:
     return bool(min(across, min(one.y + one.width, other.y + other.width) - max(one.y, other.y)) > _SLACK)
 
 
+class Caption(NamedTuple):
+    """Heads a step or a layer, and says what to pick for it."""
+
+    title: list[str]
+    picks: list[str]
+
+    @property
+    def height(self) -> float:
+        return (len(self.title) + len(self.picks)) * _CAPTION * LEADING + 3
+
+    def draw(self, paper: Paper, left: float, top: float) -> None:
+        for line, text in enumerate(self.title + self.picks):
+            paper.write(left, top + _CAPTION * (1 + line * LEADING), text, _CAPTION, bold=line < len(self.title))
+
+
+def caption(paper: Paper, titles: list[str], boxes: Iterable[str], letters: Mapping[str, str], room: float) -> Caption:
+    """A list of picks that would crowd out the drawing is left out, since the pallet's table has the names too."""
+    words = [f"{count} × {box} ({letters[box]})" for box, count in Counter(boxes).items()]
+    picks = paper.wrapped(words, room, _CAPTION, joint="  ·  ")
+    title = [line for text in titles for line in paper.wrapped([text], room, _CAPTION, bold=True)]
+    return Caption(title, picks if len(picks) <= _MOST_PICK_LINES else [])
+
+
 class StepDrawer(NamedTuple):
     """Draws the steps of one load. `blocks` and `labels` are in loading order; `painting` has the farthest first."""
 
@@ -42,6 +67,7 @@ class StepDrawer(NamedTuple):
     blocks: list[Block]
     labels: list[str]
     painting: list[int]
+    letters: Mapping[str, str]
 
     def draw(self) -> None:
         paper, across, steps = self.paper, self._across(), steps_of(self.blocks)
@@ -49,14 +75,13 @@ class StepDrawer(NamedTuple):
         height = max(_LOWEST_ROW, (self.pallet.width + 2 * self.pallet.overhang) * scale)
         for first in range(0, len(steps), across):
             numbers = range(first, min(first + across, len(steps)))
-            titles = [paper.wrapped([self._title(number + 1, steps[number])], room, 8, bold=True) for number in numbers]
-            head = max(map(len, titles)) * 8 * LEADING + 3
+            titles = [self._caption(number + 1, steps[number], room) for number in numbers]
+            head = max(title.height for title in titles)
             paper.skip(6)
             top, unlabelled = paper.take(head + height + 3), {}
             for number, title in zip(numbers, titles, strict=True):
                 frame = Box((number - first) * (room + _GAP), top + head, room, height)
-                for line, text in enumerate(title):
-                    paper.write(frame.x, top + 8 + line * 8 * LEADING, text, 8, bold=True)
+                title.draw(paper, frame.x, top)
                 shown = 0 if len(self.blocks) <= _MOST_SHOWN else steps[max(0, number - 1)].start
                 unlabelled[number + 1] = self._draw_plan_view(frame, scale, shown, steps[number])
                 self._draw_corner_view(frame, steps[number])
@@ -65,9 +90,10 @@ class StepDrawer(NamedTuple):
                     f"{self.name}, step {number}: boxes too small to label, at x, y, z, with their extents", places
                 )
 
-    def _title(self, number: int, step: range) -> str:
+    def _caption(self, number: int, step: range, room: float) -> Caption:
         turns = f"box {step.stop}" if len(step) == 1 else f"boxes {step.start + 1}–{step.stop}"
-        return f"{self.name}, step {number}: {turns}"
+        boxes = (str(self.blocks[index].piece) for index in step)
+        return caption(self.paper, [f"{self.name}, step {number}: {turns}"], boxes, self.letters, room)
 
     def _scale(self, across: int) -> float:
         length, width = (side + 2 * self.pallet.overhang for side in (self.pallet.length, self.pallet.width))
@@ -89,7 +115,7 @@ class StepDrawer(NamedTuple):
 
         paper.add(rectangle(outline(0, 0, pallet.length, pallet.width), SCRAP, 1))
         for block in self.blocks[shown : step.start]:
-            paper.add(rectangle(outline(block.x, block.y, block.length, block.width), PALE, 0.3)._replace(shade=RULE))
+            paper.add(rectangle(outline(block.x, block.y, block.length, block.width), WHITE, 0.3)._replace(shade=RULE))
         for index in step:
             (x, y, z, length, width, height, shade, piece), label = self.blocks[index], self.labels[index]
             box = outline(x, y, length, width)
@@ -116,7 +142,8 @@ class StepDrawer(NamedTuple):
             )
             loaded = ((index, self.blocks[index]) for index in self.painting if index < step.stop)
             view.draw(
-                self.paper, (each if index in step else each._replace(shade=PALE, piece=None) for index, each in loaded)
+                self.paper,
+                (each if index in step else each._replace(shade=WHITE, piece=None) for index, each in loaded),
             )
 
 

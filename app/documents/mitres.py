@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from app.documents.drawing import Stored
-from app.documents.measures import dimension
+from app.documents.measures import dimension, readable
 from app.documents.paper import SMALLEST, Paper
 from app.documents.shapes import WHITE, Box, Outline, hatched
 from solvers.beams.geometry import cut_width, flipped, joint, slant
@@ -59,11 +59,6 @@ def lay_out(order: Stored, pieces: dict[str, Stored], stock: Stored, pattern: St
 def _face(long_point: int, inward: int, height: int, angle: float) -> Face:
     half = slant(height, angle) // 2
     return Face(in_units(long_point + inward * half), angle, in_units(half if angle > 0 else -half))
-
-
-def readable(length: float) -> str:
-    """Lengths that follow from angles have endless decimals, so they are shown to six digits."""
-    return text if "/" in (text := dimension(length)) else dimension(float(f"{length:.6g}"))
 
 
 def _remnant_start(row: Sequence[Placed], kerf: float) -> float:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from app.documents.drawing import Figures, Rows, Stored, counted, joined, lines_by_id, percent, rounded, sides
 from app.documents.isometric import Block, draw_load, far_first
-from app.documents.loading_steps import StepDrawer, steps_of
+from app.documents.loading_steps import Caption, StepDrawer, caption, steps_of
 from app.documents.measures import dimension
-from app.documents.paper import HEIGHT, LEADING, SMALLEST, WIDTH, Paper
+from app.documents.paper import HEIGHT, SMALLEST, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, rectangle
 from app.importing.table import letter
 from solvers.core.lengths import decimal
@@ -17,10 +17,8 @@ TITLE = "Loading plan"
 _SHADES = (1.0, 0.92)
 _GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
 _TIPPED = {"height": "", "length": "/L", "width": "/W"}
-_FREE_KEY = (
-    " z is the height at which a box stands, and the boxes of earlier steps are pale. A box marked /L or /W is tipped, "
-    "with its length or its width upright."
-)
+_FREE_KEY = " z is the height at which a box stands, and the boxes of earlier steps are white."
+_TIPPED_KEY = " A box marked /L or /W is tipped, with its length or its width upright."
 
 
 def figures(order: Stored, plan: Stored) -> Figures:
@@ -67,10 +65,11 @@ def _is_free(order: Stored) -> bool:
 
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     boxes, free = lines_by_id(order.boxes), _is_free(order)
+    tipped = free and any(box.up != ["height"] for box in boxes.values())
     paper.paragraph(
         f"{'Steps' if free else 'Layers'} are seen from above, with the pallet's front at the bottom. In each box the "
         "number is its turn in the loading and the letter is its kind. x runs to the right from the front left corner, "
-        "and y to the back." + _FREE_KEY * free
+        "and y to the back." + _FREE_KEY * free + _TIPPED_KEY * tipped
     )
     for numbers, load in _alike(
         plan.pallets, [repr(load.placements if free else load.layers) for load in plan.pallets]
@@ -107,6 +106,10 @@ class _LoadDrawer(NamedTuple):
     """Numbers the boxes on this pallet, for their letters and shades."""
     name: str
 
+    @property
+    def letters(self) -> dict[str, str]:
+        return {box: letter(number) for box, number in self.kinds.items()}
+
     def draw_layered_load(self, load: Stored, counts: Counter[str]) -> None:
         layers = list(map(self._blocks, load.layers))
         middles = [layer[0].z + max(block.height for block in layer) / 2 for layer in layers]
@@ -122,7 +125,7 @@ class _LoadDrawer(NamedTuple):
             labels.append(f"{turn} {letter(self.kinds[each.box])}{_TIPPED[_upright_side(self.boxes[each.box], each)]}")
         painting = far_first(blocks)
         self._draw_contents(counts, [blocks[index] for index in painting], [])
-        StepDrawer(self.paper, self.pallet, self.name, blocks, labels, painting).draw()
+        StepDrawer(self.paper, self.pallet, self.name, blocks, labels, painting, self.letters).draw()
 
     def _draw_contents(self, counts: Counter[str], blocks: list[Block], middles: list[float]) -> None:
         lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
@@ -169,23 +172,22 @@ class _LoadDrawer(NamedTuple):
         room, height = (WIDTH - _GAP * (across - 1)) / across, self.pallet.width * self._scale(across)
         for first in range(0, len(layers), across):
             row = layers[first : first + across]
-            titles = [self._title(numbers, layer, room) for numbers, layer in row]
-            head = max(map(len, titles)) * 8 * LEADING + 3
+            titles = [self._caption(numbers, layer, room) for numbers, layer in row]
+            head = max(title.height for title in titles)
             paper.skip(6)
             top, unlabelled = paper.take(head + height + 3), []
             for index, ((numbers, layer), title) in enumerate(zip(row, titles, strict=True)):
                 left = index * (room + _GAP)
-                for line, text in enumerate(title):
-                    paper.write(left, top + 8 + line * 8 * LEADING, text, 8, bold=True)
+                title.draw(paper, left, top)
                 unlabelled.append((numbers, self._draw_layer(layer, left, top + head, self._scale(across))))
             for numbers, places in unlabelled:
                 paper.grid(f"{self.name}, layer {_ranges(numbers)}: boxes too small to label, at x, y", places)
 
-    def _title(self, numbers: list[int], layer: Stored, room: float) -> list[str]:
+    def _caption(self, numbers: list[int], layer: Stored, room: float) -> Caption:
         count = counted(len(layer.boxes), "box") + " each" * (len(numbers) > 1)
         words = [f"{self.name}, layer{'s' * (len(numbers) > 1)} {_ranges(numbers)}: {count}"]
         words += ["RIGID SHEET UNDERNEATH"] if layer.needs_sheet else []
-        return [line for text in words for line in self.paper.wrapped([text], room, 8, bold=True)]
+        return caption(self.paper, words, (each.box for each in layer.boxes), self.letters, room)
 
     def _draw_layer(self, layer: Stored, left: float, top: float, scale: float) -> list[str]:
         """Returns the places of the boxes that have no room for a label."""

@@ -7,6 +7,7 @@ from app.documents.drawing import (
     Figures,
     Rows,
     Stored,
+    costs,
     counted,
     draw_key,
     joined,
@@ -38,26 +39,28 @@ _UNNUMBERED = 0.1
 
 
 def figures(order: Stored, plan: Stored) -> Figures:
-    summary = plan.summary
+    summary, rolls = plan.summary, sum(layout.count for layout in _on_rolls(plan))
     return {
-        "Plates": summary.plates,
+        "Plates": summary.plates - rolls or (None if rolls else 0),
+        "Rolls": rolls or None,
         "Pieces": summary.pieces,
-        "Cost": price(order.stock, summary.cost),
-        "Set-up cost": rounded(setups) if (setups := getattr(summary, "setup_cost", 0)) else None,
-        "Credit for remnants": price(order.stock, credit)
-        if (credit := getattr(summary, "remnant_credit", 0))
-        else None,
+        **costs(order, summary),
         "Value": rounded(summary.value) if order.objective == "value" else None,
         "Yield": percent(getattr(summary, "yield")),
         "Remnants": summary.remnants,
         "Cuts": summary.cuts or None,
         "Length of cuts": dimension(summary.cut_length) if summary.cuts else None,
         "Length of trim cuts": dimension(trims) if (trims := getattr(summary, "trim_cut_length", 0)) else None,
+        "Most stages": order.stages,
         "Widest strip": dimension(widest) if (widest := getattr(order, "max_strip", None)) else None,
         "Trimming after the last stage": None if getattr(order, "trimming", True) or not order.stages else "none",
         "Kerf": dimension(order.kerf),
         "Trim at each edge": dimension(order.trim),
     }
+
+
+def _on_rolls(plan: Stored) -> list[Stored]:
+    return [layout for layout in plan.layouts if getattr(layout, "length_used", None)]
 
 
 def unmet(plan: Stored) -> Rows:
@@ -74,15 +77,12 @@ def layout_title(number: int, layout: Stored, plate: Stored) -> str:
 
 def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     stock, pieces = lines_by_id(order.stock), lines_by_id(order.pieces)
-    used = [
-        (use.stock, use.material, size(use), use.count, price(order.stock, use.cost)) for use in plan.summary.stock_used
-    ]
-    paper.table("To buy or take from stock", ("Stock", "Material", "Size", "Plates", "Cost"), used)
+    _draw_stock(paper, order, plan)
     paper.skip(8)
     draw_key(paper)
     notes = _CUTS * (order.cutting == "guillotine")
     notes += _DEFECTS * any(defects_in(stock[layout.stock], layout) for layout in plan.layouts)
-    notes += _ROLLS * any(getattr(layout, "length_used", None) for layout in plan.layouts)
+    notes += _ROLLS * bool(_on_rolls(plan))
     paper.paragraph(_LAYOUTS + notes, 8)
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
@@ -101,6 +101,17 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         for each in plan.remnants
     ]
     paper.table("Remnants to keep", ("Remnant", "Material", "Size", "Quantity"), kept)
+
+
+def _draw_stock(paper: Paper, order: Stored, plan: Stored) -> None:
+    unrolled = dict[str, float]()
+    for layout in _on_rolls(plan):
+        unrolled[layout.stock] = unrolled.get(layout.stock, 0.0) + layout.count * layout.length_used
+    used = [
+        (use.stock, use.material, size(use), use.count, unrolled.get(use.stock), price(order.stock, use.cost))
+        for use in plan.summary.stock_used
+    ]
+    paper.table("To buy or take from stock", ("Stock", "Material", "Size", "Quantity", "Length used", "Cost"), used)
 
 
 def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces: dict[str, Stored]) -> None:
@@ -140,7 +151,7 @@ def _cut_words(order: Stored, plate: Stored, layout: Stored) -> Iterator[str]:
 def rows(order: Stored, plan: Stored) -> Rows:
     stock, pieces = lines_by_id(order.stock), lines_by_id(order.pieces)
     # Plans without rolls keep the columns that programs already read.
-    rolls = any(getattr(layout, "length_used", None) for layout in plan.layouts)
+    rolls = bool(_on_rolls(plan))
     yield (
         "layout", "stock", "material", "stock_length", "stock_width", "plates", "piece", "length", "width", "x", "y",
         "rotated", "unit", *["length_used"] * rolls,

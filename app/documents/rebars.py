@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from app.documents.bars import Bar, Stretch, draw_bars, sawn_bar
+from app.documents.bars import Bar, Stretch, draw_bars, saw_figures, sawn_bar
 from app.documents.drawing import Figures, Rows, Stored, counted, draw_key, joined, lines_by_id, percent, price, rounded
 from app.documents.measures import dimension
 from app.documents.paper import Paper
@@ -26,7 +26,7 @@ class _Share(NamedTuple):
     def name(self) -> str:
         if (to := self.allocation) is None:
             return "surplus"
-        return str(to.mark) if to.mark is not None else f"{to.product} mode {to.mode}"
+        return str(to.mark) if to.mark is not None else f"{to.product}, variant {to.mode}"
 
     @property
     def piece(self) -> Piece | None:
@@ -44,12 +44,9 @@ def figures(order: Stored, plan: Stored) -> Figures:
         "Cost": price(order.stock, summary.cost),
         "Yield": percent(getattr(summary, "yield")),
         "Scrap in tonnes": rounded(summary.scrap_tonnes),
-        "Converted marks": summary.converted_marks,
+        "Converted marks": summary.converted_marks or None,
         "Lapped marks": len(splices_by_mark(plan)) or None,
-        "Kerf": dimension(order.kerf),
-        "Trim at each end": dimension(order.trim),
-        "Grip": dimension(grip) if (grip := getattr(order, "grip", 0)) else None,
-        "Most pieces on a bar": getattr(order, "max_pieces_per_bar", None),
+        **saw_figures(order),
     }
 
 
@@ -141,7 +138,7 @@ def _draw_lists(paper: Paper, order: Stored, plan: Stored, periodic: bool) -> No
     ]  # fmt: skip
     paper.table("To buy", ("Period", "Steel", "Stock", "Length", "Bars", "Tonnes", "Cost"), bought)
     paper.table(
-        "Products", ("Product", "Mode", "Units"), [(each.id, each.mode, each.quantity) for each in plan.products]
+        "Products", ("Product", "Variant", "Units"), [(each.id, each.mode, each.quantity) for each in plan.products]
     )
 
 
@@ -149,13 +146,11 @@ def _bar(
     number: int, order: Stored, notes: dict[str, str], pattern: Stored, stock: Stored, shares: list[list[_Share]]
 ) -> Bar:
     """`notes` has a sentence for each mark that is not cut as it was designed."""
-    stretches, words = [], []
-    for cut, (first, *more) in zip(pattern.cuts, shares, strict=True):
-        stretches.append(
-            Stretch("" if more else first.name, cut.length, cut.quantity, piece=None if more else first.piece)
-        )
-        split = ", ".join(f"{share.quantity} for {share.name}" for share in (first, *more))
-        words.append(f"{stretches[-1].words} (in all: {split})" if more else stretches[-1].words)
+    stretches, words = list[Stretch](), []
+    for cut, takers in zip(pattern.cuts, shares, strict=True):
+        stretches += _stretches(cut, takers, pattern.count)
+        split = ", ".join(f"{share.quantity} for {share.name}" for share in takers)
+        words.append(Stretch(f"in all: {split}" if takers[1:] else takers[0].name, cut.length, cut.quantity).words)
     marks = dict.fromkeys(share.allocation.mark for each in shares for share in each if share.allocation)
     words += [notes[mark] for mark in marks if mark in notes]
     source = f"#{number}  ·  {counted(pattern.count, 'bar')} of {dimension(stock.length)}"
@@ -163,6 +158,16 @@ def _bar(
         source, _steel(stock.diameter, stock.grade), f"stock {stock.id}", stock.remnant and "remnant, not trimmed"
     )
     return sawn_bar(title, order, stock, pattern, stretches, words)
+
+
+def _stretches(cut: Stored, shares: list[_Share], bars: int) -> list[Stretch]:
+    """Each share's pieces on one bar. Those that go to other marks on other bars are named after all of them."""
+    stretches = [Stretch(each.name, cut.length, each.quantity // bars, piece=each.piece) for each in shares]
+    if mixed := [each for each in shares if each.quantity % bars]:
+        most = max(mixed, key=lambda each: each.quantity % bars)
+        rest = cut.quantity - sum(each.quantity for each in stretches)
+        stretches.append(Stretch(" or ".join(each.name for each in mixed), cut.length, rest, piece=most.piece))
+    return [each for each in stretches if each.quantity]
 
 
 def rows(order: Stored, plan: Stored) -> Rows:

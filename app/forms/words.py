@@ -4,6 +4,7 @@ A key is a field's path, such as `options/seed`. It may start with a kind or a l
 `stock:quantity`, and then wins over the plain path.
 """
 
+import re
 from typing import NamedTuple
 
 
@@ -67,7 +68,7 @@ COLUMNS = {
     "flips": Word("May be flipped", help="How a mitred piece may be turned on the bar.", rare=True),
     "on_hand": Word("Already cut", help="These are taken off the quantity.", rare=True),
     "max_extra": Word("Spares allowed", help="They are cut only from what would be scrap.", rare=True),
-    "lap": Word("Lap", "length", "Lets a mark that is longer than every bar be spliced.", "no splice", rare=True),
+    "lap": Word("Lap", "length", "Lets a mark that is longer than every bar be spliced.", "none", rare=True),
     "period": Word("Due in period", rare=True),
     "group": Word("Group", help="The marks of a group all take the same diameter.", rare=True),
     "allowed_diameters": Word("Other diameters", "mm", "Those that it may be cut from, such as 14, 16.", rare=True),
@@ -76,7 +77,7 @@ COLUMNS = {
     "defects": Word("Defects", "length", "x, y, length, width of each: 300, 200, 40, 40; 900, 0, 80, 25", rare=True),
     "max_load": Word("Carries at most", "weight", blank=_NO_LIMIT, when=_FREE),
     "max_above": Word("Boxes on top", help="0 means nothing on top.", blank=_NO_LIMIT, rare=True, when=_FREE),
-    "up": Word("May stand upright", rare=True, when=_FREE),
+    "up": Word("Upright side", rare=True, when=_FREE),
     "stackability": Word("Strength class", help="No box stands on one of a lower class.", rare=True),
     "family": Word("Family", help="Boxes of a family may share a layer that carries.", rare=True, when=_LAYERS),
     "parent": Word("Cut from", help="The stock that a remnant came from.", rare=True),
@@ -177,3 +178,20 @@ CHOICES = {
     "options/method": {"auto": "Automatic", "grasp": "GRASP"},
     "options/strategy": {"rf1": "A whole period", "rf2": "The chosen castings", "rf3": "Three periods"},
 }
+
+# A key with a kind or a list is left out, since a message does not say which it means.
+_BY_API_NAME = {
+    key.removesuffix("/length").rpartition("/")[2]: word.name
+    for words in (COLUMNS, *SETTINGS.values())
+    for key, word in words.items()
+    if ":" not in key
+}
+
+
+def in_shop_words(message: str) -> str:
+    """Replaces the API's names, such as `max_height`, in a message. Those of one word are the shop's already."""
+    return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda name: _quoted(name[0]), message)
+
+
+def _quoted(name: str) -> str:
+    return f"“{_BY_API_NAME[name]}”" if name in _BY_API_NAME else name

@@ -4,6 +4,7 @@ import io
 import json
 import re
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -131,6 +132,23 @@ def test_marks_of_one_length_share_a_cut():
     job["plan"]["allocations"].append(first | {"mark": "twin", "quantity": 4})
     first["quantity"] -= 4
     assert "(in all: 20 for B1-01, 4 for twin)" in " ".join(texts(job))
+    assert "twin" in " ".join(text for text in texts(job) if "in all" not in text)
+
+
+def test_the_head_says_what_is_proved_and_warns_in_the_words_of_the_page():
+    job = stored("pallets")
+    job["plan"] |= {"optimal": True, "warnings": ["set min_support for a_box"]}
+    assert texts(job)[1] == "Lengths in mm. No better plan in such layers exists."
+    assert "Warning: set “Least support of a box” for a_box" in texts(job)
+    job = stored("beams")
+    job["plan"] |= {"optimal": False, "gap": 0.01201}
+    assert texts(job)[1] == "Lengths in mm. Within 1.3% of the best possible."
+
+
+def test_the_head_has_the_limits_of_the_saw_and_the_cost_of_set_ups():
+    job = stored("beams")
+    job["order"]["max_pieces_per_bar"], job["plan"]["summary"]["setup_cost"] = 7, 12.5
+    assert {("Most pieces on a bar", "7"), ("Set-up cost", "12.50")} <= set(pairwise(texts(job)))
 
 
 def one_pattern(length, quantity):

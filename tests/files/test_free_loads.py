@@ -37,6 +37,12 @@ def test_a_new_step_begins_with_each_box_that_lies_above_one_of_the_present_step
     assert flaws(job_of(ORDER, *PLACES)) == []
 
 
+def test_each_step_says_what_to_pick():
+    found = texts(job_of(ORDER, *PLACES))
+    picks = [found[found.index(f"Pallet 1, step {step}") + 1] for step in ("1: boxes 1–2", "2: boxes 3–4")]
+    assert picks == ["1 × low (A)  ·  1 × =tall (B)", "2 × low (A)"]
+
+
 def test_the_lists_give_each_box_its_step_its_extents_and_its_upright_side():
     job = job_of(ORDER, *PLACES)
     columns = ("step", "turn", "box", "x", "z", "width", "up")

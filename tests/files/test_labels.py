@@ -73,7 +73,7 @@ def test_beams_come_bar_by_bar_with_the_remnant_last():
     assert made[5].place == "#1, bar 2 of 2"
 
 
-@pytest.mark.parametrize(("unit", "length", "text"), [("mm", 1490.552278, "1490.55"), ("in", 100.015625, "100 1/64")])
+@pytest.mark.parametrize(("unit", "length", "text"), [("mm", 1490.552278, "1490.6"), ("in", 100.015625, "100 1/64")])
 def test_a_remnant_has_no_more_digits_than_can_be_measured(unit, length, text):
     job = beams_named([])
     job["order"]["unit"] = unit
@@ -97,6 +97,16 @@ def test_panels_come_as_the_saw_frees_them():
         "cuts": [dict(zip(("x1", "y1", "x2", "y2"), cut, strict=True)) for cut in cuts],
     }
     assert [label.name for label in labels(job)] == ["c", "a", "b"]
+
+
+def test_the_rest_of_a_roll_is_labelled_first_with_its_defects():
+    job = stored("plates")
+    roll, layout = job["order"]["stock"][0] | {"length": 50_000, "roll": True}, job["plan"]["layouts"][0]
+    job["order"] |= {"stock": [roll], "kerf": 4, "trim": 1}
+    rest = roll | {"id": "rest", "parent": roll["id"], "length": 47_197, "quantity": 1, "defects": [{}]}
+    job["plan"] |= {"layouts": [layout | {"stock": roll["id"], "count": 1, "length_used": 2800}], "remnants": [rest]}
+    first = labels(job)[0]
+    assert (first.name, first.place, "1 defect" in first.notes) == ("rest", "#1, roll 1 of 1", True)
 
 
 def test_each_bundle_of_rebars_says_how_many_it_holds_and_whether_they_are_converted():

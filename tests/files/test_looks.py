@@ -10,7 +10,7 @@ import pytest
 
 from app.documents.colours import PALETTE
 from app.documents.formats import FORMATS
-from app.documents.measures import dimension, lengths_in
+from app.documents.measures import dimension, lengths_in, readable
 from app.documents.shapes import SCRAP
 from tests.files.documents import PLANS, csv_rows, render, stored, texts
 
@@ -61,6 +61,15 @@ def test_inches_are_fractions_where_that_is_exact(length, text):
         assert dimension(length) == text
 
 
+@pytest.mark.parametrize(
+    ("unit", "length", "text"),
+    [("mm", 605.464118, "605.5"), ("mm", 3.175, "3.175"), ("in", 23.630127, "23 5/8"), ("in", 23.6, "23.6")],
+)
+def test_only_a_length_with_endless_decimals_is_rounded_to_the_scale_of_a_saw(unit, length, text):
+    with lengths_in(unit):
+        assert readable(length) == text
+
+
 def test_only_a_drawing_in_inches_has_fractions_and_its_costs_stay_decimal():
     job = stored("beams")
     job["order"]["pieces"][0]["length"] = 2300.625
@@ -69,7 +78,7 @@ def test_only_a_drawing_in_inches_has_fractions_and_its_costs_stay_decimal():
     assert "2300.625" in texts(job)
     job["plan"]["unit"] = "in"
     assert "2300 5/8" in texts(job)
-    assert texts(job).count("99.5") == 2
+    assert texts(job).count("99.50") == 2
     assert csv_rows(job)[0]["length"] == "2300.625"
 
 

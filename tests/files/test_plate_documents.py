@@ -86,6 +86,7 @@ def on_a_flawed_roll():
 def test_a_roll_is_drawn_as_far_as_it_is_used_with_the_defects_there():
     words = texts(job := on_a_flawed_roll())
     assert any("2800 from 1 roll of 50000 × 2070" in text for text in words)
+    assert {"Rolls", "Length used"} <= set(words)
     assert [text for text in words if " × 3 at " in text] == ["30 × 3 at 500, 900", "10 × 3 at 2790, 900"]
     assert "1.  fence 560:  y = 570, x 10–2790  [1]" in words
     assert flaws(job) == []

@@ -6,10 +6,9 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from app.documents.drawing import Stored, counted, lines_by_id, rounded, sides
-from app.documents.measures import dimension
-from app.documents.mitres import readable
+from app.documents.measures import dimension, readable
 from app.documents.tags import tags_of
-from solvers.core.lengths import decimal, exact
+from solvers.core.lengths import decimal, exact, in_units
 
 
 class Label(NamedTuple):
@@ -68,7 +67,7 @@ class _Remnants:
                 queue.popleft()
 
     def others(self) -> Iterator[Label]:
-        """Those that no pattern has claimed, such as the rest of a roll."""
+        """Those that no pattern has claimed."""
         return (self._label(each) for queue in self._waiting.values() for each in chain(*queue))
 
     def _label(self, remnant: Stored) -> Label:
@@ -76,7 +75,8 @@ class _Remnants:
         sizes = f"{' × '.join(map(readable, lengths))} {self._order.unit}"
         what = "REST OF ROLL" if getattr(remnant, "roll", False) else "REMNANT"
         source = f"from {remnant.parent}" if getattr(remnant, "parent", None) else ""
-        return _label(self._order, remnant.id, sizes, [what, _material(remnant), source], _tags(remnant))
+        defects = counted(len(remnant.defects), "defect") if getattr(remnant, "defects", ()) else ""
+        return _label(self._order, remnant.id, sizes, [what, _material(remnant), defects, source], _tags(remnant))
 
 
 def _places(number: int, count: int, noun: str) -> Iterator[str]:
@@ -116,7 +116,7 @@ def _rebars(order: Stored, plan: Stored, remnants: _Remnants) -> Iterator[Label]
     periodic = any(each.due_period > 1 for each in plan.allocations)
     for each in plan.allocations:
         line = products[each.product] if each.mark is None else marks[each.mark]
-        remark = f"mode {each.mode}" if each.mark is None else remarks.get(each.mark, "")
+        remark = f"variant {each.mode}" if each.mark is None else remarks.get(each.mark, "")
         sizes = f"{each.quantity} × Ø{decimal(each.diameter)} × {_sizes(order, each.length)}"
         notes = [each.grade, remark, f"due in period {each.due_period}" * periodic]
         label = _label(order, line.id, sizes, notes, _tags(line))
@@ -167,10 +167,19 @@ def _plates(order: Stored, plan: Stored, remnants: _Remnants) -> Iterator[Label]
             notes = [_material(piece), "" if piece.rotatable else "grain lengthwise"]
             sizes = _sizes(order, piece.length, piece.width)
             labels.append(_label(order, piece.id, sizes, notes, _tags(piece, plate)))
-        for place in _places(number, layout.count, "plate"):
+        used = getattr(layout, "length_used", None)
+        for place in _places(number, layout.count, "roll" if used else "plate"):
+            if used:
+                yield from remnants.kept(plate, place, _rest_of_roll(order, plate, used), plate.width)
             yield from (label._replace(place=place) for label in labels)
             for each in layout.remnants:
                 yield from remnants.kept(plate, place, each.length, each.width)
+
+
+def _rest_of_roll(order: Stored, roll: Stored, used: float) -> float:
+    """The first cut parts it from the layout, and takes a kerf unless the trim covers that."""
+    trim = 0 if roll.remnant else exact(order.trim)
+    return in_units(exact(roll.length) - exact(used) - max(0, exact(order.kerf) - trim))
 
 
 def _as_sawn(layout: Stored, pieces: dict[str, Stored], kerf: int) -> list[Stored]:
