@@ -8,7 +8,7 @@ from app.documents.colours import piece_numbers
 from app.documents.measures import dimension, lengths_in, readable
 from app.documents.paper import BODY, WIDTH, Paper
 from app.documents.shapes import SCRAP, Box, hatched, rectangle
-from app.forms.words import in_shop_words
+from app.forms.words import CHOICES, in_shop_words
 from solvers.core.lengths import decimal
 
 Stored = Any
@@ -35,7 +35,7 @@ class KindDocuments(Protocol):
 
 def draw_plan(kind: KindDocuments, order: Stored, plan: Stored, font_only: bool = False, size: str = "a4") -> Paper:
     title = f"{kind.TITLE}: {order.reference}" if order.reference else kind.TITLE
-    paper = Paper(title, f"lengths in {plan.unit}", font_only, size)
+    paper = Paper(title, f"lengths in {_unit(plan)}", font_only, size)
     paper.piece_numbers.update(piece_numbers(order).items())
     paper.paragraph(title, 17, bold=True)
     with lengths_in(plan.unit):
@@ -48,19 +48,26 @@ def _draw_summary(paper: Paper, kind: KindDocuments, order: Stored, plan: Stored
     header, *unmet = kind.unmet(plan)
     # Where the goal is the most value, pieces are left out by choice.
     short = bool(unmet) and getattr(order, "objective", None) != "value"
-    paper.paragraph(f"Lengths in {plan.unit}. {_verdict(order, plan)}{' for what is made' * short}.")
+    paper.paragraph(f"Lengths in {_unit(plan)}. {_verdict(order, plan)}{' for what is made' * short}.")
     _figures(paper, {name: value for name, value in kind.figures(order, plan).items() if value is not None})
     for warning in plan.warnings:
         paper.paragraph(f"Warning: {in_shop_words(warning)}", bold=True)
     paper.table("NOT in this plan", [str(name).replace("_", " ").capitalize() for name in header], unmet)
 
 
+def _unit(plan: Stored) -> str:
+    return CHOICES["unit"][plan.unit]
+
+
 def _verdict(order: Stored, plan: Stored) -> str:
     """Says what is proved. A pallet plan in layers is held only against other plans in layers."""
     layers = " in such layers" * (plan.kind == "pallets" and getattr(order, "stacking", "layers") == "layers")
-    if plan.optimal:
-        return f"No better plan{layers} exists"
-    return f"Within {max(1, math.ceil(plan.gap * 1000 - 1e-9)) / 10:g}% of the best possible{layers}"
+    if not plan.optimal:
+        return f"Within {max(1, math.ceil(plan.gap * 1000 - 1e-9)) / 10:g}% of the best possible{layers}"
+    if plan.kind == "pallets":
+        return f"No plan{layers} needs fewer pallets"
+    by_cost = plan.kind != "precast" and getattr(order, "objective", "cost") == "cost"
+    return f"No {'cheaper' if by_cost else 'better'} plan exists"
 
 
 def _figures(paper: Paper, figures: Figures) -> None:

@@ -9,9 +9,10 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from app.documents.drawing import KindDocuments, Stored, lines_by_id, sides
-from app.documents.layout import defects_in, length_used
+from app.documents.layout import defects_in
 from app.documents.lettering import legible
 from app.documents.plates import layout_title
+from app.documents.sections import length_used
 
 _UNITS = {"mm": units.MM, "cm": units.CM, "m": units.M, "in": units.IN, "ft": units.FT}
 # With their colours.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from app.documents.drawing import Stored
-from app.documents.layout import length_used
+from app.documents.sections import length_used
 from solvers.core.lengths import exact, in_units
 
 _Span = tuple[int, int]

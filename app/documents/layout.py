@@ -1,4 +1,4 @@
-"""One plate to scale: its pieces and remnants with their labels, and its cuts with their numbers."""
+"""One plate, or a section of a roll, to scale: its labelled pieces and remnants, and its numbered cuts."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,21 +7,15 @@ from itertools import count
 from app.documents.drawing import Stored, sides, size
 from app.documents.measures import dimension
 from app.documents.paper import SMALLEST, WIDTH, Paper
+from app.documents.sections import Section, length_used
 from app.documents.shapes import BLACK, SCRAP, WHITE, Box, Outline, double_arrow, hatched, rectangle
 from app.importing.table import letter
 
-_TALLEST = 440
 _TAG, _SQUARE = 9, 30
 # Where along a cut its number is tried.
 _STATIONS = (0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0.07, 0.93, 0.22, 0.78)
 # A defect is drawn at least this large, and one that is smaller than its frame gets a frame.
 _LEAST_DEFECT, _DEFECT_FRAME = 2.0, 8.0
-
-
-def length_used(plate: Stored, layout: Stored) -> float:
-    """Returns the plate's length, or the length that the layout takes of a roll."""
-    length: float = getattr(layout, "length_used", None) or plate.length
-    return length
 
 
 def defects_in(plate: Stored, layout: Stored) -> list[tuple[float, float, float, float]]:
@@ -30,9 +24,21 @@ def defects_in(plate: Stored, layout: Stored) -> list[tuple[float, float, float,
     return [(each.x, each.y, min(each.length, end - each.x), each.width) for each in defects if each.x < end]
 
 
-def drawn_height(plate: Stored, layout: Stored) -> float:
-    height: float = min(WIDTH / length_used(plate, layout) * plate.width, _TALLEST)
-    return height
+class Letters:
+    """For a layout's pieces that have room for a letter, but not for their name. None is the name of a piece."""
+
+    def __init__(self, layout: Stored) -> None:
+        names = {each.piece.casefold() for each in layout.placements}
+        self._free = (each for each in map(letter, count()) if each.casefold() not in names)
+        self._next = next(self._free)
+        self.given: dict[str, str] = {}
+
+    def offer(self, piece: str) -> str:
+        return self.given.get(piece, self._next)
+
+    def give(self, piece: str) -> None:
+        if piece not in self.given:
+            self.given[piece], self._next = self._next, next(self._free)
 
 
 class _Taken:
@@ -57,24 +63,29 @@ class _Taken:
 class PlateView:
     """Takes its room on the paper when it is made."""
 
-    def __init__(self, paper: Paper, plate: Stored, layout: Stored, pieces: dict[str, Stored]) -> None:
-        self._paper, self._layout, self._pieces = paper, layout, pieces
-        height, self._defects = drawn_height(plate, layout), defects_in(plate, layout)
-        self._scale = height / plate.width
-        self._frame = Box(0, paper.take(height + 18) + 4, length_used(plate, layout) * self._scale, height)
+    def __init__(
+        self, paper: Paper, plate: Stored, layout: Stored, pieces: dict[str, Stored], section: Section
+    ) -> None:
+        self._paper, self._pieces, self._section = paper, pieces, section
+        (start, end, scale), holds = section, section.holds
+        self._placements = [p for p in layout.placements if holds(p.x, sides(pieces[p.piece], p.rotated)[0])]
+        self._remnants = [each for each in layout.remnants if holds(each.x, each.length)]
+        self._defects = [each for each in defects_in(plate, layout) if holds(each[0], each[2])]
+        self._frame = Box(0, paper.take(plate.width * scale + 18) + 4, (end - start) * scale, plate.width * scale)
         self._taken = _Taken()
-        names = {each.piece.casefold() for each in layout.placements}
-        self._free_letters = (each for each in map(letter, count()) if each.casefold() not in names)
-        self._next_letter = next(self._free_letters)
-        self.letters: dict[str, str] = {}
-        """Of the pieces that have room for a letter, but not for their name."""
+        self.cuts = {
+            turn: cut for turn, cut in enumerate(layout.cuts, 1) if holds(min(cut.x1, cut.x2), abs(cut.x2 - cut.x1))
+        }
+        if start or end < length_used(plate, layout):
+            span = f"x from {dimension(start)} to {dimension(end)}"
+            paper.write(max(self._frame.width, WIDTH / 2), self._frame.y + self._frame.height + 11.5, span, 8, align=1)
 
     def draw_outlines(self) -> None:
         self._paper.add(rectangle(self._frame, SCRAP, 1))
-        for each in self._layout.remnants:
+        for each in self._remnants:
             self._paper.add(*hatched(self._box(each.x, each.y, each.length, each.width)))
-        self._paper.add(*(rectangle(self._place(each), piece=each.piece) for each in self._layout.placements))
-        for cut in self._layout.cuts:
+        self._paper.add(*(rectangle(self._place(each), piece=each.piece) for each in self._placements))
+        for cut in self.cuts.values():
             x, y, width, height = self._line(cut)
             self._paper.add(Outline(((x, y), (x + width, y + height)), pen=1.2 if cut.stage == 1 else 0.7))
         for defect in self._defects:
@@ -89,23 +100,23 @@ class PlateView:
             self._paper.add(Outline(((x - reach, y), (x, y - reach), (x + reach, y), (x, y + reach), (x - reach, y))))
             self._taken.add(Box(x - reach, y - reach, 2 * reach, 2 * reach))
 
-    def draw_labels(self) -> list[Stored]:
-        """Returns the placements that have no room for one."""
-        for each in self._layout.remnants:
+    def draw_labels(self, letters: Letters) -> list[Stored]:
+        """Returns the placements that had room for one."""
+        for each in self._remnants:
             box = self._box(each.x, each.y, each.length, each.width)
             self._label(box, ["remnant", size(each)], [size(each)], backed=True)
-        if any(not self._pieces[each.piece].rotatable for each in self._layout.placements):
+        if any(not self._pieces[each.piece].rotatable for each in self._placements):
             self._paper.add(*double_arrow(24, self._frame.y + self._frame.height + 9, 50))
             self._paper.write(0, self._frame.y + self._frame.height + 11.5, "grain", 8)
-        return [each for each in self._layout.placements if not self._label_piece(each)]
+        return [each for each in self._placements if self._label_piece(each, letters)]
 
     def place_numbers(self) -> dict[int, Box]:
         """For each cut that has one, a place on it that is clear of the labels drawn so far and of other cuts."""
-        lines, crossings, places = [self._line(cut) for cut in self._layout.cuts], _Taken(), {}
+        lines, crossings, places = {turn: self._line(cut) for turn, cut in self.cuts.items()}, _Taken(), {}
         numbered = _Taken()
-        for line in lines:
+        for line in lines.values():
             crossings.add(line)
-        for turn, line in enumerate(lines, 1):
+        for turn, line in lines.items():
             width = self._paper.measure(str(turn), SMALLEST, bold=True) + 3
             middles = ((line.x + line.width * at, line.y + line.height * at) for at in _STATIONS)
             tags = (Box(x - width / 2, y - _TAG / 2, width, _TAG) for x, y in middles)
@@ -122,8 +133,11 @@ class PlateView:
             self._paper.write(tag.middle[0], tag.y + 6.8, str(turn), SMALLEST, bold=True, align=0.5)
 
     def _box(self, x: float, y: float, length: float, width: float) -> Box:
-        scale = self._scale
-        return Box(x * scale, self._frame.y + self._frame.height - (y + width) * scale, length * scale, width * scale)
+        """As far as it lies within the section. A cut that shaves the plate's edge may begin before that."""
+        start, end, scale = self._section
+        left, right = max(x, start) if start else x, min(x + length, end)
+        top = self._frame.y + self._frame.height - (y + width) * scale
+        return Box((left - start) * scale, top, (right - left) * scale, width * scale)
 
     def _place(self, placement: Stored) -> Box:
         return self._box(placement.x, placement.y, *sides(self._pieces[placement.piece], placement.rotated))
@@ -137,15 +151,15 @@ class PlateView:
             self._taken.add(Box(each.x - 1.5, each.y - 0.5, each.width + 3, each.height + 1))
         return boxes
 
-    def _label_piece(self, placement: Stored) -> bool:
+    def _label_piece(self, placement: Stored, letters: Letters) -> bool:
         piece, box = self._pieces[placement.piece], self._place(placement)
         sized = " × ".join(map(dimension, sides(piece, placement.rotated)))
         labels = self._label(box, [piece.id, sized], [f"{piece.id}  {sized}"], [piece.id])
         if not labels:
-            key = self.letters.get(piece.id, self._next_letter)
+            key = letters.offer(piece.id)
             labels = self._label(box, [key, sized], [f"{key}  {sized}"]) or self._label(box, [key], turn=False)
-            if labels and piece.id not in self.letters:
-                self.letters[piece.id], self._next_letter = key, next(self._free_letters)
+            if labels:
+                letters.give(piece.id)
         below = max((each.y + each.height for each in labels), default=box.middle[1]) + 1.5
         if not piece.rotatable and box.width > 22 and below + 5 < box.y + box.height:
             self._paper.add(*double_arrow(box.middle[0] - 9, below + 2, 18))

@@ -77,7 +77,7 @@ def saw_list(row: Sequence[Placed], kerf: float, remnant: float) -> Iterator[str
     if remnant and row[-1].end.angle:
         cuts.append((Face(_remnant_start(row, kerf), 0, 0), "starts the remnant"))
     for number, (face, purpose) in enumerate(cuts, 1):
-        yield f"{number}.  {readable(face.position)} at {_degrees(face.angle)}: {purpose}"
+        yield f"{number})  {readable(face.position)} at {_degrees(face.angle)}: {purpose}"
 
 
 def _degrees(angle: float) -> str:

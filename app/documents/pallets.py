@@ -8,13 +8,12 @@ from app.documents.isometric import Block, draw_load, far_first
 from app.documents.loading_steps import Caption, StepDrawer, caption, steps_of
 from app.documents.measures import dimension
 from app.documents.paper import HEIGHT, SMALLEST, WIDTH, Paper
-from app.documents.shapes import SCRAP, Box, rectangle
+from app.documents.shapes import SCRAP, WHITE, Box, rectangle
 from app.importing.table import letter
 from solvers.core.lengths import decimal
 
 TITLE = "Loading plan"
 
-_SHADES = (1.0, 0.92)
 _GAP, _VIEW, _VIEW_WIDTH, _TALLEST = 14, 200, 180, 480
 _TIPPED = {"height": "", "length": "/L", "width": "/W"}
 _FREE_KEY = " z is the height at which a box stands, and the boxes of earlier steps are white."
@@ -77,7 +76,7 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
         placements = load.placements if free else [each for layer in load.layers for each in layer.boxes]
         counts = Counter(each.box for each in placements)
         name = f"Pallet{'s' * (len(numbers) > 1)} {_ranges(numbers)}"
-        drawer = _LoadDrawer(paper, order.pallet, boxes, {box: index for index, box in enumerate(counts)}, name)
+        drawer = _LoadDrawer(paper, order.pallet, boxes, {box: letter(at) for at, box in enumerate(counts)}, name)
         totals = joined(
             counted(counts.total(), "box"),
             counted(len(steps_of(placements)), "step") if free else counted(len(load.layers), "layer"),
@@ -102,13 +101,9 @@ class _LoadDrawer(NamedTuple):
     paper: Paper
     pallet: Stored
     boxes: dict[str, Stored]
-    kinds: dict[str, int]
-    """Numbers the boxes on this pallet, for their letters and shades."""
+    letters: dict[str, str]
+    """Of the kinds of box on this pallet."""
     name: str
-
-    @property
-    def letters(self) -> dict[str, str]:
-        return {box: letter(number) for box, number in self.kinds.items()}
 
     def draw_layered_load(self, load: Stored, counts: Counter[str]) -> None:
         layers = list(map(self._blocks, load.layers))
@@ -119,16 +114,14 @@ class _LoadDrawer(NamedTuple):
     def draw_free_load(self, placements: list[Stored], counts: Counter[str]) -> None:
         blocks, labels = [], []
         for turn, each in enumerate(placements, 1):
-            blocks.append(
-                Block(each.x, each.y, each.z, each.length, each.width, each.height, self._shade(each), each.box)
-            )
-            labels.append(f"{turn} {letter(self.kinds[each.box])}{_TIPPED[_upright_side(self.boxes[each.box], each)]}")
+            blocks.append(Block(each.x, each.y, each.z, each.length, each.width, each.height, WHITE, each.box))
+            labels.append(f"{turn} {self.letters[each.box]}{_TIPPED[_upright_side(self.boxes[each.box], each)]}")
         painting = far_first(blocks)
         self._draw_contents(counts, [blocks[index] for index in painting], [])
         StepDrawer(self.paper, self.pallet, self.name, blocks, labels, painting, self.letters).draw()
 
     def _draw_contents(self, counts: Counter[str], blocks: list[Block], middles: list[float]) -> None:
-        lines = [(letter(self.kinds[name]), self.boxes[name], count) for name, count in counts.items()]
+        lines = [(self.letters[name], self.boxes[name], count) for name, count in counts.items()]
         header = ("Kind", "Box", "Quantity", "Length", "Width", "Height", "Weight")
         rows = [
             (key, box.id, count, box.length, box.width, box.height, decimal(box.weight) if box.weight else None)
@@ -143,13 +136,8 @@ class _LoadDrawer(NamedTuple):
         blocks = []
         for each in layer.boxes:
             box = self.boxes[each.box]
-            blocks.append(
-                Block(each.x, each.y, layer.z, *sides(box, each.rotated), box.height, self._shade(each), box.id)
-            )
+            blocks.append(Block(each.x, each.y, layer.z, *sides(box, each.rotated), box.height, WHITE, box.id))
         return blocks
-
-    def _shade(self, placement: Stored) -> float:
-        return _SHADES[self.kinds[placement.box] % len(_SHADES)]
 
     def _scale(self, across: int) -> float:
         scale: float = min(
@@ -160,7 +148,7 @@ class _LoadDrawer(NamedTuple):
     def _across(self, load: Stored) -> int:
         """As many layers side by side as leave room for the labels."""
         label = self.paper.measure(f"{max(len(layer.boxes) for layer in load.layers)} W", SMALLEST, bold=True) + 4
-        sizes = [sorted((self.boxes[name].length, self.boxes[name].width)) for name in self.kinds]
+        sizes = [sorted((self.boxes[name].length, self.boxes[name].width)) for name in self.letters]
         for across in (3, 2):
             if all(short * self._scale(across) >= 9 and long * self._scale(across) >= label for short, long in sizes):
                 return across
@@ -202,7 +190,7 @@ class _LoadDrawer(NamedTuple):
                 block.width * scale,
             )
             self.paper.add(rectangle(box, block.shade, piece=block.piece))
-            kind = letter(self.kinds[each.box])
+            kind = self.letters[each.box]
             choices = [str(turn), kind], [f"{turn} {kind}"]
             if not (self.paper.label(box, *choices) or self.paper.label(box, *choices, turn=True)):
                 unlabelled.append(f"{turn} {kind}: {dimension(each.x)}, {dimension(each.y)}{' turned' * each.rotated}")

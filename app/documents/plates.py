@@ -18,22 +18,26 @@ from app.documents.drawing import (
     size,
 )
 from app.documents.fence import fence_settings
-from app.documents.layout import PlateView, defects_in, drawn_height
+from app.documents.layout import Letters, PlateView, defects_in
 from app.documents.measures import dimension
 from app.documents.paper import Paper
+from app.documents.sections import Section, sections_of
 
 TITLE = "Plate cutting plan"
 
 _LAYOUTS = (
-    "x runs to the right and y up, from the lower left corner of the untrimmed plate. Sizes in the drawing are x by y. "
-    "An arrow marks a piece whose grain must run along the plate."
+    "x runs to the right and y up, from the lower left corner of the untrimmed plate. Sizes in the drawing are x by y."
 )
+_GRAIN = " An arrow marks a piece whose grain must run along the plate."
 _CUTS = (
     " Boxed numbers are the cuts in sawing order, after trimming. Set the fence from the left or lower edge of the "
     "part being cut; the blade runs beyond that measure. A cut that has no room for its number is in the list only."
 )
 _DEFECTS = " A black mark is a defect; a small one is drawn larger than it is, inside a diamond."
-_ROLLS = " A roll is drawn as far as it is used. Cut that length off first."
+_ROLLS = (
+    " A roll is drawn as far as it is used. Cut that length off first. A long one is drawn in sections, and a piece "
+    "may run on from one into the next."
+)
 # Where labels take the room of more than this share of the cuts' numbers, the cuts get their own drawing.
 _UNNUMBERED = 0.1
 
@@ -80,15 +84,17 @@ def draw(paper: Paper, order: Stored, plan: Stored) -> None:
     _draw_stock(paper, order, plan)
     paper.skip(8)
     draw_key(paper)
-    notes = _CUTS * (order.cutting == "guillotine")
+    notes = _GRAIN * any(not piece.rotatable for piece in pieces.values())
+    notes += _CUTS * (order.cutting == "guillotine")
     notes += _DEFECTS * any(defects_in(stock[layout.stock], layout) for layout in plan.layouts)
     notes += _ROLLS * bool(_on_rolls(plan))
     paper.paragraph(_LAYOUTS + notes, 8)
     for number, layout in enumerate(plan.layouts, 1):
         plate = stock[layout.stock]
         lists = min(60 + 3 * len(layout.cuts or layout.placements), 110 if number == 1 else 250)
-        paper.heading(layout_title(number, layout, plate), drawn_height(plate, layout) + lists)
-        _draw_layout(paper, f"#{number}", plate, layout, pieces)
+        sections = sections_of(plate, layout, pieces)
+        paper.heading(layout_title(number, layout, plate), plate.width * sections[0].scale + lists)
+        _draw_layout(paper, f"#{number}", plate, layout, pieces, sections)
         title = f"{counted(len(layout.cuts), 'cut')} of #{number}, with the stage in brackets"
         paper.grid(title, list(_cut_words(order, plate, layout)))
         spots = [
@@ -114,24 +120,31 @@ def _draw_stock(paper: Paper, order: Stored, plan: Stored) -> None:
     paper.table("To buy or take from stock", ("Stock", "Material", "Size", "Quantity", "Length used", "Cost"), used)
 
 
-def _draw_layout(paper: Paper, name: str, plate: Stored, layout: Stored, pieces: dict[str, Stored]) -> None:
-    view = PlateView(paper, plate, layout, pieces)
-    view.draw_outlines()
-    possible = len(view.place_numbers())
-    unlabelled, numbers = view.draw_labels(), view.place_numbers()
-    crowded = possible - len(numbers) > _UNNUMBERED * len(layout.cuts)
-    if not crowded:
-        view.draw_numbers(numbers)
+def _draw_layout(
+    paper: Paper, name: str, plate: Stored, layout: Stored, pieces: dict[str, Stored], sections: list[Section]
+) -> None:
+    letters, labelled, crowded = Letters(layout), set[int](), []
+    for section in sections:
+        view = PlateView(paper, plate, layout, pieces, section)
+        view.draw_outlines()
+        possible = len(view.place_numbers())
+        labelled.update(map(id, view.draw_labels(letters)))
+        if possible - len(numbers := view.place_numbers()) > _UNNUMBERED * len(view.cuts):
+            crowded.append(section)
+        else:
+            view.draw_numbers(numbers)
+    unlabelled = [each for each in layout.placements if id(each) not in labelled]
     counts = Counter(each.piece for each in layout.placements)
-    listed = [_piece_words(pieces[piece], count, view.letters.get(piece)) for piece, count in counts.items()]
+    listed = [_piece_words(pieces[piece], count, letters.given.get(piece)) for piece, count in counts.items()]
     paper.grid(f"Pieces from each plate of {name}, length by width", listed)
     # Without cuts, only the coordinates say where a piece lies.
     what, loose = ("Pieces too small to label", unlabelled) if layout.cuts else ("Pieces", layout.placements)
     corners = [f"{each.piece}: {dimension(each.x)}, {dimension(each.y)}{' turned' * each.rotated}" for each in loose]
     paper.grid(f"{what} in {name}: x, y of the lower left corner", corners)
     if crowded:
-        paper.heading(f"{name}  ·  its cuts", drawn_height(plate, layout) + 18)
-        view = PlateView(paper, plate, layout, pieces)
+        paper.heading(f"{name}  ·  its cuts", plate.width * crowded[0].scale + 18)
+    for section in crowded:
+        view = PlateView(paper, plate, layout, pieces, section)
         view.draw_outlines()
         view.draw_numbers(view.place_numbers())
 

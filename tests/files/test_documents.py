@@ -138,11 +138,11 @@ def test_marks_of_one_length_share_a_cut():
 def test_the_head_says_what_is_proved_and_warns_in_the_words_of_the_page():
     job = stored("pallets")
     job["plan"] |= {"optimal": True, "warnings": ["set min_support for a_box"]}
-    assert texts(job)[1] == "Lengths in mm. No better plan in such layers exists."
+    assert texts(job)[1] == "Lengths in mm. No plan in such layers needs fewer pallets."
     assert "Warning: set “Least support of a box” for a_box" in texts(job)
     job = stored("beams")
-    job["plan"] |= {"optimal": False, "gap": 0.01201}
-    assert texts(job)[1] == "Lengths in mm. Within 1.3% of the best possible."
+    job["plan"] |= {"optimal": False, "gap": 0.01201, "unit": "in"}
+    assert texts(job)[1] == "Lengths in inches. Within 1.3% of the best possible."
 
 
 def test_the_head_has_the_limits_of_the_saw_and_the_cost_of_set_ups():

@@ -35,18 +35,18 @@ def job(order=ORDER, repeats=1):
 
 def test_the_saw_list_has_each_cut_once_with_its_position_and_angle():
     assert [text for text in texts(job()) if " at " in text and text[0].isdigit()] == [
-        "1.  60 at +45°: starts side",
-        "2.  960 at -45°: ends side, starts side, rolled",
-        "3.  1860 at +45°: ends side",
-        "4.  1910 at 0°: starts post",
-        "5.  2410 at 0°: ends post",
+        "1)  60 at +45°: starts side",
+        "2)  960 at -45°: ends side, starts side, rolled",
+        "3)  1860 at +45°: ends side",
+        "4)  1910 at 0°: starts post",
+        "5)  2410 at 0°: ends post",
     ]
 
 
 def test_a_remnant_behind_a_mitre_gets_a_square_cut():
     ending_in_a_mitre = job()
     ending_in_a_mitre["plan"]["patterns"][0]["cuts"].pop()
-    assert "4.  1910 at 0°: starts the remnant" in texts(ending_in_a_mitre)
+    assert "4)  1910 at 0°: starts the remnant" in texts(ending_in_a_mitre)
 
 
 def test_the_pieces_are_drawn_with_their_slants_and_meet_at_a_shared_cut():

@@ -4,8 +4,11 @@ import io
 from itertools import pairwise
 
 import ezdxf
+import pytest
 
-from tests.files.documents import flaws, render, stored, texts
+from app.documents.paper import WIDTH
+from app.documents.shapes import Outline
+from tests.files.documents import flaws, pages, render, stored, texts
 
 
 def one_layout(length, width, columns, rows, name="side"):
@@ -89,6 +92,20 @@ def test_a_roll_is_drawn_as_far_as_it_is_used_with_the_defects_there():
     assert {"Rolls", "Length used"} <= set(words)
     assert [text for text in words if " × 3 at " in text] == ["30 × 3 at 500, 900", "10 × 3 at 2790, 900"]
     assert "1.  fence 560:  y = 570, x 10–2790  [1]" in words
+    assert flaws(job) == []
+
+
+@pytest.mark.parametrize(("length", "first_end", "parts"), [(2000, 8022, 10), (9000, 8280, 20)])
+def test_a_long_roll_is_drawn_in_sections_that_end_between_pieces_where_they_can(length, first_end, parts):
+    job, used = one_layout(length, 560, 10, 1), 10 * (length + 4) + 16
+    job["order"]["stock"] = [job["order"]["stock"][0] | {"length": 200_000, "roll": True}]
+    job["plan"]["layouts"][0]["length_used"] = used
+    shapes = (shape for page in pages(job) for shape in page.shapes if isinstance(shape, Outline))
+    spans = [(shape.points[0][0], shape.points[1][0]) for shape in shapes if shape.piece == "side"]
+    assert f"x from 0 to {first_end}" in texts(job)
+    assert (len(spans), max(right for _, right in spans) < WIDTH + 0.01) == (parts, True)
+    assert sum(right - left for left, right in spans) == pytest.approx(10 * length * WIDTH / (4 * 2070))
+    assert {str(turn) for turn in range(1, 12)} <= set(texts(job))
     assert flaws(job) == []
 
 

@@ -155,7 +155,7 @@ def _pallets(order: Stored, plan: Stored, _: _Remnants) -> Iterator[Label]:
         totals = [counted(counts.total(), "box"), f"weight {rounded(load.weight)}" * bool(load.weight)]
         contents = [", ".join([f"{count} × {box}", *_tags(boxes[box])]) for box, count in counts.items()]
         sizes = _sizes(order, order.pallet.length, order.pallet.width, load.height)
-        label = _label(order, f"Pallet {number} of {len(plan.pallets)}", sizes, totals, contents)
+        label = _label(order, f"Pallet {number} of {len(plan.pallets)}", sizes, [], totals + contents)
         yield label._replace(place="height without the pallet", code=f"{order.reference or 'pallet'}/{number}")
 
 
