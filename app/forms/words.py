@@ -162,7 +162,7 @@ SETTINGS = {
         "options/layer_model": Word("Fill up the layers", when=_MATHEURISTIC),
         "options/stacking_model": Word("Restack the layers", when=_MATHEURISTIC),
         "options/seed": Word("Seed", help="Another number gives another search."),
-        "priority": Word("Priority", "0 to 10", "Among your waiting jobs, the highest starts first."),
+        "priority": Word("Priority", help="From 0 to 10. Among your waiting jobs, the highest starts first."),
         "webhook_url": Word("Address to notify", help="It is called when the job ends."),
     },
 }

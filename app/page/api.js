@@ -32,11 +32,13 @@ export function askForKey(reason) {
 }
 
 export async function call(path, options = {}) {
-  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+  const sent = key;
+  const headers = { ...options.headers, ...(sent && { Authorization: `Bearer ${sent}` }) };
   const response = await fetch(path, { ...options, headers }).catch(unanswered);
   if (response.ok) return response;
   if (response.status === 401) {
-    if (await askForKey(key && "This API key is not known.")) return call(path, options);
+    // Another call may have been refused first, and a new key given since.
+    if (key !== sent || await askForKey(key && "This API key is not known.")) return call(path, options);
     throw new Problem("The service needs an API key.");
   }
   const answer = await response.json().catch(() => ({ status: response.status }));

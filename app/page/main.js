@@ -56,16 +56,18 @@ async function followAddress() {
   history.replaceState(null, "", desk.draft.job ? `#job=${desk.draft.job}` : `#${desk.draft.kind}`);
 }
 
-function undo() {
+// `way` is undo or redo. The cursor stays in its cell.
+function travel(way) {
   const [grid, cell] = [...grids.values()].map((each) => [each, each.cellOf(document.activeElement)]).find(([, found]) => found) ?? [];
   showNotice();
-  desk.undo();
+  desk[way]();
   grid?.focus(cell.index, cell.column);
 }
 
 function onKey(event) {
-  if (!(event.ctrlKey || event.metaKey) || event.shiftKey || event.target.closest("dialog")) return null;
-  const act = { Enter: solve, z: event.target.id !== "json" && undo }[event.key];
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.closest("dialog")) return null;
+  const inOrder = event.target.id === "json" ? {} : { z: event.shiftKey ? ACTIONS.redo : ACTIONS.undo, y: ACTIONS.redo };
+  const act = { enter: solve, ...inOrder }[event.key.toLowerCase()];
   return act && (event.preventDefault(), act());
 }
 
@@ -74,7 +76,9 @@ const ACTIONS = {
   open: () => chooseFile(),
   example: loadExample,
   "first-example": () => loadExample().then(solve),
-  undo,
+  undo: () => travel("undo"),
+  redo: () => travel("redo"),
+  revert: () => openJob(desk.draft.job),
   solve,
   stop,
   keep: keepSupplies,

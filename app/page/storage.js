@@ -4,8 +4,8 @@ const STORES = { tab: () => sessionStorage, device: () => localStorage };
 // Two services behind one host differ in their path.
 const named = (name) => `offcut ${location.pathname} ${name}`;
 
-export function recall(name) {
-  for (const store of Object.values(STORES)) {
+export function recall(name, where = null) {
+  for (const store of where ? [STORES[where]] : Object.values(STORES)) {
     try {
       const text = store().getItem(named(name));
       if (text) return JSON.parse(text);

@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
 
 from app.auth import Client
 from app.documents.colours import PALETTE
@@ -43,6 +44,7 @@ def add_page(app: FastAPI) -> None:
         read = partial(read_upload, kind, settings.limits, content_type, body, stock_alone=True)
         return Response(await in_process(read, service.file_work), media_type="application/json")
 
+    app.mount("/page/fonts", StaticFiles(packages=[("font_roboto", "files")]))
     app.mount("/page", FreshFiles(packages=[("app", "page")]))
 
 

@@ -3,12 +3,7 @@
 import { element } from "../dom.js";
 import { desk } from "./desk.js";
 import { defaultOf, unitOf } from "./draft.js";
-import { isUnread, read, write } from "./values.js";
-
-const UNREAD = {
-  number: "Write a number without a thousands separator, such as 1250, 2.5 or 23 5/8.",
-  numbers: "Write numbers with commas between them.",
-};
+import { read, whyUnread, write } from "./values.js";
 
 // `owner` gives the row or the settings that have the value now, and `set` takes a new value.
 export function control(field, owner, set) {
@@ -26,8 +21,7 @@ export function control(field, owner, set) {
 }
 
 function markFault(input, field, values) {
-  const unread = isUnread(field, values?.[field.path]) && (UNREAD[field.type] ?? (field.help || "This cannot be read."));
-  const fault = unread || desk.faults.get(values)?.get(field.path);
+  const fault = whyUnread(field, values?.[field.path]) || desk.faults.get(values)?.get(field.path);
   input.ariaInvalid = fault ? "true" : null;
   input.title = fault || field.help;
 }

@@ -20,6 +20,7 @@ export const levelsOf = (list) => [...new Set(list.columns.map((column) => level
 export function emptyDraft(kind) {
   const lists = Object.fromEntries(setup.kinds[kind].lists.map((list) => [list.path, []]));
   // `job` is the job that was last made of it, and `clean` its digest when it was solved or loaded.
+  // A draft also has `json` while the JSON box holds a text that is not taken yet.
   return { kind, id: token(), settings: {}, lists, shown: {}, job: null, clean: null };
 }
 

@@ -4,19 +4,24 @@ import { button, element } from "../dom.js";
 import { control } from "./controls.js";
 import { desk } from "./desk.js";
 import { applies, grouped, isBlank, levelOf, levelsOf, unitOf } from "./draft.js";
-import { unitWord } from "./values.js";
+import { unitWord, write } from "./values.js";
 
 // A finger needs larger cells than a mouse.
 const [ROW_HEIGHT, SCALE] = matchMedia("(pointer: coarse)").matches ? [40, 1.1] : [28, 1];
 const ROWS_IN_VIEW = 12;
 const ROWS_BEYOND = 4;
-const WIDTHS = { text: 5.6, number: 4.8, switch: 4.4, choice: 8, some: 9, numbers: 7, records: 12 };
-const NAME_WIDTH = 7.5;
+// In rem: the least width of each type of column, and those of the row's number and its button.
+const WIDTHS = { text: 4.2, number: 4.2, switch: 3.8, choice: 8, some: 8, numbers: 5, records: 8 };
 const EDGE_WIDTHS = [2.4, 1.7];
+const [LETTER_WIDTH, PADDING, WIDEST] = [0.47, 0.8, 13];
+// These columns share the room that the others leave.
+const STRETCHED = ["text", "records"];
 
 export class Grid {
   #shown = new Map();
   #lit = new Set();
+  // The row with the cursor, while it is scrolled out of view. It stays in the table, so that typing goes on in it.
+  #stray = null;
 
   constructor(list) {
     this.list = list;
@@ -46,11 +51,12 @@ export class Grid {
 
   draw() {
     this.columns = this.offered().filter((column) => column.shown);
-    const widths = this.columns.map((column) => (column.path === "id" ? NAME_WIDTH : WIDTHS[column.type]) * SCALE);
+    const widths = this.columns.map((column) => this.#widthOf(column));
     const all = [EDGE_WIDTHS[0], ...widths, EDGE_WIDTHS[1]];
     const heads = [element("th", { ariaLabel: "Row" }), ...this.columns.map((column) => this.#head(column)), element("th", { ariaLabel: "Delete" })];
-    // The columns of text have no width of their own, so they share what is left.
-    heads.forEach((head, at) => (head.style.width = this.columns[at - 1]?.type === "text" && this.columns[at - 1].path !== "id" ? "" : `${all[at]}rem`));
+    const stretches = (at) => STRETCHED.includes(this.columns[at - 1]?.type);
+    const shared = all.reduce((sum, width, at) => sum + (stretches(at) ? width : 0), 0);
+    heads.forEach((head, at) => (head.style.width = stretches(at) ? `${(100 * all[at]) / shared}%` : `${all[at]}rem`));
     this.table.style.minWidth = `${all.reduce((sum, width) => sum + width)}rem`;
     const { scrollTop } = this.box;
     this.#shown.clear();
@@ -59,6 +65,14 @@ export class Grid {
     this.table.replaceChildren(element("thead", {}, element("tr", {}, ...heads)), this.body);
     this.#drawRows(scrollTop);
     this.box.scrollTop = scrollTop;
+  }
+
+  #widthOf(column) {
+    const unit = unitOf(desk.draft);
+    const typed = ["switch", "choice", "some"].includes(column.type) ? [] : this.rows;
+    const heading = Math.max(...column.name.split(" ").map((word) => word.length));
+    const letters = typed.reduce((most, row) => Math.max(most, write(column, row[column.path], unit).length), heading);
+    return SCALE * Math.max(WIDTHS[column.type], Math.min(WIDEST, letters * LETTER_WIDTH + PADDING));
   }
 
   #head(column) {
@@ -70,13 +84,16 @@ export class Grid {
     const count = this.rows.length + 1;
     const top = Math.min(Math.floor(scrollTop / ROW_HEIGHT), count - ROWS_IN_VIEW);
     const [first, end] = [Math.max(0, top - ROWS_BEYOND), Math.min(count, top + ROWS_IN_VIEW + ROWS_BEYOND + 1)];
-    this.spacers[0].style.height = `${first * ROW_HEIGHT}px`;
-    this.spacers[1].style.height = `${(count - end) * ROW_HEIGHT}px`;
-    for (const [index, line] of this.#shown) if ((index < first || index >= end) && this.#shown.delete(index)) line.remove();
+    const cursor = this.cellOf(document.activeElement)?.index;
+    const [above, below] = [cursor < first, cursor >= end];
+    this.#stray = above || below ? cursor : null;
+    this.spacers[0].style.height = `${(first - above) * ROW_HEIGHT}px`;
+    this.spacers[1].style.height = `${(count - end - below) * ROW_HEIGHT}px`;
+    for (const [index, line] of this.#shown) if ((index < first || index >= end) && index !== cursor && this.#shown.delete(index)) line.remove();
+    let next = below ? this.#shown.get(cursor) : this.spacers[1];
     for (let index = end - 1; index >= first; index--) {
-      if (this.#shown.has(index)) continue;
-      this.#shown.set(index, this.#line(index));
-      (this.#shown.get(index + 1) ?? this.spacers[1]).before(this.#shown.get(index));
+      if (!this.#shown.has(index)) next.before(this.#shown.set(index, this.#line(index)).get(index));
+      next = this.#shown.get(index);
     }
     this.table.ariaRowCount = count + 1;
   }
@@ -160,6 +177,7 @@ export class Grid {
   #onKey(event) {
     const cell = this.cellOf(event.target);
     if (!cell || event.altKey || event.isComposing) return;
+    if (this.#stray !== null && !["Control", "Meta", "Shift"].includes(event.key)) this.reveal(this.#stray);
     const act = (event.ctrlKey || event.metaKey ? this.#commands(cell) : this.#moves(cell, event))[event.key];
     if (!act) return;
     event.preventDefault();

@@ -1,6 +1,6 @@
 // What is pasted, dropped or opened.
 
-import { byId, guarded, showNotice, showProblem } from "../dom.js";
+import { button, byId, guarded, showNotice, showProblem } from "../dom.js";
 import { desk } from "./desk.js";
 import { draftOf, formOf, isBlank, unitOf } from "./draft.js";
 import { grids } from "./lists.js";
@@ -91,4 +91,16 @@ function fill(grid, { index, column }, cells) {
     texts.forEach((text, across) => (row[columns[across].path] = read(columns[across], text, unitOf(draft))));
   }));
   grid.focus(index, column);
+  offerThousands(grid, { index, column }, cells);
+}
+
+// Many countries write 2400 as `2.400`, and few lengths in mm have three decimals.
+function offerThousands(grid, cell, cells) {
+  const { draft } = desk;
+  const doubtful = (text, across) => grid.columns[cell.column + across].unit === "length" && /^[1-9]\d{0,2}\.\d{3}$/.test(text.trim());
+  const first = unitOf(draft) === "mm" && cells.flatMap((texts) => texts.filter(doubtful))[0];
+  if (!first) return;
+  const [after, plain] = [JSON.stringify(draft), cells.map((texts) => texts.map((text, across) => (doubtful(text, across) ? text.replace(".", "") : text)))];
+  const again = () => (showNotice(), JSON.stringify(desk.draft) === after ? fill(grid, cell, plain) : showProblem("The order has changed since. Paste the cells without the points."));
+  showNotice(`${first} is read as ${Number(first)} mm. `, button("The point marks thousands", again));
 }

@@ -58,10 +58,11 @@ function take(reading, { rows, stock }) {
 
 function draw(reading, answer) {
   const reread = guarded(async () => {
-    byId("take").disabled = true;
+    byId("take").disabled = byId("mapping").ariaBusy = true;
     const next = await latest(reading);
     if (next) draw(reading, next);
   });
+  byId("mapping").ariaBusy = false;
   const focused = document.activeElement.ariaLabel;
   byId("preview").replaceChildren(answer.preview?.rows.length ? previewTable(reading, answer, reread) : "");
   byId("account").replaceChildren(...account(reading, answer, reread));

@@ -5,7 +5,7 @@ import { button, byId, element, guarded, showNotice, showProblem } from "../dom.
 import { control } from "./controls.js";
 import { desk } from "./desk.js";
 import { applies, build, convertDraft, draftOf, formOf, isBlank, unitOf } from "./draft.js";
-import { unitWord } from "./values.js";
+import { unitWord, write } from "./values.js";
 
 const opened = new Set();
 
@@ -13,7 +13,7 @@ export function watchSettings() {
   desk.on("replaced", drawSettings);
   desk.on("changed", showJson);
   byId("json-fold").ontoggle = showJson;
-  byId("json").oninput = () => (byId("json").dataset.typed = "yes");
+  byId("json").oninput = () => ((desk.draft.json = byId("json").value), desk.flush());
   byId("json").onchange = guarded(takeJson);
 }
 
@@ -28,14 +28,21 @@ function drawSettings() {
   const [[, heading], [title, usual], ...rare] = sections;
   byId("heading").replaceChildren(...heading.map(setting));
   byId("settings").replaceChildren(element("h2", {}, title), fields(usual), ...rare.map(folded));
+  if (draft.json !== undefined) byId("json-fold").open = true;
   if (focused) settingInput(focused)?.focus();
 }
 
 const fields = (list) => element("div", { className: "fields" }, ...list.map(setting));
 
+function inWords(field) {
+  const [value, unit] = [desk.draft.settings[field.path], unitOf(desk.draft)];
+  const text = field.type === "switch" ? (value ? "yes" : "no") : (field.choices[value] ?? `${write(field, value, unit)} ${unitWord(field, unit)}`);
+  return `${field.name}: ${text}`;
+}
+
 function folded([title, list]) {
-  const set = list.filter((field) => desk.draft.settings[field.path] !== undefined).map((field) => field.name.toLowerCase());
-  const summary = element("summary", {}, title, element("small", {}, set.join(", ")));
+  const set = list.filter((field) => desk.draft.settings[field.path] !== undefined).map(inWords);
+  const summary = element("summary", {}, title, element("small", {}, set.join(" · ")));
   const fold = element("details", { open: opened.has(title) }, summary, fields(list));
   fold.ontoggle = () => (fold.open ? opened.add(title) : opened.delete(title));
   return fold;
@@ -45,7 +52,7 @@ function setting(field) {
   const before = unitOf(desk.draft);
   const input = control(field, () => desk.draft.settings, (value) => (desk.draft.settings[field.path] = value));
   // A choice may decide which other fields and columns have a meaning.
-  if (field.type === "choice") input.addEventListener("change", () => (desk.turnTo(desk.draft.kind), offerConversion(before)));
+  if (field.type === "choice") input.addEventListener("change", () => (desk.turnTo(desk.draft.kind), offerConversion(before), offerClearing(field)));
   if (field.type === "switch") return element("label", { className: "switch" }, input, field.name);
   const fault = element("span", { className: "faulty" }, desk.faults.get(desk.draft.settings)?.get(field.path) ?? "");
   input.ariaLabel = field.name;
@@ -66,8 +73,24 @@ function offerConversion(from) {
   showNotice(`The numbers are as they were, and now mean ${to}. `, button(`Convert them from ${from}`, convert));
 }
 
+// The service refuses some values that a choice has made meaningless, such as a box's load limit in layers.
+function offerClearing(choice) {
+  const { draft } = desk;
+  const { settings, lists } = formOf(draft);
+  const tables = [[settings, [draft.settings]], ...lists.map((list) => [list.columns, draft.lists[list.path]])];
+  const idle = tables.flatMap(([all, rows]) => all.map((field) => ({ field, rows }))).filter(({ field, rows }) => {
+    return field.when[0] === choice.path && !applies(draft, field) && rows.some((row) => row[field.path] !== undefined);
+  });
+  if (!idle.length) return;
+  const clear = () => idle.forEach(({ field, rows }) => rows.forEach((row) => delete row[field.path]));
+  const names = idle.map(({ field }) => `“${field.name}”`).join(", ");
+  showNotice(`With this choice, there is no use for ${names}. `, button("Clear these values", () => (desk.draft === draft && desk.change(clear), showNotice())));
+}
+
 function showJson() {
-  if (byId("json-fold").open && !byId("json").dataset.typed) byId("json").value = JSON.stringify(build(desk.draft).order, null, 1);
+  if (!byId("json-fold").open) return;
+  const text = desk.draft.json ?? JSON.stringify(build(desk.draft).order, null, 1);
+  if (byId("json").value !== text) byId("json").value = text;
 }
 
 export function orderFromJson(text, name) {
@@ -82,10 +105,11 @@ export function orderFromJson(text, name) {
 
 // Takes what was typed in the JSON box, if anything was. A text that is no order stays in the box.
 export function takeJson() {
-  if (!byId("json").dataset.typed) return;
-  const order = byId("json").value.trim() ? orderFromJson(byId("json").value, "The text in the JSON box") : build(desk.draft).order;
+  const { json } = desk.draft;
+  if (json === undefined) return;
+  const order = json.trim() ? orderFromJson(json, "The text in the JSON box") : build(desk.draft).order;
   const { settings, lists } = draftOf(desk.draft.kind, order);
-  delete byId("json").dataset.typed;
+  delete desk.draft.json;
   showProblem();
   desk.change((draft) => Object.assign(draft, { settings, lists }));
 }

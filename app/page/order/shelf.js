@@ -1,7 +1,7 @@
 // "My stock and settings": what the browser keeps for each kind's next order.
 
 import { Problem } from "../api.js";
-import { counted, showNotice } from "../dom.js";
+import { button, counted, showNotice } from "../dom.js";
 import { recall, remember } from "../storage.js";
 import { desk } from "./desk.js";
 import { convertDraft, convertLengths, digest, draftOf, emptyDraft, firstDraft, formOf, isBlank, rowsOf, same, unitOf } from "./draft.js";
@@ -24,9 +24,13 @@ function put(kind, shelf) {
   if (!remember(`shelf ${kind}`, shelf)) throw new Problem("This browser has no room to keep the stock, or does not allow it.");
 }
 
+// What was kept before may hold booked remnants that no order has.
 export function keepSupplies() {
-  put(desk.draft.kind, supplies(desk.draft));
-  showNotice("This browser keeps the stock and settings. Each new order starts from them.");
+  const { kind } = desk.draft;
+  const before = shelfOf(kind);
+  put(kind, supplies(desk.draft));
+  const back = before ? button("Put back what was kept before", () => (put(kind, before), showNotice())) : "";
+  showNotice("This browser keeps the stock and settings. Each new order starts from them. ", back);
 }
 
 export function newOrder(kind) {
@@ -74,7 +78,7 @@ export function book(job, order) {
   put(job.kind, shelf);
   remember("booked", [job.id, ...(recall("booked") ?? [])].slice(0, MOST_BOOKED));
   const added = job.plan.remnants.reduce((sum, each) => sum + each.quantity, 0);
-  showNotice(`My stock has gained ${counted(added, "remnant")}, and ${taken} of its counted items are used up. Each new order starts from it.`);
+  showNotice(`My stock has gained ${counted(added, "remnant")}${taken ? ` and lost ${counted(taken, "item")}` : ""}. Each new order starts from it.`);
 }
 
 function usedStock(plan) {

@@ -61,6 +61,13 @@ export function read(field, text, unit) {
 
 export const isUnread = (field, value) => typeof value === "string" && READERS[field.type](field, value, "mm") === undefined;
 
+const UNREAD = {
+  number: "Write a number without a thousands separator, such as 1250, 2.5 or 23 5/8.",
+  numbers: "Write numbers with commas between them.",
+};
+
+export const whyUnread = (field, value) => isUnread(field, value) && (UNREAD[field.type] ?? (field.help || "This cannot be read."));
+
 export function writeLength(length, unit) {
   let [above, below] = [(length % 1) * FINEST, FINEST];
   if (unit !== "in" || above <= 0 || !Number.isInteger(above)) return String(length);
@@ -82,7 +89,7 @@ export function inShopWords(kind, message) {
   const { settings, lists } = setup.kinds[kind];
   const fields = [...settings, ...lists.flatMap((list) => list.columns)];
   return message.replace(/\b[a-z]+(_[a-z]+)+\b/g, (name) => {
-    const field = fields.find(({ path }) => path.split("/").at(-1) === name);
+    const field = fields.find(({ path }) => path.replace(/\/length$/, "").split("/").at(-1) === name);
     return field ? `“${field.name}”` : name;
   });
 }

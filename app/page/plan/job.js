@@ -55,7 +55,7 @@ async function follow(id) {
   const mine = (following = { id });
   clearPlan(id ? "Opening the job" : "");
   if (!id) return;
-  let [order, job] = [null, null];
+  let [order, job, failures] = [null, null, 0];
   while (following === mine) {
     try {
       order ??= await callForJson(`${jobPath(id)}/order`);
@@ -66,7 +66,7 @@ async function follow(id) {
       if (following !== mine) return;
       if (!error.passing) return giveUp(error);
       byId("progress-words").textContent = `${error.message} Trying again.`;
-      await pause(2);
+      await pause(Math.min(2, 0.1 * 2 ** failures++));
     }
   }
 }

@@ -2,7 +2,7 @@
 // A drawn piece has `data-line`: the number of its line, counted through the order's lists of parts.
 
 import { setup } from "../api.js";
-import { byId } from "../dom.js";
+import { byId, showView } from "../dom.js";
 import { desk } from "../order/desk.js";
 import { build, unitOf } from "../order/draft.js";
 import { grids } from "../order/lists.js";
@@ -39,8 +39,19 @@ export function watchPointer() {
   byId("outcome").onpointerover = onPiece;
   byId("lists").onpointerover = onRow;
   byId("lists").addEventListener("focusin", onRow);
+  byId("lists").onclick = ({ target }) => target.matches("tr.lit th") && showNextCopy();
   // A finger leaves as soon as it is lifted, so what it touched stays lit until the next touch.
   byId("outcome").onpointerleave = byId("lists").onpointerleave = (event) => event.pointerType === "touch" || light(null);
+}
+
+// Scrolls to the first copy of the lit line that is below the view, or else back to its very first.
+function showNextCopy() {
+  const hidden = !byId("plan").offsetParent;
+  showView("plan");
+  const copies = [...byId("drawing").querySelectorAll(".lit")];
+  const { bottom } = byId("plan").getBoundingClientRect();
+  const next = !hidden && copies.find((piece) => piece.getBoundingClientRect().top > bottom);
+  (next || copies[0])?.scrollIntoView({ block: "center", inline: "nearest" });
 }
 
 function light(number) {

@@ -1,21 +1,30 @@
 // A plan's result in a shop's words, such as "8 bars, 3,420; no cheaper plan exists".
 
 import { counted, figure } from "../dom.js";
-import { inShopWords } from "../order/values.js";
+import { inShopWords, writeLength } from "../order/values.js";
 
 // Rounded up, since the words promise that no plan is further off.
 const percent = (share) => `${figure(Math.max(0.1, Math.ceil(share * 1000 - 1e-9) / 10), 1)}%`;
 const money = (amount) => amount.toLocaleString("en", { minimumFractionDigits: Number.isInteger(Number(amount.toFixed(2))) ? 0 : 2, maximumFractionDigits: 2 });
 
-function ofStock(noun, count, plan, order) {
+const lengthWords = (length, unit) => (writeLength(length, unit).includes("/") ? writeLength(length, unit) : figure(length));
+
+function platesAndRolls({ layouts, summary, unit }) {
+  const total = (amount) => layouts.reduce((sum, layout) => sum + (layout.length_used ? layout.count * amount(layout) : 0), 0);
+  const rolls = total(() => 1);
+  const unrolled = `${lengthWords(total((layout) => layout.length_used), unit)} ${unit} from ${counted(rolls, "roll")}`;
+  return [(!rolls || summary.plates > rolls) && counted(summary.plates - rolls, "plate"), rolls && unrolled].filter(Boolean).join(" and ");
+}
+
+// `used` names the stock that the plan takes.
+function ofStock(used, plan, order) {
   const { objective, gap, summary } = plan;
-  const used = counted(count, noun);
   if (order.objective === "value") {
     const more = objective ? `another plan could be worth at most ${percent(plan.bound / objective - 1)} more` : "a better plan may exist";
     return [`${counted(summary.pieces, "piece")} from ${used}, worth ${money(objective)}`, "no plan is worth more", more];
   }
   const better = ["no better plan exists", `another plan could be at most ${percent(gap)} better`];
-  if (order.objective === "scrap") return [`${used}, ${figure(summary.scrap)} ${plan.unit} of scrap`, ...better];
+  if (order.objective === "scrap") return [`${used}, ${lengthWords(summary.scrap, plan.unit)} ${plan.unit} of scrap`, ...better];
   const extras = [summary.setup_cost && "set-ups", summary.remnant_credit && "the credit for remnants", summary.holding_cost && "early cutting"].filter(Boolean);
   if (order.stock.every((line) => line.cost === null)) {
     const least = ["no plan uses less material", `another plan could use at most ${percent(gap)} less material`];
@@ -27,11 +36,11 @@ function ofStock(noun, count, plan, order) {
 
 // Each gives the result, the words for a proof, and those for a gap.
 const WORDS = {
-  beams: (plan, order) => ofStock("bar", plan.summary.bars, plan, order),
-  rebars: (plan, order) => ofStock("bar", plan.summary.bars, plan, order),
-  plates: (plan, order) => ofStock("plate", plan.summary.plates, plan, order),
+  beams: (plan, order) => ofStock(counted(plan.summary.bars, "bar"), plan, order),
+  rebars: (plan, order) => ofStock(counted(plan.summary.bars, "bar"), plan, order),
+  plates: (plan, order) => ofStock(platesAndRolls(plan), plan, order),
   precast: ({ makespan, summary, unit, gap }) => [
-    `${counted(summary.castings, "casting")} in ${counted(makespan, "period")}, ${figure(summary.waste)} ${unit} of waste`,
+    `${counted(summary.castings, "casting")} in ${counted(makespan, "period")}, ${lengthWords(summary.waste, unit)} ${unit} of waste`,
     "no better plan exists",
     `another plan could be at most ${percent(gap)} better`,
   ],

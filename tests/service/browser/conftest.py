@@ -16,6 +16,7 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+WIDE = {"width": 1100, "height": 600}
 
 expect.set_options(timeout=60_000)
 
@@ -27,7 +28,7 @@ def window(served):
         pytest.skip("the browser tests need chromium on the PATH")
     assert CHROMIUM, "CI must run the browser tests, and chromium is not on the PATH"
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
-        window = browser.new_page(base_url=served.url, viewport={"width": 1100, "height": 600})
+        window = browser.new_page(base_url=served.url, viewport=WIDE)
         window.set_default_timeout(60_000)
         yield window
 
@@ -44,6 +45,7 @@ def tab(window, served, erp):
         window.on(event, listener)
     yield window
     window.unroute_all()
+    window.set_viewport_size(WIDE)
     for event, listener in listeners.items():
         window.remove_listener(event, listener)
     assert faults == []

@@ -17,6 +17,10 @@ _DROP = """([name, text]) => {
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
 }"""
+_FORGET = """key => {
+    [localStorage, sessionStorage].forEach((store) => store.clear());
+    if (key) sessionStorage.setItem("offcut / key", JSON.stringify(key));
+}"""
 _ORDER = """async () => {
     const [{desk}, {build}] = await Promise.all(["desk", "draft"].map((name) => import(`./page/order/${name}.js`)));
     return build(desk.draft).order;
@@ -30,9 +34,7 @@ class Planner:
     def forget_all_but(self, key):
         """Leaves the page first, since it saves its order as it goes."""
         self.page.goto("/page/storage.js")
-        self.page.evaluate("() => [localStorage, sessionStorage].forEach((store) => store.clear())")
-        if key:
-            self.page.evaluate("key => sessionStorage.setItem('offcut / key', JSON.stringify(key))", key)
+        self.page.evaluate(_FORGET, key)
 
     def open(self, address=None):
         """Without an address it reloads."""
@@ -43,7 +45,8 @@ class Planner:
         return self.page.locator(f'[aria-label="{name}"]')
 
     def press(self, text):
-        self.page.locator(f'button:text-is("{text}"):visible').click()
+        """With the keyboard, which shows that it is enough and spares the wait for the page to stand still."""
+        self.page.locator(f'button:text-is("{text}"):visible:enabled').press("Enter")
 
     def fill(self, fields):
         for name, text in fields.items():

@@ -1,6 +1,7 @@
 """Typing, pasting and keeping an order on the page."""
 
 import json
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -39,6 +40,8 @@ def test_the_keyboard_is_enough_and_undo_takes_back_each_step(planner):
     for _ in range(4):
         keys.press("Control+z")
     assert (column(planner, "id"), column(planner, "profile")) == (["A", "B", "C"], ["IPE", None, None])
+    keys.press("Control+y")
+    assert column(planner, "profile") == ["IPE", "IPE", None]
     keys.press("Escape")
     expect(planner.page.locator(".columns summary").first).to_be_focused()
 
@@ -52,7 +55,8 @@ def test_each_fault_is_shown_at_its_cell_and_nothing_is_lost(planner):
     planner.page.get_by_text("Limits of the saw").click()
     planner.fill({"Most pieces on a bar": "0"})
     planner.press("Solve")
-    expect(planner.page.get_by_role("alert")).to_contain_text("Pieces, row 3, Quantity")
+    expect(planner.page.get_by_role("alert")).to_contain_text("Pieces, row 3, Quantity must be at least 0, not -2")
+    expect(planner.page.get_by_role("alert")).to_contain_text("row 4, Length: Write a number without a thousands")
     marked = planner.page.locator("[aria-invalid=true]").evaluate_all("all => all.map((each) => each.ariaLabel)")
     assert marked == ["Pieces row 3 Quantity", "Pieces row 4 Length", "Most pieces on a bar"]
     planner.press("Pieces, row 3, Quantity")
@@ -66,8 +70,8 @@ def test_a_list_with_unknown_headers_is_mapped_and_planned(planner):
     planner.paste("Nimi\tMitta\tMontako\n<b>Post</b>\t2400\t4\nBroken\t24x0\t1\nRail\t1100\t6\n", "Pieces row 1 Name")
     expect(planner.page.locator("#account")).to_contain_text("no column is known as length")
     for letter, word in zip("ABC", ("Name", "Length", "Quantity"), strict=True):
-        with planner.page.expect_response("**/import"):
-            planner.field(f"Column {letter} holds").select_option(label=word)
+        planner.field(f"Column {letter} holds").select_option(label=word)
+        expect(planner.page.locator("#mapping")).to_have_attribute("aria-busy", "false")
     expect(planner.page.locator("#preview tr.faulty")).to_contain_text("Broken")
     planner.field("Take row 3").click()
     planner.press("Take 2 rows")
@@ -91,6 +95,9 @@ def test_cells_without_a_header_go_where_they_are_pasted(planner):
     planner.paste("7\r\n8\r\n", "Pieces row 2 Quantity")
     assert column(planner, "id") == ["1", "2", "3", "4"]
     assert (column(planner, "length"), column(planner, "quantity")) == ([900, 800, 2400, 1200], [2, 7, 8, 2])
+    planner.paste("1.250\n950", "Pieces row 1 Length")
+    planner.press("The point marks thousands")
+    assert column(planner, "length") == [1250, 950, 2400, 1200]
 
 
 def test_stock_is_pasted_before_there_are_parts(planner):
@@ -129,6 +136,11 @@ def test_of_2000_rows_few_are_drawn_and_a_fault_in_the_last_is_brought_into_view
     expect(planner.field("Pieces row 2000 Length")).to_be_focused()
     expect(planner.field("Pieces row 2000 Length")).to_be_in_viewport(ratio=0.9)
     assert planner.page.locator("[data-row]").count() < 30
+    planner.page.locator(".grid").first.evaluate("grid => (grid.scrollTop = 0)")
+    expect(planner.field("Pieces row 1 Name")).to_be_attached()
+    planner.page.keyboard.press("7")
+    assert column(planner, "length")[-2:] == [2498, 7]
+    expect(planner.field("Pieces row 1999 Length")).to_be_attached()
 
 
 def test_a_change_of_unit_keeps_the_numbers_until_they_are_converted(planner):
@@ -149,3 +161,26 @@ def test_an_order_that_was_typed_and_not_solved_is_set_aside(planner):
     planner.press("Earlier jobs")
     planner.press("<i>Mine</i>")
     assert column(planner, "id") == ["A"]
+
+
+def test_a_reload_keeps_json_that_is_half_typed(planner):
+    planner.page.get_by_text("The whole order as JSON").press("Enter")
+    expect(planner.page.locator("#json")).to_have_value(re.compile("pieces"))
+    planner.page.locator("#json").fill('{"pieces": [{"length": 9')
+    planner.open()
+    planner.press("Solve")
+    expect(planner.page.get_by_role("alert")).to_contain_text("is not JSON")
+    expect(planner.page.locator("#json")).to_have_value('{"pieces": [{"length": 9')
+
+
+def test_a_tab_never_overwrites_what_was_typed_in_another(planner):
+    other = {"kind": "beams", "id": "1", "settings": {"reference": "Other tab"}, "shown": {}, "job": None}
+    other["lists"] = {"pieces": [{"length": 900}], "stock": []}
+    planner.page.evaluate("text => localStorage.setItem('offcut / draft beams', text)", json.dumps(other))
+    planner.open()
+    assert "Other tab" in planner.page.evaluate("localStorage.getItem('offcut / draft beams')")
+    planner.fill({"Reference": "This tab"})
+    planner.open()
+    planner.press("Earlier jobs")
+    planner.press("Other tab")
+    assert column(planner, "length") == [900]

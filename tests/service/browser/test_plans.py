@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests.service.browser.planner import KEY
 from tests.service.harness import SMALL, endless
 
+UNTIL_PROVED = {"time_limit": 50, "gap": 1e-5}
 PALLET = {"Pallet length": "1200", "Pallet width": "800", "Highest load": "1000"}
 # For each kind the rows of its tables, its settings, and the headline of its plan.
 TYPED = {
@@ -38,13 +39,12 @@ def type_order(planner, kind):
     planner.press(kind)
     for table, rows in tables.items():
         planner.type_rows(table, *rows)
-    planner.fill(settings | {"Search for up to": "30"})
-    planner.page.get_by_text("Search", exact=True).click()
-    planner.fill({"Stop if no better for": "0.5"})
+    planner.page.get_by_text("Search", exact=True).press("Enter")
+    planner.fill(settings | {"Search for up to": "50", "Stop when this near the best": "0.001"})
 
 
 def open_order(planner, order):
-    planner.drop("order.json", json.dumps(order | {"reference": "Job 12"}))
+    planner.drop("order.json", json.dumps({"options": UNTIL_PROVED} | order | {"reference": "Job 12"}))
     expect(planner.field("Reference")).to_have_value("Job 12")
 
 
@@ -56,14 +56,11 @@ def test_each_kind_goes_from_an_empty_page_to_a_pdf(planner, kind):
 
 
 def test_an_order_in_inches_prints_fractions_and_labels_on_letter_paper(planner):
-    planner.press("Plates")
-    planner.field("Lengths in").select_option("in")
-    planner.type_rows("Pieces", "Door\t\t23 5/8\t12\t4")
-    planner.type_rows("Stock", "S\t\t96\t48")
-    planner.field("Machine").select_option("free")
-    planner.fill({"Search for up to": "2"})
-    planner.solve()
-    [page] = planner.pdf().pages
+    pieces, roll = [{"length": 1, "width": 12, "quantity": 4}], {"length": 900, "width": 48, "roll": True}
+    open_order(planner, {"unit": "in", "cutting": "free", "pieces": pieces, "stock": [roll]})
+    planner.fill({"Pieces row 1 Length": "23 5/8"})
+    assert planner.solve().startswith("23 5/8 in from 1 roll")
+    page = planner.pdf().pages[-1]
     assert (page.mediabox[2:], "23 5/8" in page.extract_text()) == ([612, 792], True)
     planner.press("Labels")
     [page] = planner.pdf("Download the labels").pages
@@ -75,6 +72,7 @@ def test_an_order_in_inches_prints_fractions_and_labels_on_letter_paper(planner)
 def test_pointing_at_a_piece_lights_its_row_and_its_copies(planner):
     pieces = [{"id": "none", "length": 1, "quantity": 0}, {"id": "A", "length": 900, "quantity": 2}]
     open_order(planner, SMALL | {"pieces": [*pieces, {"id": "B", "length": 1000, "quantity": 3}]})
+    planner.page.set_viewport_size({"width": 1100, "height": 350})
     planner.solve()
     page = planner.page
     page.locator("#drawing [data-line='2']").first.hover()
@@ -85,6 +83,10 @@ def test_pointing_at_a_piece_lights_its_row_and_its_copies(planner):
     expect(page.locator("tr.lit th")).to_have_css("background-color", colour)
     planner.field("Pieces row 2 Name").hover()
     expect(page.locator("#drawing .lit")).to_have_count(2)
+    page.locator("#plan").evaluate("plan => (plan.scrollTop = 0)")
+    expect(page.locator("#drawing .lit").last).not_to_be_in_viewport()
+    page.locator("tr.lit th").click()
+    expect(page.locator("#drawing .lit").last).to_be_in_viewport()
 
 
 def test_a_job_survives_a_reload_opens_from_its_link_and_is_solved_again(planner, erp):
@@ -96,6 +98,10 @@ def test_a_job_survives_a_reload_opens_from_its_link_and_is_solved_again(planner
     assert (planner.headline(), planner.field("Pieces row 1 Quantity").input_value()) == (first, "10")
     expect(page.locator("#stale")).to_be_visible()
     expect(page.locator("#downloads button").first).to_be_disabled()
+    planner.press("go back to this plan's order")
+    expect(planner.field("Pieces row 1 Quantity")).to_have_value("7")
+    expect(page.locator("#downloads button").first).to_be_enabled()
+    planner.fill({"Pieces row 1 Quantity": "10"})
     assert planner.solve().startswith("4 bars, 40")
     planner.forget_all_but(KEY)
     planner.open(link)
@@ -103,6 +109,7 @@ def test_a_job_survives_a_reload_opens_from_its_link_and_is_solved_again(planner
     planner.press("Earlier jobs")
     page.locator("#job-list a").first.click()
     expect(page.locator("#verdict")).to_contain_text("4 bars, 40")
+    planner.headline()  # the page must have all of the job before it is erased
     erp.erase_all()
     planner.open()
     expect(page.locator("#notice")).to_contain_text("no longer has")
@@ -128,29 +135,33 @@ def test_booking_a_plan_moves_its_stock_and_remnants_into_the_next_order(planner
     planner.open()
     planner.headline()
     expect(planner.page.locator("#book")).to_be_disabled()
+    planner.press("Keep as my stock and settings")
+    planner.press("Put back what was kept before")
     planner.press("New order")
     order = planner.order()
     assert [(line["length"], line["quantity"]) for line in order["stock"]] == [(6000, 4), (1500, 1)]
     assert (order["stock"][1]["parent"], order["min_remnant"], order["pieces"]) == ("S", 1000, [])
 
 
-@pytest.mark.parametrize("stacking", ["free", "layers"])
-def test_a_pallet_is_turned_and_loaded_box_by_box(planner, stacking):
-    type_order(planner, "Pallets")
-    planner.field("Stacking").select_option(stacking)
-    planner.fill({"Boxes row 1 Quantity": "8"})
-    planner.solve()
+def test_a_pallet_is_turned_and_loaded_box_by_box_freely_and_in_layers(planner):
+    boxes = [{"id": "Post", "length": 600, "width": 400, "height": 500, "weight": 5, "quantity": 8, "max_load": 9}]
+    pallet = {"length": 1200, "width": 800, "max_height": 1000}
+    open_order(planner, {"stacking": "free", "pallet": pallet, "boxes": boxes})
     page, faces = planner.page, planner.page.locator("#load [data-line]")
-    expect(faces).to_have_count(3 * 8)
-    planner.press("Next box")
-    expect(faces).to_have_count(3)
-    expect(page.locator("#step-words")).to_contain_text("Box 1 of 8: Post")
-    before = faces.first.get_attribute("points")
-    page.locator("#turn").press("End")
-    assert faces.first.get_attribute("points") != before
-    if stacking == "layers":
-        planner.press("Next layer")
-        expect(faces).to_have_count(3 * 4)
+    for place in ("on the deck", "in layer 1"):
+        if "layer" in place:
+            planner.field("Stacking").select_option("layers")
+            planner.press("Clear these values")
+        planner.solve()
+        expect(faces).to_have_count(3 * 8)
+        planner.press("Next box")
+        expect(faces).to_have_count(3)
+        expect(page.locator("#step-words")).to_contain_text(re.compile(f"Box 1 of 8: Post.*{place}"))
+        before = faces.first.get_attribute("points")
+        page.locator("#turn").press("PageDown")
+        assert faces.first.get_attribute("points") != before
+    planner.press("Next layer")
+    expect(faces).to_have_count(3 * 4)
 
 
 def test_from_every_side_a_box_is_painted_after_those_that_it_hides(planner):
@@ -185,14 +196,16 @@ def test_a_tablet_opens_a_link_once_it_has_the_key(planner, erp):
     page, job = planner.page, erp.submit()
     planner.forget_all_but(None)
     page.set_viewport_size({"width": 768, "height": 600})
+    held = []
+    page.route("**/order", lambda route, _: held.append(route), times=1)
     planner.open(f"/#job={job}")
     page.locator("#key").fill("wrong")
     planner.press("Use this key")
     expect(page.locator("#key-problem")).to_have_text("This API key is not known.")
     page.locator("#key").fill(KEY)
     planner.press("Use this key")
+    held[0].continue_()  # it has no key, and its refusal must not cast doubt on the right one
     assert planner.headline().startswith("3 bars")
     planner.press("Order")
     expect(planner.field("Pieces row 1 Quantity")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 768
-    page.set_viewport_size({"width": 1100, "height": 600})
