@@ -96,7 +96,8 @@ byId("show-key").hidden = !setup.needs_key;
 document.onkeydown = guarded(onKey);
 document.onpointerdown = ({ target }) => document.querySelectorAll(".columns[open]").forEach((menu) => (menu.open = menu.contains(target)));
 window.onhashchange = guarded(followAddress);
-window.onpagehide = () => desk.flush();
+// A tablet may end a hidden page without a word.
+window.onpagehide = document.onvisibilitychange = () => desk.flush();
 desk.on("changed", showAddress);
 watchLists(chooseFile);
 watchSettings();

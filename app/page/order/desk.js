@@ -7,7 +7,7 @@ import { digest, firstDraft, isBlank } from "./draft.js";
 
 const MOST_UNDONE = 100;
 const MOST_ASIDE = 5;
-const PAUSE_MS = 150;
+const PAUSE_MS = 300;
 
 // Keeps a draft that was changed and not solved, for the list of earlier jobs.
 function setAside(draft) {

@@ -1,7 +1,7 @@
 // Shows a job's state and its plan.
 
 import { call } from "../api.js";
-import { button, byId, guarded } from "../dom.js";
+import { button, byId, element, guarded } from "../dom.js";
 import { book, isBooked } from "../order/shelf.js";
 import { offerDocuments } from "./documents.js";
 import { showLoads } from "./pallet.js";
@@ -10,6 +10,7 @@ import { jobWords } from "./verdict.js";
 
 // A larger drawing would keep the browser busy for seconds, so it waits to be asked for.
 const MOST_DRAWN_BYTES = 4e6;
+const PAGE_GAP = 8;
 const ZOOMS = [100, 150, 200, 300, 450];
 let zoom = 0;
 
@@ -56,10 +57,21 @@ export async function showPlan(job, order, wanted) {
 
 function draw(markup) {
   const svg = new DOMParser().parseFromString(markup, "image/svg+xml").documentElement;
-  svg.ariaLabel = svg.querySelector("title").textContent;
-  svg.querySelector("title").remove(); // it would pop up over every piece
-  byId("drawing").replaceChildren(svg);
+  const { width, height } = svg.viewBox.baseVal;
+  const pages = [...svg.querySelectorAll("g")];
+  const tops = [...pages.map((page, at) => at && page.transform.baseVal[0].matrix.f - PAGE_GAP / 2), height];
+  byId("drawing").replaceChildren(...pages.map((page, at) => strip(svg, page, [0, tops[at], width, tops[at + 1] - tops[at]])));
   zoomBy(0);
+}
+
+// Each page of the drawing is a picture of its own, so that the browser can pass over those that are out of view.
+function strip(whole, page, view) {
+  const svg = whole.cloneNode();
+  svg.setAttribute("viewBox", view.join(" "));
+  svg.append(page);
+  const box = element("div", { className: "sheet" }, svg);
+  box.style.aspectRatio = view[2] / view[3];
+  return box;
 }
 
 export function zoomBy(steps) {

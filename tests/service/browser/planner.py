@@ -83,7 +83,7 @@ class Planner:
         return self.headline()
 
     def headline(self):
-        expect(self.page.locator("#drawing svg")).to_be_visible()
+        expect(self.page.locator("#drawing svg").first).to_be_visible()
         return self.page.locator("#verdict").inner_text()
 
     def download(self, button):
