@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.service.browser.planner import KEY, Planner
+from tests.service.browser.planner import FORGETTING, Planner
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = [
@@ -15,6 +15,7 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-remote-fonts",
 ]
 WIDE = {"width": 1100, "height": 600}
 
@@ -30,6 +31,7 @@ def window(served):
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
         window = browser.new_page(base_url=served.url, viewport=WIDE)
         window.set_default_timeout(60_000)
+        window.add_init_script(FORGETTING)
         yield window
 
 
@@ -55,6 +57,5 @@ def tab(window, served, erp):
 def planner(tab):
     """At an empty page, in a browser that knows the API key and nothing else."""
     planner = Planner(tab)
-    planner.forget_all_but(KEY)
-    planner.open("/")
+    planner.start_afresh()
     return planner

@@ -17,9 +17,14 @@ _DROP = """([name, text]) => {
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
 }"""
-_FORGET = """key => {
-    [localStorage, sessionStorage].forEach((store) => store.clear());
-    if (key) sessionStorage.setItem("offcut / key", JSON.stringify(key));
+# Runs before each page's own scripts, when the page before it has saved its order.
+FORGETTING = """{
+    const key = new URLSearchParams(location.search).get("forget-all-but");
+    if (key !== null) {
+        [localStorage, sessionStorage].forEach((store) => store.clear());
+        if (key) sessionStorage.setItem("offcut / key", JSON.stringify(key));
+        history.replaceState(null, "", location.pathname + location.hash);
+    }
 }"""
 _ORDER = """async () => {
     const [{desk}, {build}] = await Promise.all(["desk", "draft"].map((name) => import(`./page/order/${name}.js`)));
@@ -31,10 +36,9 @@ class Planner:
     def __init__(self, page):
         self.page = page
 
-    def forget_all_but(self, key):
-        """Leaves the page first, since it saves its order as it goes."""
-        self.page.goto("/page/storage.js")
-        self.page.evaluate(_FORGET, key)
+    def start_afresh(self, key=KEY, job=None):
+        """Opens the page in a browser that knows only this key."""
+        self.open(f"/?forget-all-but={key}" + (f"#job={job}" if job else ""))
 
     def open(self, address=None):
         """Without an address it reloads."""

@@ -73,6 +73,7 @@ def test_a_list_with_unknown_headers_is_mapped_and_planned(planner):
         planner.field(f"Column {letter} holds").select_option(label=word)
         expect(planner.page.locator("#mapping")).to_have_attribute("aria-busy", "false")
     expect(planner.page.locator("#preview tr.faulty")).to_contain_text("Broken")
+    expect(planner.page.locator("#preview")).to_contain_text("<b>Post</b>")
     planner.field("Take row 3").click()
     planner.press("Take 2 rows")
     planner.paste("Length\tPrice\n6000\t50", "Stock row 1 Name")

@@ -7,7 +7,7 @@ import ezdxf
 import pytest
 from playwright.sync_api import expect
 
-from tests.service.browser.planner import KEY
+from tests.service.browser.planner import KEY, Planner
 from tests.service.harness import SMALL, endless
 
 UNTIL_PROVED = {"time_limit": 50, "gap": 1e-5}
@@ -103,8 +103,7 @@ def test_a_job_survives_a_reload_opens_from_its_link_and_is_solved_again(planner
     expect(page.locator("#downloads button").first).to_be_enabled()
     planner.fill({"Pieces row 1 Quantity": "10"})
     assert planner.solve().startswith("4 bars, 40")
-    planner.forget_all_but(KEY)
-    planner.open(link)
+    planner.start_afresh(job=link.partition("#job=")[2])
     assert (planner.headline(), planner.field("Pieces row 1 Quantity").input_value()) == (first, "7")
     planner.press("Earlier jobs")
     page.locator("#job-list a").first.click()
@@ -164,16 +163,17 @@ def test_a_pallet_is_turned_and_loaded_box_by_box_freely_and_in_layers(planner):
     expect(faces).to_have_count(3 * 4)
 
 
-def test_from_every_side_a_box_is_painted_after_those_that_it_hides(planner):
+def test_from_every_side_a_box_is_painted_after_those_that_it_hides(tab):
     """A long box hides a small one behind its near end, though its middle is farther away."""
     script = """async () => {
-        const {farFirst, viewFrom} = await import("./page/plan/projection.js");
+        const {farFirst, viewFrom} = await import(location.href);
         const boxes = [
             ["long", [0, 0, 0], [20, 1, 2]], ["small", [17, 1, 0], [18, 2, 2]], ["lid", [0, 0, 2], [20, 2, 3]],
         ].map(([name, low, high]) => ({name, low, high}));
         return [60, -60, 120, -120].map((turn) => farFirst(boxes, viewFrom(turn)).map((box) => box.name).join(" "));
     }"""
-    assert planner.page.evaluate(script) == ["small long lid"] * 2 + ["long small lid"] * 2
+    tab.goto("/page/plan/projection.js")
+    assert tab.evaluate(script) == ["small long lid"] * 2 + ["long small lid"] * 2
 
 
 def test_a_long_search_says_how_far_off_it_may_be_and_stops_with_a_plan(planner):
@@ -192,13 +192,12 @@ def test_a_shortage_is_named_and_then_heads_the_plan(planner):
     assert planner.solve().startswith("2 bars, 20, but 1 NOT made")
 
 
-def test_a_tablet_opens_a_link_once_it_has_the_key(planner, erp):
-    page, job = planner.page, erp.submit()
-    planner.forget_all_but(None)
+def test_a_tablet_opens_a_link_once_it_has_the_key(tab, erp):
+    planner, page, job = Planner(tab), tab, erp.submit()
     page.set_viewport_size({"width": 768, "height": 600})
     held = []
     page.route("**/order", lambda route, _: held.append(route), times=1)
-    planner.open(f"/#job={job}")
+    planner.start_afresh("", job)
     page.locator("#key").fill("wrong")
     planner.press("Use this key")
     expect(page.locator("#key-problem")).to_have_text("This API key is not known.")
