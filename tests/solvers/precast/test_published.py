@@ -58,6 +58,14 @@ def test_genetic_beats_its_first_population_and_the_greedy_plan(monkeypatch):
     assert "found nothing better than its starting plan" in first.warnings[0]
 
 
+def test_the_insert_search_moves_short_castings_behind_the_long_one(monkeypatch):
+    monkeypatch.setattr(genetic, "_GENERATIONS", 0)
+    monkeypatch.setattr(genetic, "_RANDOM_SOLUTIONS", 1)
+    types = [beam_type((1, 1), curing=curing) for curing in (1, 2, 3, 4, 5, 15)]
+    plan = solved({"molds": [{"length": 1, "quantity": 2}], "beam_types": types}, method="genetic", seed=2)
+    assert (plan.makespan, plan.warnings) == (15, [])
+
+
 @pytest.mark.parametrize("method", ["exact", "relax_and_fix"])
 def test_an_order_as_large_as_the_papers_largest_is_modelled(method, monkeypatch):
     """With variables for each of its 30 molds, its model would have over a million."""

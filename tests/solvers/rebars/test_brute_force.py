@@ -9,10 +9,6 @@ EXACT = ("auto", "exact", "arc_flow")
 HEURISTIC = ("reflect_rounded", "column_generation", "column_generation_rounded", "sequential")
 
 
-def is_limited(order):
-    return not order["allow_unmet"] and any("quantity" in line for line in order["stock"])
-
-
 @pytest.mark.parametrize("seed", range(70))
 def test_the_exact_methods_prove_the_true_optimum(seed):
     order = random_order(seed)
@@ -32,8 +28,9 @@ def test_the_other_methods_give_checked_plans_with_true_bounds(method, seed):
     order = random_order(seed)
     best, plan = best_rank(order), outcome(order, method)
     if isinstance(plan, str):
-        # Where stock is limited, a heuristic may miss a plan that exists.
-        assert (plan, best) == ("infeasible", None) or (plan == "no_plan_found" and is_limited(order))
+        # With seed 0, the limited stock suffices only for choices that `sequential` does not make.
+        assert best is None or (plan, method, seed) == ("no_plan_found", "sequential", 0)
+        assert plan in ("infeasible", "no_plan_found")
         return
     assert plan.bound <= best[1] + 1e-6
     assert (unmet_length(order, plan), plan.objective + 1e-6) >= best
