@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import Floats, Integers
-from solvers.core.compiling import compiled, inner, kernel
+from solvers.core.compiling import compiled, kernel
 from solvers.core.records import Table, record
 from solvers.rebars.instance import SMALLEST_INSTANCE, OptionTable
 
@@ -40,8 +40,7 @@ class Cooling(NamedTuple):
 def anneal(table: OptionTable, cuts: BendersCuts, lots: Integers, cooling: Cooling, rng: np.random.Generator) -> None:
     """Moves lots at random between the options of a demand, and leaves the cheapest lots that it saw in `lots`."""
     now, steels = lots.copy(), np.empty(len(cuts.grid), _STEEL)
-    for index in range(len(steels)):
-        steel = steels[index]
+    for index, steel in enumerate(steels):
         steel.touched = 0
         steel.cost, steel.energy = _cost_and_energy(cuts, index)
     temperature, room, saved, most_saved = cooling.first_temperature, cooling.room, 0.0, 0.0
@@ -69,7 +68,7 @@ def anneal(table: OptionTable, cuts: BendersCuts, lots: Integers, cooling: Cooli
                 lots[option] = now[option]
 
 
-@inner
+@compiled(inline="always")
 def _rise(cuts: BendersCuts, steels: Table, of_unmet: float) -> tuple[float, float]:
     """Computes by how much a move raises the cost and the energy, from the steels that it has touched."""
     cost = energy = of_unmet
@@ -81,7 +80,7 @@ def _rise(cuts: BendersCuts, steels: Table, of_unmet: float) -> tuple[float, flo
     return cost, energy
 
 
-@inner
+@compiled(inline="always")
 def _end_trial(steels: Table, accepted: bool) -> None:
     for index in range(len(steels)):
         steel = steels[index]
@@ -90,7 +89,7 @@ def _end_trial(steels: Table, accepted: bool) -> None:
         steel.touched = 0
 
 
-@inner
+@compiled(inline="always")
 def _draw_move(table: OptionTable, lots: Integers, rng: np.random.Generator) -> tuple[int, int, int, int]:
     """Draws two options of a demand, and the lots that leave the first and come to the second. No move has 0 lots."""
     target = int(rng.random() * len(lots))
@@ -107,7 +106,7 @@ def _draw_move(table: OptionTable, lots: Integers, rng: np.random.Generator) -> 
     return source, target, lots[source] if lots[source] == table.most[source] else 0, table.most[target]
 
 
-@inner
+@compiled(inline="always")
 def _add_lots(table: OptionTable, cuts: BendersCuts, option: int, lots: int, steels: Table) -> None:
     for entry in range(table.start[option], table.start[option + 1]):
         row, pieces = table.row[entry], float(lots * table.pieces[entry])
