@@ -199,10 +199,10 @@ def _conversion(mark: RebarMark, diameter: float, quantity: int) -> out.RebarCon
 def _approvals(conversions: list[out.RebarConversion], splices: list[out.RebarSplice]) -> Iterator[str]:
     approval = "for the engineer's approval"
     if conversions:
-        yield f"{len(conversions)} of the marks change diameter; the plan lists these conversions {approval}"
-    if splices:
-        marks = {splice.mark for splice in splices}
-        yield f"{len(marks)} of the marks are lapped; the plan lists their splices {approval}"
+        verb = "changes" if len(conversions) == 1 else "change"
+        yield f"{len(conversions)} of the marks {verb} diameter; the plan lists the conversions {approval}"
+    if marks := len({splice.mark for splice in splices}):
+        yield f"{marks} of the marks {'is' if marks == 1 else 'are'} lapped; the plan lists the splices {approval}"
 
 
 def _warnings(order: RebarOrder) -> list[str]:

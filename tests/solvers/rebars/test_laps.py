@@ -38,7 +38,7 @@ def test_segments_are_chosen_to_fill_the_bars():
     assert [(splice.mark, splice.quantity, splice.segments) for splice in plan.splices] == [("L", 20, [7.247, 5.953])]
     assert (plan.objective, plan.optimal, plan.marks[0].quantity, plan.summary.pieces) == (40, True, 20, 80)
     assert plan.summary.sequential_objective > 40
-    assert "lapped; the plan lists their splices for the engineer's approval" in plan.warnings[0]
+    assert plan.warnings == ["1 of the marks is lapped; the plan lists the splices for the engineer's approval"]
 
 
 @pytest.mark.parametrize("method", [*METHODS[1:], "sequential"])

@@ -18,7 +18,7 @@ def test_a_mark_converts_into_offcuts(method):
     assert (plan.objective, plan.summary.sequential_objective, plan.summary.saving) == (864, 1060, 196)
     [converted] = plan.conversions
     assert (converted.mark, converted.design_diameter, converted.area_ratio) == ("3", 14, 1.224489)
-    assert "engineer's approval" in plan.warnings[0]
+    assert plan.warnings[0].startswith("1 of the marks changes diameter")
 
 
 @pytest.mark.parametrize(
