@@ -160,8 +160,11 @@ class PalletOrder(Order):
             if not box.up:
                 yield Fault(f"/boxes/{index}/up", f"box {box.id}: up must list at least one side")
             elif not flat and not self.allow_unmet:
-                reasons = list(self.misfits(box)) or ([] if zeros else self._unsupported(box))
-                yield from (Fault(f"/boxes/{index}{field}", message) for field, message in reasons)
+                yield from (Fault(f"/boxes/{index}{field}", message) for field, message in self.misfits(box))
+        # A box that the deck cannot support may still lie on others that stick out, unless there can be no such.
+        hanging = {} if flat or self.allow_unmet else self.too_large_for_the_deck()
+        if self.min_support == 1 or len(hanging) == len(boxes):
+            yield from (Fault(f"/boxes/{index}", message) for index, message in hanging.items())
 
     def _stacking_faults(self, boxes: list[tuple[int, PalletBox]]) -> Iterator[Fault]:
         """Yields the fields that do not go with the order's way of stacking."""
@@ -209,14 +212,15 @@ class PalletOrder(Order):
         if box.height > pallet.max_height:
             yield "/height", f"box {box.id} is {self._spelled(box.height)} high; {most}"
 
-    def _unsupported(self, box: PalletBox) -> list[tuple[str, str]]:
-        """Says so if the box fits only by hanging so far over the deck that it lacks `min_support`."""
-        pallet = self.pallet
-        if not pallet.overhang:
-            return []
-        share = max(min(1, pallet.length / dx) * min(1, pallet.width / dy) for dx, dy, _ in self.fitting_stances(box))
-        message = f"box {box.id} has at most {decimal(100 * share)}% of its base on the deck, under min_support"
-        return [("", message)] if share < self.min_support - 1e-12 else []
+    def too_large_for_the_deck(self) -> dict[int, str]:
+        """Returns a sentence for each line whose boxes fit only by hanging so far over that they lack `min_support`."""
+        length, width, found = self.pallet.length, self.pallet.width, {}
+        for index, box in enumerate(self.boxes if self.pallet.overhang else ()):
+            shares = (length / max(length, dx) * width / max(width, dy) for dx, dy, _ in self.fitting_stances(box))
+            if box.quantity and (share := max(shares, default=1)) < self.min_support - 1e-12:
+                on_deck = f"at most {decimal(100 * share)}% of its base on the deck"
+                found[index] = f"box {box.id} has {on_deck}, under min_support"
+        return found
 
     def _spelled(self, *lengths: float) -> str:
         return f"{' x '.join(map(decimal, lengths))} {self.unit}"

@@ -59,7 +59,7 @@ def search(order: PalletOrder, run: Run) -> PalletPlan:
     import numpy as np
 
     from solvers.pallets.solution import Search, Solution
-    from solvers.pallets.write import plan_of
+    from solvers.pallets.write import in_a_sentence, plan_of
 
     (instance, bounds, write), options = _stacking(order), order.options
     if not instance.lines:
@@ -72,6 +72,9 @@ def search(order: PalletOrder, run: Run) -> PalletPlan:
     state = Search(instance, tracker, np.random.default_rng(options.seed))
     state.adopt_bounds(bounds(instance))
     tracker.follow(_methods()[order.stacking, options.method](state))
+    if not state.score and (hanging := list(order.too_large_for_the_deck().values())):
+        advice = "Lower min_support, or set allow_unmet to load the rest."
+        raise SolveError("no_plan_found", f"No plan was found, but one may exist: {in_a_sentence(hanging)}. {advice}")
     if not state.score and not run.expired:
         raise SolveError(
             "no_plan_found",

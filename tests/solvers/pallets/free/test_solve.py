@@ -110,6 +110,15 @@ def test_a_box_that_can_never_stand_stays_out_with_allow_unmet():
         assert (plan.objective, [each.box for each in plan.unmet]) == (len(boxes) - 1, ["plank"])
 
 
+def test_a_box_that_the_deck_cannot_support_may_lie_on_one_that_sticks_out():
+    lid = box("lid", 120, 120, 10)
+    plan = plan_for(free(100, 100, 20, lid, box("base", 110, 100, 10), overhang=10))
+    assert [each.box for each in plan.pallets[0].placements] == ["base", "lid"]
+    with pytest.raises(SolveError, match=r"box lid has at most 69\.4.*Lower min_support"):
+        plan_for(free(100, 100, 20, lid, box("base", 100, 100, 10), overhang=10), looks=20)
+    assert list(refusal(free(100, 100, 20, lid, overhang=10))) == ["/boxes/0"]
+
+
 def test_max_load_without_weights_gets_a_warning():
     assert "max_load has no effect" in plan_for(free(9, 9, 9, box("a", 9, 9, 9, max_load=0))).warnings[0]
 
@@ -124,9 +133,10 @@ def test_a_box_that_fits_in_no_allowed_stance_is_named():
         box("odd", 1, 1, 1, up=["top"]),
     ]
     deck = "the pallet is 100 x 100 mm with 10 mm of overhang"
-    assert refusal(free(100, 100, 100, *boxes, overhang=10)) == {
+    assert refusal(free(100, 100, 100, *boxes, overhang=10, min_support=1)) == {
         "/boxes/0": "box pole is 30 x 30 x 130 mm and does not fit with its height or width up; "
         f"{deck}, and a load may be 100 mm high",
+        "/boxes/1": "box lying has at most 90.909091% of its base on the deck, under min_support",
         "/boxes/2": f"box wide is 121 x 121 mm; {deck}",
         "/boxes/3": "box lid has at most 69.444444% of its base on the deck, under min_support",
         "/boxes/4/up": "box none: up must list at least one side",
