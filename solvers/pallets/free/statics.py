@@ -58,13 +58,8 @@ def _lower(pile: Pile, new: Row, body: Row) -> bool:
     for index in range(pile.state.count - 1, -1, -1):
         other = pile.placed[index]
         # One branch in place of five is faster, since each comparison is hard to predict.
-        if (
-            (other.top >= z - tolerance)
-            & (other.x < new.x2)
-            & (new.x < other.x2)
-            & (other.y < new.y2)
-            & (new.y < other.y2)
-        ):
+        under = (other.x < new.x2) & (new.x < other.x2) & (other.y < new.y2) & (new.y < other.y2)
+        if under & (other.top >= z - tolerance):
             if end == len(pile.contacts):
                 return False
             z, pile.contacts[end].support = max(z, other.top), index

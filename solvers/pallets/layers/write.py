@@ -11,14 +11,7 @@ from solvers.pallets.instance import Instance
 from solvers.pallets.layers.centring import SHEET_SUPPORT
 from solvers.pallets.layers.records import HUGE
 from solvers.pallets.layers.workspace import centre_loads, loading_of, new_workspace, set_loading
-from solvers.pallets.plan import (
-    LayerKind,
-    PalletLayer,
-    PalletLoad,
-    PalletPlacement,
-    PalletPlan,
-    PalletPoint,
-)
+from solvers.pallets.plan import LayerKind, PalletLayer, PalletLoad, PalletPlacement, PalletPlan, PalletPoint
 from solvers.pallets.solution import Solution
 from solvers.pallets.write import in_a_sentence, plan_of
 

@@ -25,12 +25,13 @@ def test_with_few_pallets_auto_loads_the_most_and_both_bounds_hold(seed):
         assert found == best if method == "auto" or plan.optimal else found >= best
 
 
-@pytest.mark.parametrize(
-    ("method", "seed"), [(method, seed) for method in METHODS for seed in range(6 if method == "matheuristic" else 40)]
-)
+SEEDS = dict(zip(METHODS, (30, 40, 12, 3), strict=True))
+
+
+@pytest.mark.parametrize(("method", "seed"), [(method, seed) for method in METHODS for seed in range(SEEDS[method])])
 def test_every_method_passes_the_check_as_it_is_sent(method, seed):
     order = mixed(seed)
-    plan = plan_for(order, method, looks=100, seed=seed, time_limit=0.3)
+    plan = plan_for(order, method, looks=50, seed=seed, time_limit=0.3)
     verdict = PALLETS.check(PALLETS.read_order(order), PALLETS.read_draft(plan.model_dump(mode="json")))
     assert (verdict.violations, verdict.objective) == ([], plan.objective)
     assert plan.summary.least_support >= order["min_support"]

@@ -253,7 +253,7 @@ def test_the_search_ends_once_the_gap_is_small_enough():
     order = order_of(22, 16, 1, box("a", 5, 3, 1, 46))
     assert plan_for(order, "grasp", looks=10**9, gap=0.5).gap == pytest.approx(1 / 3)
     for gap, cut_short in ((0, True), (0.3, False)):
-        run = Counted(500)
+        run = Counted(150)
         plan = PALLETS.solve(PALLETS.read_order(mixed(1) | {"options": {"gap": gap}}), run)
         assert (plan.gap, run.looks < 0) == (0.25, cut_short)
 

@@ -109,13 +109,9 @@ def _added_height(workspace: Workspace) -> float:
     """Sums the changes in the roots of the stacks' heights. The root favours one low stack, with room for a layer."""
     added = 0.0
     for position in range(workspace.state.active):
-        new, old = (
-            workspace.layers[workspace.tops[workspace.lists[ACTIVE, position]]],
-            workspace.layers[workspace.lists[OLD_TOPS, position]],
-        )
-        added += math.sqrt(new.total_height / workspace.rules.height) - math.sqrt(
-            old.total_height / workspace.rules.height
-        )
+        new = workspace.layers[workspace.tops[workspace.lists[ACTIVE, position]]].total_height
+        old = workspace.layers[workspace.lists[OLD_TOPS, position]].total_height
+        added += math.sqrt(new / workspace.rules.height) - math.sqrt(old / workspace.rules.height)
     return added
 
 

@@ -40,10 +40,8 @@ def ruin(workspace: Workspace, focus: Row) -> None:
     for count in range(state.active, 1, -1):
         other = random_below(state, count)
         for row in (ACTIVE, OLD_TOPS):
-            workspace.lists[row, other], workspace.lists[row, count - 1] = (
-                workspace.lists[row, count - 1],
-                workspace.lists[row, other],
-            )
+            entries = workspace.lists[row]
+            entries[other], entries[count - 1] = entries[count - 1], entries[other]
 
 
 @inner
@@ -77,11 +75,8 @@ def _select_related_layer(workspace: Workspace, focus: Row) -> bool:
         if wanted > _OF_GROUP + _ON_TOP or draw >= min(4 * state.pallets, _MOST_DRAWS - 1):
             return True
         if wanted > _OF_GROUP:
-            if (
-                opening.above == FLOOR
-                and not layer.carries
-                and workspace.layers[opening.below].weakest >= focus.strength
-            ):
+            below = workspace.layers[opening.below]
+            if opening.above == FLOOR and not layer.carries and below.weakest >= focus.strength:
                 return True
             continue
         for index in range(layer.start, layer.end):

@@ -207,10 +207,8 @@ def _may_hang_over(beam: Beam, space: Row, block: Row, size: tuple[int, int, int
     Then every force in a wholly supported load acts over the deck, so nothing tips.
     """
     unit, rules = beam.units[block.unit], beam.rules
-    out_x, out_y = (
-        max(0, -block.left, block.left + size[0] - rules.length),
-        max(0, -block.front, block.front + size[1] - rules.width),
-    )
+    out_x = max(0, -block.left, block.left + size[0] - rules.length)
+    out_y = max(0, -block.front, block.front + size[1] - rules.width)
     on_x = min(1 - out_x / unit.edge_x, rules.length / unit.edge_x)
     on_y = min(1 - out_y / unit.edge_y, rules.width / unit.edge_y)
     return bool(

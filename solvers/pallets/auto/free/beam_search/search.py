@@ -94,12 +94,7 @@ class BeamSearch:
         return style
 
     def fill(
-        self,
-        left: Integers,
-        prices: Floats,
-        style: Row,
-        ceiling: int,
-        on_better: Callable[[Load], object] | None = None,
+        self, left: Integers, prices: Floats, style: Row, ceiling: int, on_better: Callable[[Load], None] | None = None
     ) -> Working[Load]:
         """Returns the dearest load that it finds of the boxes `left`. `on_better` hears of those on the way."""
         tables = self._idle.pop() if self._idle else self._new_tables()

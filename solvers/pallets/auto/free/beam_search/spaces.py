@@ -120,12 +120,8 @@ def _is_covered(space: Row, spaces: Table, end: int, tolerance: int) -> bool:
 def _is_outdone(space: Row, spaces: Table, start: int, end: int) -> bool:
     """Whether one of the given spaces contains this one and bears as much."""
     for other in spaces[start:end]:
-        as_strong = (
-            other.chain >= min(space.chain, _ENDLESS)
-            and other.strength >= space.strength
-            and other.bearing >= space.bearing
-        )
-        if as_strong and other.z == space.z and _contains(other, space):
+        as_strong = other.chain >= min(space.chain, _ENDLESS) and other.strength >= space.strength
+        if as_strong and other.bearing >= space.bearing and other.z == space.z and _contains(other, space):
             return True
     return False
 

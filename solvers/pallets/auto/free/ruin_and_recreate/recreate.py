@@ -34,10 +34,8 @@ def _sort_pool(workspace: Workspace, pile: Pile) -> None:
     """Sorts the pool by a key that is drawn for this step, with noise. Boxes that can carry more tend to come first."""
     state, pool, boxes, rules = workspace.state, workspace.pool, pile.boxes, pile.rules
     way = random_below(pile.state, 4 if state.polishing else 3)
-    noise, by_strength = (
-        workspace.settings.sorting_noise * random_fraction(pile.state),
-        random_fraction(pile.state) < 0.8,
-    )
+    noise = workspace.settings.sorting_noise * random_fraction(pile.state)
+    by_strength = random_fraction(pile.state) < 0.8
     for count in range(state.pool):
         line = pool[count]
         box, at = boxes[line], count

@@ -53,11 +53,8 @@ class RuinAndRecreate:
         boxes["left"][lines], boxes["listed"][lines], goal.left[lines] = goal.left[lines], 1, 0
         boxes["kept"], workspace.pool[: len(lines)] = boxes["left"], lines
         state["pallets"], state["pool"], state["temperature"] = len(chosen), len(lines), temperature
-        state["polishing"], state["mean_mass"], state["price_rate"] = (
-            mean_mass > 0,
-            mean_mass,
-            _PRICE_RATE * goal.price_rate,
-        )
+        state["polishing"], state["mean_mass"] = mean_mass > 0, mean_mass
+        state["price_rate"] = _PRICE_RATE * goal.price_rate
         state["volume_to_beat"] = max(volume_to_beat - goal.left @ boxes["volume"], 0.5 * (len(lines) > 0))
         anneal(workspace, self._pile, _SLICE)
         goal.left += boxes["left"]
