@@ -36,7 +36,9 @@ def library(orders: Iterable[tuple[str, Order]], method: str, seconds: float, kn
 
 
 def _against_known(behind: list[float]) -> list[object]:
-    return [sum(each <= 1e-9 for each in behind), f"{fmean(behind):.2%}", f"{max(behind):.2%}"] if behind else [""] * 3
+    return (
+        [sum(each <= 1e-9 for each in behind), f"{fmean(behind):z.2%}", f"{max(behind):z.2%}"] if behind else [""] * 3
+    )
 
 
 def scale() -> Rows:
@@ -58,7 +60,7 @@ def scale() -> Rows:
         greedy = measure("plates", order, method="greedy").plan
         plan, seconds, first = measure("plates", order)
         sizes = [f"{plan.summary.pieces:,}", f"{plan.summary.plates:,}"]
-        shares = [f"{plan.gap:.1%}", f"{greedy.gap:.1%}", f"{1 - plan.objective / greedy.objective:.1%}"]
+        shares = [f"{plan.gap:.1%}", f"{greedy.gap:.1%}", f"{1 - plan.objective / greedy.objective:z.1%}"]
         yield [name, *sizes, *shares, f"{first:.1f}", f"{seconds:.1f}", f"{peak_memory_mb():.0f}"]
 
 

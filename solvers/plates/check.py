@@ -251,7 +251,7 @@ class _Plate:
         elif self.untrimmed and any(replay.parts[box].source != box for box in counted):
             yield broken("trimming", at, f"a cut after stage {self.order.stages} trims a piece, and trimming is false")
         strips = (replay.parts[box].strip for box in self.boxes)
-        if (widest := max(strip[first_axis + 2] - strip[first_axis] for strip in strips)) > self.widest:
+        if self.order.max_strip and (widest := max(it[first_axis + 2] - it[first_axis] for it in strips)) > self.widest:
             yield broken("max_strip", at, self.too_wide(widest))
 
 

@@ -61,9 +61,8 @@ def stages_needed(boxes: Sequence[Box], first_axis: int, kerf: int, exact_on: Bo
         if len(strips) == 1 < len(part) and stage > 1:
             return None
         deepest = max(deepest, stage)
-        for strip in strips:
-            finished = len(strip) == 1 and span(strip, 1 - axis) == across
-            parts += [] if finished else [(strip, stage + 1, across and span(strip, axis))]
+        unfinished = [it for it in strips if len(it) > 1 or (across and span(it, 1 - axis) != across)]
+        parts += [(strip, stage + 1, across and span(strip, axis)) for strip in unfinished]
     return deepest
 
 
@@ -78,7 +77,7 @@ class Part(NamedTuple):
 
 
 class CutReplay:
-    """Replays cuts on a plate. `parts` is what lies on the replay."""
+    """Replays cuts on a plate. `parts` holds what the cuts so far have made of it."""
 
     def __init__(self, plate: Box, kerf: int, stages: int | None) -> None:
         self.parts: dict[Box, Part] = {}

@@ -10,7 +10,7 @@ from solvers.plates.rectangles import Box, Sizes, empty_rectangles, sides_of
 if TYPE_CHECKING:
     from solvers.plates.order import PlateOrder, PlatePiece, PlateStock
 
-_FIRST_AXES = {"any": (0, 1), "along_width": (0,), "along_length": (1,)}
+FIRST_AXES = {"any": (0, 1), "along_width": (0,), "along_length": (1,)}
 
 
 class MaterialStock:
@@ -18,7 +18,7 @@ class MaterialStock:
 
     def __init__(self, order: "PlateOrder", plates: Sequence["PlateStock"]) -> None:
         self._order, self._plates = order, plates
-        self._axes = _FIRST_AXES[order.first_cut]
+        self._axes = FIRST_AXES[order.first_cut]
         self._trimmed = Sizes([order.usable(plate) for plate in plates])
         self._rooms = [(plate, box) for plate in plates for box in self._clear_of_defects(plate)]
         self._clear = Sizes([sides_of(box) for _, box in self._rooms])

@@ -17,7 +17,7 @@ import numpy as np
 from solvers.core.arrays import Floats, Integers, floats, integers
 from solvers.core.lengths import MILLION
 from solvers.core.search import Score, without_noise
-from solvers.plates.layout import NEVER, Layout, Pair, Rules
+from solvers.plates.layout import NEVER, UNLIMITED, Layout, Pair, Rules
 from solvers.plates.outline import Outline, Stock, outline_of
 from solvers.plates.sawing import Saw
 
@@ -205,6 +205,15 @@ class Instance:
         """Returns the demand and the supply that some plates leave."""
         made, used = self.tally(kept.items())
         return self.demand - made, self.supply - used
+
+    def cut_repeatedly(self, layout: Layout, left: Integers, supply: Integers, most: int = UNLIMITED) -> int:
+        """Takes a layout out of the pieces left and the supply as often as it can, up to `most`. Returns how often."""
+        made = self.pieces(layout).items()
+        count = int(min(most, supply[layout.stock], *(left[item] // number for item, number in made)))
+        for item, number in made:
+            left[item] -= number * count
+        supply[layout.stock] -= count
+        return count
 
     def tally(self, solution: Iterable[tuple[Layout, int]]) -> tuple[Integers, Integers]:
         """Counts the pieces of each item and the plates of each stock in (layout, count) pairs."""

@@ -46,7 +46,9 @@ class Block(NamedTuple):
     strips: list["Block"]
     stages: int
     """How many stages it takes if the first divides `axis`."""
-    corner: Pair = (0, 0)
+    cuts: int
+    """About how many cuts it takes: one between two strips, and another if they are not equally broad."""
+    corner: Pair
     """Where it lies, if its layout has positions."""
 
     def along(self, axis: int) -> list["Block"]:
@@ -85,11 +87,8 @@ class Rules(NamedTuple):
             if stage - 1 + tree.stages_from(axis) > self.stages or widest > self.max_strip:
                 continue
             # If the last stage is the first with cuts, pieces that are not trimmed must reach across the plate.
-            if (
-                self.trimming
-                or stage < self.stages
-                or (stage == self.stages and tree.sides[1 - axis] == plate[1 - axis])
-            ):
+            spans = stage == self.stages and tree.sides[1 - axis] == plate[1 - axis]
+            if self.trimming or stage < self.stages or spans:
                 yield axis, stage
 
 
@@ -99,20 +98,19 @@ def nested(layout: Layout, sides: Sequence[Pair], trimming: bool = True) -> Bloc
     corners = iter(layout.corners)
     for entry in layout.code:
         if entry >= 0:
-            stack.append(Block(sides[entry], entry, -1, [], 0, next(corners, (0, 0))))
+            stack.append(Block(sides[entry], entry, -1, [], 0, 0, next(corners, (0, 0))))
             continue
         axis, second, first = -1 - entry, stack.pop(), stack.pop()
-        (a, b), (c, d), (x, y), (u, v) = first.sides, second.sides, first.corner, second.corner
-        uneven = not trimming and ((x, a) != (u, c) if axis else (y, b) != (v, d))
-        stages = max(1 + uneven, first.stages_from(axis), second.stages_from(axis))
+        (a, b), (c, d), corner = first.sides, second.sides, first.corner
+        size, uneven = ((max(a, c), b + d), a != c) if axis else ((a + c, max(b, d)), b != d)
         if layout.corners:
-            corner = min(x, u), min(y, v)
+            (x, y), (u, v) = corner, second.corner
+            corner, uneven = (min(x, u), min(y, v)), uneven or (x != u if axis else y != v)
             size = max(x + a, u + c) - corner[0], max(y + b, v + d) - corner[1]
-        else:
-            corner, size = (0, 0), (max(a, c), b + d) if axis else (a + c, max(b, d))
+        stages = max(1 + (uneven and not trimming), first.stages_from(axis), second.stages_from(axis))
         strips = first.along(axis)
         strips += second.along(axis)
-        stack.append(Block(size, -1, axis, strips, stages, corner))
+        stack.append(Block(size, -1, axis, strips, stages, first.cuts + second.cuts + 1 + uneven, corner))
     return stack[0]
 
 

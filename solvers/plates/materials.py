@@ -8,15 +8,13 @@ from typing import NamedTuple
 
 from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, as_written, exact
-from solvers.plates.fitting import MaterialStock
+from solvers.plates.fitting import FIRST_AXES, MaterialStock
 from solvers.plates.instance import Instance, Item
 from solvers.plates.layout import ANY_AXIS, NEVER, UNLIMITED, Rules
 from solvers.plates.order import PlateLine, PlateOrder, PlatePiece, PlateStock
 from solvers.plates.outline import Stock
 from solvers.plates.rectangles import Sizes
 from solvers.plates.sawing import Saw, Sheet
-
-_FIRST_AXIS = {"any": ANY_AXIS, "along_width": 0, "along_length": 1}
 
 
 class Material(NamedTuple):
@@ -91,7 +89,8 @@ def _saw(order: PlateOrder, sides: list[int], sheets: Sequence[Sheet]) -> Saw:
         sides += [side + kerf for sheet in sheets for side in (sheet.length, sheet.width)]
     step = math.gcd(*sides)
     max_strip = (exact(order.max_strip) + kerf) // step if order.max_strip else NEVER
-    rules = Rules(order.cutting == "free", order.stages or UNLIMITED, _FIRST_AXIS[order.first_cut], max_strip, trimming)
+    axis = ANY_AXIS if order.first_cut == "any" else FIRST_AXES[order.first_cut][0]
+    rules = Rules(order.cutting == "free", order.stages or UNLIMITED, axis, max_strip, trimming)
     if not order.min_remnant:
         return Saw(rules, kerf, step)
     short, long = sorted(max(1, exact(side)) for side in (order.min_remnant.length, order.min_remnant.width))

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from solvers.core.errors import Fault
 from solvers.core.fields import ANY_CASE, NUMERIC, Count, Length, Money, OptionalName, PositiveCount, Record, Share
+from solvers.core.grouping import grouped
 from solvers.core.lengths import MILLION, decimal, exact
 from solvers.core.order import NUMBERED, Limits, Line, Options, Order, Stocked, repeated_ids
 from solvers.core.phrasing import suggestion
@@ -194,10 +195,7 @@ class PlateOrder(Order):
 
     def unfit_pieces(self) -> Iterator[Fault]:
         """Yields a fault for each piece that no plate can hold, with the cause."""
-        stock: dict[str | None, list[PlateStock]] = {}
-        for plate in self.stock:
-            if plate.quantity != 0:
-                stock.setdefault(plate.material, []).append(plate)
+        stock = grouped((plate for plate in self.stock if plate.quantity != 0), lambda plate: plate.material)
         by_material = {material: MaterialStock(self, plates) for material, plates in stock.items()}
         materials = tuple(filter(None, stock)) if len(stock) <= _MOST_MATERIALS_TO_SUGGEST else ()
         for index, piece in enumerate(self.pieces):

@@ -53,7 +53,7 @@ def outline_of(layout: Layout, sides: Sequence[Pair], stock: Stock, saw: Saw, re
         tree = nested(layout, sides, saw.rules.trimming)
         ends = tree.corner[0] + tree.sides[0], tree.corner[1] + tree.sides[1]
         starts = saw.starts(tree, stock.sheet)
-        axes, cuts = [axis for axis, _ in starts], _count_cuts(layout, sides)
+        axes, cuts = [axis for axis, _ in starts], tree.cuts
         stages = min((stage - 1 + tree.stages_from(axis) for axis, stage in starts), default=0)
     flawed = stock.defects and (not layout.corners or any(overlaps(a, b) for a in boxes for b in stock.defects))
     (length, width), roll = stock.sides, stock.sheet.roll
@@ -64,19 +64,6 @@ def outline_of(layout: Layout, sides: Sequence[Pair], stock: Stock, saw: Saw, re
     cuts += (ends[0] < length) + (ends[1] < width)
     share = _share(layout, sides, stock, saw, remnant_value * valid, ends)
     return Outline(valid, ends, fill, strips[axis], axis, stages, cuts, share)
-
-
-def _count_cuts(layout: Layout, sides: Sequence[Pair]) -> int:
-    """Counts one cut for each join, and another where its two halves are not equally broad."""
-    stack, cuts = [], 0
-    for entry in layout.code:
-        if entry >= 0:
-            stack.append(sides[entry])
-            continue
-        (a, b), (c, d) = stack.pop(), stack.pop()
-        stack.append((a + c, max(b, d)) if entry == -1 else (max(a, c), b + d))
-        cuts += 1 + (b != d if entry == -1 else a != c)
-    return cuts
 
 
 def _share(layout: Layout, sides: Sequence[Pair], stock: Stock, saw: Saw, remnant_value: float, ends: Pair) -> float:

@@ -1,10 +1,11 @@
 """Turns a layout into the saw's sequence of cuts and the remnants, in the exact lengths that a plan shows."""
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from solvers.plates.layout import Block, Layout, Pair, Placed, Rules, nested, placed
-from solvers.plates.rectangles import Box, area_of, empty_rectangles, overlaps, sides_of
+from solvers.plates.rectangles import Box, area_of, empty_rectangles, overlaps
 
 
 class Sheet(NamedTuple):
@@ -87,11 +88,8 @@ class Saw(NamedTuple):
         return sawn
 
 
-class _Part(NamedTuple):
-    """A part on the saw bench, with what is to come out of it: a block of pieces, or else one remnant."""
-
-    box: Box
-    content: Block | Box
+_Part = tuple[int, int, Block | Box]
+"""Where a part starts and ends along the axis that is divided, and what it holds: a block of pieces, or one remnant."""
 
 
 class _Sawing:
@@ -101,49 +99,54 @@ class _Sawing:
         self._saw, self._sheet, self._floating = saw, sheet, floating
 
     def run(self, tree: Block, plate: Box, axis: int, stage: int) -> Sawn:
-        saw = self._saw
-        sawn, pending = Sawn(plate[2], [], [], []), [(_Part(plate, tree), axis, stage)]
+        step, kerf, sawn = self._saw.step, self._saw.kerf, Sawn(plate[2], [], [], [])
+        pending: list[tuple[Box, Block | Box, int, int]] = [(plate, tree, axis, stage)]
         while pending:
-            (box, content), axis, stage = pending.pop()
+            box, content, axis, stage = pending.pop()
+            x, y, x2, y2 = box
             if isinstance(content, Block):
                 a, b = content.sides
-                if not content.strips and sides_of(box) == (a * saw.step - saw.kerf, b * saw.step - saw.kerf):
-                    sawn.shapes.append((content.shape, box[0], box[1]))
+                if not content.strips and x2 - x + kerf == a * step and y2 - y + kerf == b * step:
+                    sawn.shapes.append((content.shape, x, y))
                     continue
-                parts = self._with_remnants(box, self._strips(box, content, axis), axis, stage)
+                parts = self._strips(box[axis], content, axis)
+                if self._saw.min_remnant:
+                    parts = self._with_remnants(box, parts, axis, stage)
             elif content == box:
                 sawn.remnants.append(box)
                 continue
             else:
-                parts = [_Part(_slab(box, axis, content[axis], content[axis + 2]), content)]
-            for at in self._positions(box, parts, axis):
-                sawn.cuts.append((stage, box[0], at, box[2], at) if axis else (stage, at, box[1], at, box[3]))
-            pending += [(part, 1 - axis, stage + 1) for part in reversed(parts)]
+                parts = [(content[axis], content[axis + 2], content)]
+            for at in _cut_positions(parts, box[axis], box[axis + 2], kerf):
+                sawn.cuts.append((stage, x, at, x2, at) if axis else (stage, at, y, at, y2))
+            for low, high, inner in reversed(parts):
+                pending.append(((x, low, x2, high) if axis else (low, y, high, y2), inner, 1 - axis, stage + 1))
         return sawn
 
-    def _strips(self, box: Box, block: Block, axis: int) -> list[_Part]:
+    def _strips(self, start: int, block: Block, axis: int) -> list[_Part]:
         """Where the cuts float, the broadest strip comes first, so that the leftovers gather at the far corner."""
-        step, kerf, parts, start = self._saw.step, self._saw.kerf, [], box[axis]
-        if self._floating:
-            strips = sorted(block.along(axis), key=lambda it: (-it.sides[1 - axis], -it.sides[axis], it.shape))
-        else:
-            strips = sorted(block.along(axis), key=lambda it: it.corner[axis])
+        step, kerf, strips = self._saw.step, self._saw.kerf, block.along(axis)
+        if self._floating and len(strips) > 1:
+            strips = sorted(strips, key=lambda it: (-it.sides[1 - axis], -it.sides[axis], it.shape))
+        elif not self._floating:
+            strips = sorted(strips, key=lambda it: it.corner[axis])
+        parts: list[_Part] = []
         for strip in strips:
             low = start if self._floating else strip.corner[axis] * step
             start = low + strip.sides[axis] * step
-            parts.append(_Part(_slab(box, axis, low, start - kerf), strip))
+            parts.append((low, start - kerf, strip))
         return parts
 
     def _with_remnants(self, box: Box, parts: list[_Part], axis: int, stage: int) -> list[_Part]:
         """Adds the remnants that lie between and beside the strips."""
         saw, start, found = self._saw, box[axis], list[_Part]()
-        if not saw.min_remnant or (saw.credited and stage > saw.rules.stages):
+        if saw.credited and stage > saw.rules.stages:
             return parts
-        for part in parts:
-            found += self._remnants(_slab(box, axis, start, part.box[axis] - saw.kerf), axis, stage)
-            start = part.box[axis + 2] + saw.kerf
-        found += self._remnants(_slab(box, axis, start, box[axis + 2]), axis, stage)
-        return sorted(parts + found, key=lambda part: part.box[axis])
+        for low, high, _ in [*parts, (box[axis + 2] + saw.kerf, 0, box)]:
+            if saw.keeps(low - saw.kerf - start, box[3 - axis] - box[1 - axis]):
+                found += self._remnants(_slab(box, axis, start, low - saw.kerf), axis, stage)
+            start = high + saw.kerf
+        return sorted(parts + found, key=itemgetter(0))
 
     def _remnants(self, waste: Box, axis: int, stage: int) -> Iterator[_Part]:
         """Yields the largest remnant that is clear of defects, and then those before and after it along the axis."""
@@ -153,20 +156,20 @@ class _Sawing:
             defects = [_slab(waste, axis, defect[axis], defect[axis + 2]) for defect in defects]
         if clear := empty_rectangles([waste], defects, saw.keeps):
             low, high = (largest := max(clear, key=area_of))[axis], largest[axis + 2]
-            yield _Part(_slab(waste, axis, low, high), largest)
+            yield low, high, largest
             if defects:
                 yield from self._remnants(_slab(waste, axis, waste[axis], low - saw.kerf), axis, stage)
                 yield from self._remnants(_slab(waste, axis, high + saw.kerf, waste[axis + 2]), axis, stage)
 
-    def _positions(self, box: Box, parts: Sequence[_Part], axis: int) -> Iterator[int]:
-        """Yields where the saw cuts: after each part, and before one that does not start at the last cut."""
-        kerf, start = self._saw.kerf, box[axis]
-        for part in parts:
-            if part.box[axis] > start:
-                yield part.box[axis] - kerf
-            if part.box[axis + 2] < box[axis + 2]:
-                yield part.box[axis + 2]
-            start = part.box[axis + 2] + kerf
+
+def _cut_positions(parts: Sequence[_Part], start: int, end: int, kerf: int) -> Iterator[int]:
+    """Yields where the saw cuts: after each part, and before one that does not start at the last cut."""
+    for low, high, _ in parts:
+        if low > start:
+            yield low - kerf
+        if high < end:
+            yield high
+        start = high + kerf
 
 
 def _slab(box: Box, axis: int, low: int, high: int) -> Box:

@@ -31,9 +31,8 @@ def new_remnants(order: PlateOrder, layouts: Sequence[PlateLayout]) -> list[Plat
 def _leftover(order: PlateOrder, plate: PlateStock, length: float, width: float, count: int) -> dict[str, Any]:
     share = _credited_share(order) or 1
     cost = None if plate.cost is None and share == 1 else round(share * plate.price * length * width / plate.area, 6)
-    return {"material": plate.material, "length": length, "width": width, "quantity": count, "cost": cost} | inherited(
-        plate
-    )
+    line = {"material": plate.material, "length": length, "width": width, "quantity": count, "cost": cost}
+    return line | inherited(plate)
 
 
 def _rest_of_roll(order: PlateOrder, roll: PlateStock, used: float, count: int) -> Iterator[dict[str, Any]]:

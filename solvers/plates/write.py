@@ -10,14 +10,7 @@ from solvers.core.remnants import endless_remnants
 from solvers.plates.layout import Layout
 from solvers.plates.materials import Material
 from solvers.plates.order import PlateOrder, PlatePiece
-from solvers.plates.plan import (
-    PlateCut,
-    PlateLayout,
-    PlateLeftover,
-    PlatePlacement,
-    PlatePlan,
-    PlateUnmet,
-)
+from solvers.plates.plan import PlateCut, PlateLayout, PlateLeftover, PlatePlacement, PlatePlan, PlateUnmet
 from solvers.plates.solution import Solution
 from solvers.plates.totals import new_remnants, summary
 
@@ -60,7 +53,7 @@ class PlanWriter:
             lines = _Lines(material)
             for layout in sorted(solution, key=lambda layout: (material.instance.outline(layout).leftover, layout)):
                 layouts += self._layouts(material, layout, solution[layout], lines)
-        layouts = _merged(layouts)
+        layouts = _merged(layouts, bool(self._order.remnant_value))
         made = Counter[str]()
         for written in layouts:
             for placement in written.placements:
@@ -105,11 +98,12 @@ def _rotated(piece: PlatePiece, shape: int) -> bool:
     return bool(shape & 1) != (piece.rotatable and piece.width > piece.length)
 
 
-def _merged(layouts: Sequence[PlateLayout]) -> list[PlateLayout]:
-    """Merges equal layouts, which different cut trees can give."""
+def _merged(layouts: Sequence[PlateLayout], credited: bool) -> list[PlateLayout]:
+    """Merges layouts with equal places, which different cut trees can give. Credited remnants must be equal too."""
     merged: dict[object, PlateLayout] = {}
     for layout in layouts:
-        key = layout.stock, frozenset((each.piece, each.x, each.y, each.rotated) for each in layout.placements)
+        places = frozenset([(each.piece, each.x, each.y, each.rotated) for each in layout.placements])
+        key = layout.stock, places, repr(layout.remnants) if credited else ""
         twin = merged.pop(key, None)
         merged[key] = layout.model_copy(update={"count": layout.count + twin.count}) if twin else layout
     return list(merged.values())

@@ -1,6 +1,7 @@
 """Plate orders for the tests, and a run that counts its steps."""
 
 import random
+import threading
 
 from solvers import SolveError
 from solvers.core.run import Run
@@ -19,7 +20,7 @@ class CountedRun(Run):
 
     @property
     def expired(self):
-        self.pauses -= 1
+        self.pauses -= threading.current_thread() is threading.main_thread()  # SCIP's watcher looks by the clock
         return self.pauses < 0
 
 

@@ -6,6 +6,10 @@ import pytest
 
 from benchmarks.plate_orders import joinery
 from solvers import OrderError
+from solvers.plates.layout import Layout, joined
+from solvers.plates.materials import split
+from solvers.plates.solution import Solution
+from solvers.plates.write import PlanWriter
 from tests.solvers.plates.grid_brute_force import RULES, best_on_grid, grid_order
 from tests.solvers.plates.orders import PLATES, grain, order_of, outcome, rank
 
@@ -85,12 +89,18 @@ def test_a_credit_can_make_the_larger_plate_the_cheaper():
     assert (plan.objective, plan.summary.remnant_credit, plan.remnants[0].cost) == (64, 36, 36)
 
 
+def test_layouts_with_equal_places_stay_apart_if_their_cuts_earn_different_credits():
+    least = {"length": 50, "width": 50}
+    order = PLATES.read_order(order_of([(100, 100)], [grain(20, 30, 8)], stages=2, min_remnant=least, remnant_value=1))
+    columns, rows = (Layout(0, joined(axis, *[joined(1 - axis, (0,), (0,))] * 2)) for axis in (0, 1))
+    plan = PlanWriter(order, split(order))([Solution([columns, rows])])
+    assert PLATES.check(order, plan).objective == 2 * 100 * 100 - 60 * 100
+
+
 def test_a_leftover_that_only_trimming_frees_earns_no_credit():
     order = order_of([(100, 50)], [grain(100, 20)], min_remnant=LEAST, remnant_value=1, stages=1)
-    assert [outcome(order | {"first_cut": way}, 100).objective for way in ("along_length", "along_width")] == [
-        2000,
-        5000,
-    ]
+    along, across = (outcome(order | {"first_cut": way}, 100).objective for way in ("along_length", "along_width"))
+    assert (along, across) == (2000, 5000)
 
 
 @pytest.mark.parametrize("first_cut", ["any", "along_length", "along_width"])

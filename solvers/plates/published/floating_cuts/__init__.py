@@ -77,7 +77,7 @@ def _plate_after_plate(search: Search, filler: GreedyFiller, rest: Solution, dep
 
 
 class _Plate:
-    """The next plate after the `fixed` ones. `cutting` is those, and the best layout as often as it can be cut."""
+    """The next plate after the `fixed` ones. `solution` is those, and the best layout as often as it can be cut."""
 
     def __init__(self, search: Search, fixed: Solution, start: Layout) -> None:
         instance = search.problem
@@ -109,12 +109,8 @@ class _Plate:
         deeper = takewhile(lambda h: h <= pieces and _variables(self._instance, items, h) <= MOST_VARIABLES, count(2))
         depths = [depth] if depth else [1, *deeper]
         for each in depths:
-            if (
-                knapsack.value >= knapsack.bound * (1 - 1e-10)
-                or self._search.done()
-                or run.expired
-                or run.seconds >= end
-            ):
+            solved = knapsack.value >= knapsack.bound * (1 - 1e-10) or self._search.done()
+            if solved or run.expired or run.seconds >= end:
                 return
             self._solve(each, run.seconds + (end - run.seconds) * (1 if each == depths[-1] else _DEPTH_SHARE))
 
@@ -144,6 +140,6 @@ class _Plate:
                 knapsack.take(layout, worth)
 
     def _keep(self, layout: Layout) -> None:
-        times = min(self._supply[layout.stock], *(self._demand[item] // n for item, n in layout.items().items()))
-        self.solution = self._fixed + Solution({layout: int(times)})
+        times = self._instance.cut_repeatedly(layout, self._demand.copy(), self._supply.copy())
+        self.solution = self._fixed + Solution({layout: times})
         self._search.offer(self.solution)

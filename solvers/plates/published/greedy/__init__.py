@@ -64,12 +64,7 @@ class GreedyFiller:
         for first in order[left[order] > 0].tolist():
             while left[first] and (fills := self._fills_for(first, left, supply)):
                 _, layout = max(fills, key=lambda each: self._merit(*each))
-                items = layout.items()
-                count = int(min(supply[layout.stock], *(left[item] // n for item, n in items.items())))
-                for item, number in items.items():
-                    left[item] -= number * count
-                supply[layout.stock] -= count
-                solution[layout] += count
+                solution[layout] += instance.cut_repeatedly(layout, left, supply)
                 yield len(fills) * (60.0 + len(layout.code) + len(left) / 20) * (1 + _BISECTIONS * instance.has_rolls)
         return solution
 
