@@ -18,6 +18,7 @@ from solvers.plates.auto.polishing import polish
 from solvers.plates.auto.ruin_and_recreate import lower_cost, raise_value
 from solvers.plates.auto.ruin_and_recreate.annealer import Annealer, Slot
 from solvers.plates.auto.ruin_and_recreate.shortening import shorten
+from solvers.plates.auto.sequential_filling import fill_in_turn
 from solvers.plates.auto.single_plate import solve_exactly
 from solvers.plates.auto.single_plate.best_first import best_first_search
 from solvers.plates.auto.single_plate.guillotine_recursion import GuillotineTable
@@ -38,7 +39,7 @@ from solvers.plates.solution import Search, Solution
 
 _HEAD_START, _STAGED_WORK = 10_000, 1_000_000
 _FEW_ITEMS, _FEW_PLATES, _FEW_STOCKS = 40, 6, 8
-# The pieces on a plate from which the skyline search pays.
+# The pieces on a plate from which the skyline search and sequential filling pay.
 _MANY_PIECES = 12
 
 
@@ -96,8 +97,11 @@ def _for_many_pieces(search: Search) -> Iterator[Steps]:
     """Yields the searches that beat ruin and recreate where a plate has many pieces, or the order many sizes."""
     instance, plates = search.problem, search.best.total()
     pieces = instance.tally(search.best.items())[0].sum()
-    if suits_skyline(instance) and pieces >= _MANY_PIECES * plates:
+    if suits_skyline(instance) and pieces >= _MANY_PIECES * plates and (instance.optional or instance.has_rolls):
         yield favoured(8 if plates <= _FEW_PLATES else 0.5, skyline_search(search))
+    if not instance.optional and instance.supply.sum() > 1 and pieces >= _MANY_PIECES * _large_plates(instance):
+        share = 8 if _large_plates(instance) <= _FEW_PLATES else 0.5
+        yield favoured(share if suits_skyline(instance) and not instance.has_rolls else share / 4, fill_in_turn(search))
     if not suits_strips(instance) or instance.setup_cost or not instance.flat_costs:
         return
     if instance.optional and instance.supply.sum() == 1:
@@ -106,6 +110,11 @@ def _for_many_pieces(search: Search) -> Iterator[Steps]:
         return
     elif len(instance.items) > _FEW_ITEMS and pieces >= _MANY_PIECES / 2 * plates > 0 and plates > _FEW_PLATES:
         yield favoured(12 if len(instance.items) > MOST_ITEMS else 1, ValueCorrection(search).steps())
+
+
+def _large_plates(instance: Instance) -> float:
+    """Returns how many of the largest plates the pieces cover."""
+    return float(instance.demand @ instance.areas / instance.plate_areas.max())
 
 
 def _on_variant(search: Search, variant: Instance, on_bound: Callable[[float], None]) -> Steps:
@@ -152,9 +161,10 @@ def _share_of_columns(search: Search) -> float:
         return 0.1
     if instance.optional and plates <= _FEW_PLATES + 2:
         return 1.0 if items <= _FEW_ITEMS / 2 else 0.2
-    if len(instance.stocks) > 1 and plates > _FEW_PLATES and instance.demand.sum() < _MANY_PIECES * plates:
-        return 6.0
-    return min(4.0, max(2 * (plates / items) ** 2, 1.0 if items <= _FEW_ITEMS else 0.1))
+    if len(instance.stocks) > 1 and instance.demand.sum() < _MANY_PIECES * _large_plates(instance):
+        return 6.0 if plates > _FEW_PLATES else 2.0
+    share = min(4.0, max(2 * (plates / items) ** 2, 1.0 if items <= _FEW_ITEMS else 0.1))
+    return max(share, 1.0) if len(instance.stocks) > 1 else share
 
 
 def _polishing(search: Search) -> Steps:
@@ -201,7 +211,7 @@ def warm_up() -> None:
     annealer.set_values(instance.values)
     annealer.load([Slot(Layout(0, ()))], instance.demand)
     annealer.anneal(1, 1)
-    SkylinePacker(instance, [(0, (5, 5))], instance.demand, 0, rng).anneal(1, 1)
+    SkylinePacker(instance, [(0, (5, 5))], instance.demand, instance.values, 0, rng).anneal(1, 1)
     filler = StripFiller(instance, 0, 0, rng)
     filler.start(instance.values, instance.demand)
     filler.anneal(1, 0, 0)

@@ -42,9 +42,7 @@ def construct_sequentially(search: Search, filler: GreedyFiller) -> Steps:
         layout, count = yield from _most_repeated(search, filler, stock, left, int(supply[stock]), aspiration)
         if not layout.code:
             break
-        solution[layout] += count
-        left -= instance.tally([(layout, count)])[0]
-        supply[stock] -= count
+        solution[layout] += instance.cut_repeatedly(layout, left, supply, count)
     search.offer(solution + (yield from filler.cut(left, supply)))
     yield 300.0 + 60 * len(solution)
 

@@ -2,16 +2,19 @@
 
 import json
 import random
+import sys
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 from benchmarks.plate_orders import joinery
 from solvers.plates import auto
 from solvers.plates.auto.column_generation import ColumnGeneration
 from solvers.plates.auto.pattern_reduction import reduce_setups
 from solvers.plates.auto.ruin_and_recreate.shortening import shorten
+from solvers.plates.auto.sequential_filling import fill_in_turn
 from solvers.plates.auto.skyline import skyline_search
 from solvers.plates.auto.strip_search import fill_only_plate
 from solvers.plates.auto.strip_search.value_correction import ValueCorrection
@@ -72,6 +75,43 @@ def test_column_generation_lowers_the_cost_of_formats_and_raises_their_bound(alo
     pieces = [grain(rng.randint(20, 80), rng.randint(20, 80)) for _ in range(45)]
     plan, greedy = alone(lambda state: ColumnGeneration(state).steps(), order_of(stock, pieces), 3000)
     assert (plan.objective < greedy.objective, plan.gap < 0.03, greedy.gap < 0.2) == (True, True, False)
+
+
+FORMATS = [(100, 100), (90, 70), (60, 80), (55, 50)]
+
+
+def cut_from(formats, *strips):
+    """Returns an order for the pieces of some whole formats, and the cost of those."""
+    pieces = [piece for seed, sides in enumerate(formats) for piece in planted(seed, *sides, *strips)]
+    return order_of(FORMATS, pieces), sum(length * width for length, width in formats)
+
+
+def test_rounding_the_lp_comes_near_the_formats_that_the_pieces_were_cut_from(alone, monkeypatch):
+    for name in ("_dive", "_prove", "_dive_on_parts"):
+        monkeypatch.setattr(ColumnGeneration, name, lambda *_: iter(()))
+    order, cost = cut_from(2 * FORMATS, 2, 2, 2)
+    plan, greedy = alone(lambda state: ColumnGeneration(state).steps(), order, 2200)
+    assert plan.objective - cost < (greedy.objective - cost) / 2
+
+
+@pytest.mark.parametrize("rules", [{"cutting": "free"}, {"stages": 3}], ids=str)
+def test_sequential_filling_trades_plates_of_many_pieces_for_cheaper_ones(alone, rules):
+    order, cost = cut_from(FORMATS[:3], 4, 4)
+    plan, greedy = alone(fill_in_turn, order | rules, 120)
+    assert plan.objective - cost < 0.6 * (greedy.objective - cost)
+
+
+def test_every_kernel_has_the_one_signature_of_the_warm_up():
+    for rules in (
+        {},
+        {"objective": "value", "stock": [{"material": "m0", "length": 2800, "width": 2070, "quantity": 1}]},
+    ):
+        for cutting in ({}, {"cutting": "free", "stages": None}):
+            outcome(joinery(45, 2, formats=2) | rules | cutting, 80)
+    modules = [module for name, module in sys.modules.items() if name.startswith("solvers.plates.")]
+    found = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+    called = [each for each in found if "no_cpython_wrapper" not in each.targetoptions]
+    assert {each.__name__: len(each.signatures) for each in called} == {each.__name__: 1 for each in called}
 
 
 @pytest.mark.parametrize("first_cut", ["along_width", "along_length"])

@@ -1,6 +1,7 @@
 """Column generation over layouts (Gilmore and Gomory, 1965), with a diving heuristic from its LP to whole plates.
 
-After each dive from the whole order, further dives cut only the pieces of a few plates anew.
+After each dive from the whole order, further dives cut only the pieces of a few plates anew. With several formats,
+the LP is also rounded to whole plates for ruin and recreate.
 """
 
 import numpy as np
@@ -11,6 +12,7 @@ from solvers.plates.auto.column_generation.dual_bound import farley_bound
 from solvers.plates.auto.column_generation.master import Master, Relaxation
 from solvers.plates.auto.column_generation.pricing import Pricing, fitted, valid
 from solvers.plates.auto.column_generation.reduced_cost_fixing import fix_by_reduced_costs
+from solvers.plates.auto.column_generation.rounding import round_and_refit, suits_rounding
 from solvers.plates.auto.ruin_and_recreate.refitting import emptiest_first
 from solvers.plates.layout import Layout
 from solvers.plates.published.greedy import GreedyFiller
@@ -19,7 +21,12 @@ from solvers.plates.solution import Search, Solution
 MOST_ITEMS = 260
 _MOST_STOCKS_TO_PROVE, _FEW_PIECES = 40, 40
 _PROVING_WORK, _NEIGHBOURHOOD_WORK = 200_000, 2_000_000
+# Times the square of the number of items. A small order has its LP rounded well sooner.
+_ROUNDING_WORK = 200
 _SMOOTHING = 0.6
+# With several formats, the LP needs many rounds more than it needs good columns. So pricing starts with a share of
+# its effort, which grows whenever a round adds fewer new columns than a share of those in use.
+_FIRST_CARE, _CARE_GROWTH, _PLENTY = 0.03, 2.0, 0.3
 _ROOT_ROUNDS, _PART_ROUNDS, _DIVE_ROUNDS = 40, 6, 4
 _MOST_POOLED = 6000
 # The least and greatest number of plates that are cut anew together.
@@ -57,11 +64,25 @@ class ColumnGeneration:
             if (root := (yield from self._generate(master, int(_ROOT_ROUNDS * self._effort**0.5)))) is None:
                 return
             self._basis = [] if kept else list(root.plates)
+            if rounds := not kept and suits_rounding(search):
+                work = _ROUNDING_WORK * self._effort * min(len(instance.items), 100) ** 2
+                yield from limited(work, self._round(master, root))
+                root = (yield from master.solve()) or root
+                self._basis = list(root.plates)
             yield from self._dive(master, root, kept)
             if not kept:
                 yield from limited(3 * _PROVING_WORK * self._effort, until(search.done, self._prove(master)))
-                yield from limited(_NEIGHBOURHOOD_WORK * self._effort, self._dive_on_parts(root))
+                yield from limited(
+                    _NEIGHBOURHOOD_WORK * self._effort / (10 if rounds else 1), self._dive_on_parts(root)
+                )
             self._effort = min(self._effort * (1.1 if kept else 1.6), 30)
+
+    def _round(self, master: Master, relaxation: Relaxation | None) -> Steps:
+        """Rounds the LP again and again. The plates of each attempt become columns, so the LP keeps changing."""
+        search = self._search
+        while relaxation and search.rounded_up(relaxation.value * (1 - _UNFINISHED)) <= search.cutoff:
+            master.add((yield from round_and_refit(search, relaxation, self._effort**0.5)))
+            relaxation = yield from self._generate(master, 1)
 
     def _chosen(self) -> Solution:
         """Chooses all plates, or only some if they hold too many items for an LP."""
@@ -88,13 +109,16 @@ class ColumnGeneration:
         if relaxation is None:
             return None
         centre = self._by_area(relaxation.prices, master.demand)
+        care = _FIRST_CARE if len(instance.stocks) > 1 else 1.0
         for _ in range(rounds):
             prices, thresholds = relaxation.prices, relaxation.thresholds
             centre = prices + (_SMOOTHING if not idle else 0) * (centre - prices)
-            found = yield from self._pricing.layouts(master, relaxation, centre, self._effort)
+            found = yield from self._pricing.layouts(master, relaxation, centre, care * self._effort)
             new = master.add(each for each in found if instance.worth(each, prices) > thresholds[each.stock])
             self._pool |= {layout: sum(1 << item for item in instance.pieces(layout)) for layout in new}
-            idle = 0 if new else idle + 1
+            idle = 0 if new or care < 1 else idle + 1
+            if len(new) < _PLENTY * len(relaxation.plates):
+                care = min(1.0, care * _CARE_GROWTH) if new else 1.0
             if idle > 1 or (relaxation := (yield from master.solve())) is None:
                 break
         if len(self._pool) > _MOST_POOLED:
@@ -113,12 +137,9 @@ class ColumnGeneration:
         while relaxation and relaxation.plates and self._has_promise(fixed, relaxation):
             plates, quota = relaxation.plates, max(1.0, _QUOTA * sum(relaxation.plates.values()))
             for layout in sorted(plates, key=lambda each: -plates[each] - 0.1 * search.rng.random()):
-                made = instance.pieces(layout)
-                count = min(int(plates[layout] + 1e-6) or int(quota > 0), supply[layout.stock])
-                if count := int(min(count, *(demand[item] // number for item, number in made.items()))):
+                most = int(plates[layout] + 1e-6) or int(quota > 0)
+                if count := most and instance.cut_repeatedly(layout, demand, supply, most):
                     fixed[layout] += count
-                    demand[list(made)] -= count * np.array(list(made.values()))
-                    supply[layout.stock] -= count
                     quota -= count
             search.offer(fixed + (yield from self._filler.cut(demand, supply)))
             if not demand.any():

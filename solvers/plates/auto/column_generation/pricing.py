@@ -21,6 +21,8 @@ from solvers.plates.layout import NEVER, Layout, within_demand
 _STARTS, _STARTS_BESIDE_STRIPS, _EMPTY_STARTS = 60, 10, 6
 _MANY_ALIKE, _MOST_STOCKS_FOR_STRIPS, _FILLERS_A_ROUND = 12, 8, 4
 _TEMPERATURE, _WORK_PER_PIECE, _STRIP_WORK = 0.01, 25.0, 400.0
+# The pieces of a new layout lose this share of their price for the rest of the round, so that its layouts differ.
+_DISCOUNT = 0.05
 
 
 def fitted(layouts: Iterable[Layout], demand: Integers, supply: Integers) -> list[Layout]:
@@ -50,23 +52,25 @@ class Pricing:
         instance, rng, annealer = self._instance, self._rng, self._annealer
         found = yield from self._of_unbounded_strips(master, prices)
         known = list(filter(can_anneal, relaxation.plates))
-        most = int(_STARTS_BESIDE_STRIPS * effort) if found else _STARTS
+        most = int(_STARTS_BESIDE_STRIPS * max(1, effort)) if found else _STARTS // (2 if effort < 1 else 1)
         found += yield from self._of_strips(master, prices, effort)
         starts = [known[index] for index in rng.permutation(len(known))[:most]]
         starts += [Layout(int(stock), ()) for stock in rng.permutation(np.flatnonzero(master.supply))[:_EMPTY_STARTS]]
-        annealer.set_values(prices)
+        annealer.set_values(prices := prices.copy())
         typical = float(prices @ master.demand) / max(1, master.demand.sum())
         for start in [*starts, *filter(can_anneal, found)]:
             annealer.load([Slot(start)], master.demand)
-            budget = effort**0.5 * _WORK_PER_PIECE * np.clip(instance.pieces(start).total(), 4, 16)
+            budget = effort**0.5 * _WORK_PER_PIECE * min(max(instance.pieces(start).total(), 4), 16)
             yield 150 + annealer.anneal(budget, _TEMPERATURE * typical)[1]
             if annealer.best > instance.worth(start, prices) * (1 + 1e-9):
                 found += annealer.solution()
+                prices[list(instance.pieces(found[-1]))] *= 1 - _DISCOUNT
+                annealer.set_values(prices)
         return found
 
     def _of_strips(self, master: Master, prices: Floats, effort: float) -> Working[list[Layout]]:
-        found = []
-        for index in self._rng.permutation(len(self._fillers))[:_FILLERS_A_ROUND].tolist():
+        found, most = [], _FILLERS_A_ROUND if effort >= 1 else 1
+        for index in self._rng.permutation(len(self._fillers))[:most].tolist():
             filler = self._fillers[index]
             if master.supply[filler.stock] and filler.start(prices, master.demand):
                 yield 250 + filler.anneal(_STRIP_WORK * effort, 0.0, 0.03)

@@ -119,13 +119,9 @@ def arrange(job: Arrangement, plate: Row) -> bool:
     state, root = job.state, plate.cells - 1
     axis = plate.first_axis if plate.first_axis >= 0 else int(job.cells[root].entry == -2)
     state.arranged_axis, state.tries = axis, _TRIES + _TRIES_PER_CELL * plate.cells
-    slack, end, breadth = (
-        plate.sides[axis] - job.nodes[root].sides[axis],
-        _push_row(job, root, axis, _ZERO),
-        plate.sides[1 - axis],
-    )
+    slack, breadth = plate.sides[axis] - job.nodes[root].sides[axis], plate.sides[1 - axis]
     if state.stages == 1 and not state.trimming:
         breadth = job.nodes[root].sides[1 - axis]
-    finish, _ = _place_row(job, _ZERO, end, _ONE, _ZERO, slack, _ZERO, breadth, _NONE)
+    finish, _ = _place_row(job, _ZERO, _push_row(job, root, axis, _ZERO), _ONE, _ZERO, slack, _ZERO, breadth, _NONE)
     state.effort += _TRIES + _TRIES_PER_CELL * plate.cells - state.tries
     return finish >= 0

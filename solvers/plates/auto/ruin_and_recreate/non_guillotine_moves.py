@@ -61,10 +61,7 @@ def compact(plate: Row, cells: Table, shapes: Integers, defects: Table, axis: in
                 stop = max(stop, other.corner[axis] + shapes[other.entry, axis])
         for index in range(len(defects)):
             defect = defects[index]
-            if (
-                defect.low[1 - axis] < high
-                and low < defect.high[1 - axis]
-                and defect.high[axis] <= cells[at].corner[axis]
-            ):
+            in_line = defect.low[1 - axis] < high and low < defect.high[1 - axis]
+            if in_line and defect.high[axis] <= cells[at].corner[axis]:
                 stop = max(stop, defect.high[axis])
         cells[at].corner[axis] = stop

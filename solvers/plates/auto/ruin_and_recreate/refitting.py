@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import Integers
+from solvers.core.arrays import Floats, Integers
 from solvers.core.steps import Working
 from solvers.plates.auto.ruin_and_recreate.annealer import MOST_CELLS, Annealer, Slot
 from solvers.plates.instance import Instance
@@ -50,14 +50,19 @@ def area_of_slots(instance: Instance, slots: list[Slot]) -> float:
 
 
 def fit_most(
-    search: Search, slots: list[Slot], demand: Integers, effort: float, stages: int = UNLIMITED
-) -> Working[Solution]:
-    """Tries to place all pieces, until `effort` brings no progress. Returns the plates that left least area over."""
+    search: Search, slots: list[Slot], demand: Integers, effort: float, stages: int = UNLIMITED,
+    values: Floats | None = None,
+) -> Working[Solution]:  # fmt: skip
+    """Tries to place all pieces, until `effort` brings no progress. Returns the plates that left least area over.
+
+    `values` say how much each item is missed, on any scale. By default, large pieces count for more than their area.
+    """
     instance, value = search.problem, search.value
     annealer = Annealer(instance, len(slots), instance.rules.free, search.rng, stages)
     annealer.load(slots, demand)
     areas = instance.areas
-    plain, weights, least, best, idle = areas**1.2, np.ones(len(areas)), np.inf, Solution(), 0.0
+    plain = areas**1.2 if values is None else values
+    weights, least, best, idle = np.ones(len(areas)), np.inf, Solution(), 0.0
     typical, scale = float(demand @ areas / demand.sum()), float(demand @ areas)
     while idle < effort and least > 0 and search.value == value:
         annealer.set_values(plain * weights * (scale / (demand @ (plain * weights))))

@@ -59,13 +59,9 @@ def _shorten_section(search: Search, layout: Layout, effort: float) -> Working[b
     old = Layout(layout.stock, joined(0, *section))
     if not can_anneal(old) or (length := instance.outline(old).ends[0] - 1) < 1:
         return False
-    demand, slot = (
-        instance.tally([(old, 1)])[0],
-        Slot(old, (length, instance.stocks[layout.stock].sides[1]), first_axis=0),
-    )
-    for new in (
-        yield from fit_most(search, [slot], demand, effort, instance.rules.stages - (instance.rules.first_axis == 1))
-    ):
+    slot = Slot(old, (length, instance.stocks[layout.stock].sides[1]), first_axis=0)
+    stages = instance.rules.stages - (instance.rules.first_axis == 1)
+    for new in (yield from fit_most(search, [slot], instance.tally([(old, 1)])[0], effort, stages)):
         if new.items() == old.items() and not new.corners and layout in search.best:
             whole = Layout(layout.stock, joined(0, *(strips[index] for index in sorted(order)), new.code))
             search.offer(search.best - Solution([layout]) + Solution([whole]))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from solvers.core.steps import Steps, Working
-from solvers.plates.auto.ruin_and_recreate import cheaper_plates
 from solvers.plates.auto.skyline.packer import SkylinePacker
 from solvers.plates.instance import Instance
 from solvers.plates.layout import Layout, Pair
@@ -23,21 +22,19 @@ def suits_skyline(instance: Instance) -> bool:
 
 
 def skyline_search(search: Search) -> Steps:
-    """Packs a few plates anew from a fresh sequence again and again, each time for longer."""
+    """Packs a few plates for more value, or a roll for less length, again and again and each time for longer."""
     instance, effort = search.problem, _FIRST_EFFORT
     while True:
-        old, rolls = _some_plates(search), [it for it in search.best if instance.stocks[it.stock].sheet.roll]
+        rolls = [it for it in search.best if instance.stocks[it.stock].sheet.roll]
         yield 500.0 + 10 * len(search.best)
         if instance.optional:
-            yield from _raise_value(search, old, effort)
-        elif rolls and (len(search.best) == len(instance.stocks) == 1 or search.rng.random() < 0.7):
+            yield from _raise_value(search, some_plates(search), effort)
+        elif rolls:
             yield from _shorten_roll(search, rolls[search.rng.integers(len(rolls))], effort)
-        elif old:
-            yield from _lower_cost(search, old, effort * search.rng.random())
         effort = min(effort * _GROWTH, _GREATEST_EFFORT)
 
 
-def _some_plates(search: Search) -> list[Layout]:
+def some_plates(search: Search) -> list[Layout]:
     """Chooses the emptiest plate and others at random, until they hold enough pieces."""
     layouts = [layout for layout, count in search.best.items() for _ in range(min(count, 8))]
     order = [layouts[index] for index in search.rng.permutation(len(layouts))]
@@ -53,7 +50,9 @@ def _packer(search: Search, plates: list[tuple[int, Pair]], old: Solution) -> Sk
     if not plates or not demand @ instance.values or np.count_nonzero(demand) * demand.sum() > _MOST_STEPS:
         return None
     longer = int(plates[0][1][1] > plates[0][1][0])
-    return SkylinePacker(instance, plates, demand, longer ^ (search.rng.random() < _ACROSS), search.rng)
+    return SkylinePacker(
+        instance, plates, demand, instance.values, longer ^ (search.rng.random() < _ACROSS), search.rng
+    )
 
 
 def _cool(packer: SkylinePacker, effort: float) -> Working[bool]:
@@ -69,15 +68,6 @@ def _raise_value(search: Search, old: list[Layout], effort: float) -> Steps:
     instance, kept = search.problem, search.best - Solution(old)
     if packer := _packer(search, [(it.stock, instance.stocks[it.stock].sides) for it in old], Solution(old)):
         yield from _cool(packer, effort)
-        search.offer(kept + packer.solution())
-
-
-def _lower_cost(search: Search, old: list[Layout], effort: float) -> Steps:
-    instance, kept = search.problem, search.best - Solution(old)
-    slots = cheaper_plates(search, old, instance.left_by(search.best)[1])
-    plates = [(slot.layout.stock, slot.sides or instance.stocks[slot.layout.stock].sides) for slot in slots]
-    packer = _packer(search, [plates[index] for index in search.rng.permutation(len(plates))], Solution(old))
-    if packer and (yield from _cool(packer, effort)):
         search.offer(kept + packer.solution())
 
 

@@ -28,21 +28,19 @@ class SkylinePacker:
     """
 
     def __init__(
-        self,
-        instance: Instance,
-        plates: Sequence[tuple[int, Pair]],
-        demand: Integers,
-        axis: int,
+        self, instance: Instance, plates: Sequence[tuple[int, Pair]], demand: Integers, values: Floats, axis: int,
         rng: np.random.Generator,
-    ) -> None:
+    ) -> None:  # fmt: skip
         self._instance, self._axis, self._stocks = instance, axis, [stock for stock, _ in plates]
         # Where sides do not fit 32 bits, the pieces are rounded up to a coarser grid and the plates down.
         self._step = 1 + max(max(sides) for _, sides in plates) // (kernels.GONE - 1)
-        items = np.flatnonzero(demand * (instance.values > 0))
+        items = np.flatnonzero(demand * (values > 0))
         counts = demand[items]
         if counts.sum() <= _MOST_ENTRIES:
             items, counts = np.repeat(items, counts), np.ones(counts.sum(), np.int64)
-        sequence = self._entries(items, counts)[np.argsort(-self._priorities(items, rng), kind="stable")]
+        sequence = self._entries(items, counts, values)[
+            np.argsort(-self._priorities(items, values, rng), kind="stable")
+        ]
         sequence["turned"] = sequence["rotatable"] & ((sequence["breadth"] < sequence["height"]) ^ (rng.random() < 0.3))
         table = np.array([(it[1 - axis] // self._step, it[axis] // self._step) for _, it in plates], kernels.PLATE)
         areas, pieces = sequence["breadth"] * sequence["height"].astype(float), int(counts.sum())
@@ -58,29 +56,26 @@ class SkylinePacker:
             seed=rng.integers(2**62),
         )  # fmt: skip
         left, breadths, heights = (np.zeros(n * len(sequence), np.int32) for n in (1, 2, 2))
-        placements = [np.zeros(pieces, kernels.PLACEMENT) for _ in range(2)]
+        now, best = (np.zeros(pieces, kernels.PLACEMENT) for _ in range(2))
         skyline = np.zeros(pieces + 3, kernels.SEGMENT)
-        self._work = kernels.Workspace(self._state, table, sequence, left, breadths, heights, skyline, *placements)
+        self._work = kernels.Workspace(
+            self._state, table, sequence, left, breadths, heights, skyline, now, best, spare=sequence[:1].copy()
+        )
 
-    def _entries(self, items: Integers, counts: Integers) -> Table:
+    def _entries(self, items: Integers, counts: Integers, values: Floats) -> Table:
         instance, entries = self._instance, np.zeros(len(items), kernels.ENTRY)
         sides = np.minimum(-(-instance.shapes[2 * items] // self._step), kernels.GONE)
-        entries["item"], entries["count"], entries["value"] = items, counts, instance.values[items]
+        entries["item"], entries["count"], entries["value"] = items, counts, values[items]
         entries["breadth"], entries["height"] = sides[:, 1 - self._axis], sides[:, self._axis]
         entries["rotatable"] = instance.shapes[2 * items + 1, 0] < NEVER
         return entries
 
-    def _priorities(self, items: Integers, rng: np.random.Generator) -> Floats:
+    def _priorities(self, items: Integers, values: Floats, rng: np.random.Generator) -> Floats:
         """Orders the pieces by one of several measures of size, and by value per area where that differs."""
         instance = self._instance
-        sides, density = instance.shapes[2 * items].astype(float), (instance.values / instance.areas)[items]
+        sides, density = instance.shapes[2 * items].astype(float), (values / instance.areas)[items]
         sizes = np.sqrt(sides.prod(1)), sides.sum(1), sides.max(1), sides[:, 0], sides[:, 1]
         return np.asarray(sizes[rng.integers(len(sizes))] * (density / density.max()) ** rng.choice(_DENSITY_POWERS))
-
-    @property
-    def best(self) -> float:
-        """The most value placed so far."""
-        return float(self._state["best"])
 
     @property
     def complete(self) -> bool:

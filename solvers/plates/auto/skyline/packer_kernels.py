@@ -25,7 +25,7 @@ of a segment matches it. `least` is the shortest side of any piece, and `density
 GONE = 2**30
 """The breadth of a shape that cannot be used. All true sides are less."""
 _RANKS = 2**20
-_ONE = plain(1)
+_ZERO, _NEAR = plain(0), plain(6)
 
 
 class Workspace(NamedTuple):
@@ -41,6 +41,8 @@ class Workspace(NamedTuple):
     skyline: Table
     placements: Table
     best_placements: Table
+    spare: Table
+    """Room for one entry."""
 
 
 @inner
@@ -88,7 +90,7 @@ def _fill_lowest(work: Workspace, plate: int) -> tuple[float, float]:
     start, end, level = skyline[at].start, skyline[at + 1].start, skyline[at].level
     near = (skyline[at - 1].level if at else top) - level
     far = (skyline[at + 1].level if at + 1 < state.segments else top) - level
-    shape, first, last = -1, 0 * at, 2 * state.preferred
+    shape, first, last = -1, _ZERO, 2 * state.preferred
     while shape < 0 and first < len(work.breadths) and min(end - start, top - level) >= state.least:
         shape = _best_fit(work, first, last, end - start, top - level, near, far)
         first, last = last, len(work.breadths)
@@ -135,23 +137,10 @@ def _decode(work: Workspace, wanted: float) -> float:
 @inner
 def _swap(work: Workspace, one: int, other: int, turns: int) -> None:
     """Swaps two entries, and may turn one of them. Swapping them back with the arguments reversed undoes that."""
-    first, second = work.sequence[one], work.sequence[other]
-    first.turned ^= turns & first.rotatable
-    first.item, first.count, first.turned, second.item, second.count, second.turned = (
-        second.item, second.count, second.turned, first.item, first.count, first.turned
-    )  # fmt: skip
-    first.breadth, first.height, second.breadth, second.height = (
-        second.breadth,
-        second.height,
-        first.breadth,
-        first.height,
-    )
-    first.rotatable, first.value, second.rotatable, second.value = (
-        second.rotatable,
-        second.value,
-        first.rotatable,
-        first.value,
-    )
+    work.sequence[one].turned ^= turns & work.sequence[one].rotatable
+    work.spare[0] = work.sequence[one]
+    work.sequence[one] = work.sequence[other]
+    work.sequence[other] = work.spare[0]
 
 
 @lean_kernel
@@ -164,7 +153,7 @@ def anneal_sequence(work: Workspace, budget: float, temperature: float) -> float
     while spent < budget and state.best < state.total:
         one = other = random_below(state, entries)
         if state.value >= 0:
-            near = one + random_below(state, _ONE + 12) - 6
+            near = one + random_below(state, 2 * _NEAR + 1) - _NEAR
             other = near if 0 <= near < entries and random_fraction(state) < 0.3 else random_below(state, entries)
         turns = int(state.value >= 0 and random_fraction(state) < 0.3)
         _swap(work, one, other, turns)

@@ -75,9 +75,8 @@ class StripFiller:
         # The table is large and holds nothing between calls, so the many fillers of an order do not each keep one.
         table = np.empty((kernels.MOST_STACKS + 1, self._state["cells"] + 1), np.float32)
         table[0] = 0
-        return 40 + anneal_strips(
-            self._work._replace(table=table), float(budget), float(temperature * self.best), noise
-        )
+        work = self._work._replace(table=table)
+        return 40 + anneal_strips(work, float(budget), float(temperature * self.best), float(noise))
 
     def layout(self) -> Layout:
         """Returns the best layout."""

@@ -18,9 +18,7 @@ SHAPE = record("shape item thickness breadth cells", "value weight")
 STACK = record("first firsts second seconds third thickness", "weight density")
 """`firsts` pieces of the broadest shape, `seconds` of another, and one of a third unless that is negative."""
 STRIP = record("thickness stacks", "value")
-STATE = record(
-    "thickness cells max_strip stacked trimming window least strips", "value best density steps", seed=np.uint64
-)
+STATE = record("thickness cells max_strip stacked trimming window least", "value best density steps", seed=np.uint64)
 """`stacked` says whether there is a third stage. A stack is filled from the `window` next narrower shapes."""
 MOST_STACKS = 48
 TAKEN, RETURNED = plain(1), plain(-1)
@@ -66,11 +64,9 @@ def _best_stack(work: Workspace, at: int, count: int, thickness: int, stack: Row
         room = thickness - firsts * first.thickness
         for index in range(at + 1, end if room >= state.least else at):
             other = shapes[work.fitting[index]]
-            if (
-                other.thickness > room
-                or other.item == first.item
-                or not (state.trimming or other.breadth == first.breadth)
-            ):
+            if other.thickness > room or other.item == first.item:
+                continue
+            if other.breadth != first.breadth and not state.trimming:
                 continue
             seconds = 1 if 2 * other.thickness > room else min(work.left[other.item], room // other.thickness)
             weight = firsts * first.weight + seconds * other.weight

@@ -53,11 +53,8 @@ class ValueCorrection:
         """Orders solutions by the value that they leave uncut, their cost, and how empty their emptiest plate is."""
         instance = self._instance
         left, supply = instance.left_by(solution)
-        return (
-            float(left @ instance.values),
-            -float(supply @ instance.costs),
-            min(map(instance.fill, solution), default=0),
-        )
+        emptiest = min(map(instance.fill, solution), default=0)
+        return float(left @ instance.values), -float(supply @ instance.costs), emptiest
 
     def _tight_part(self, solution: Solution) -> Solution:
         """Keeps all but a random number of the layouts. The emptier a layout is, the more likely it goes."""
@@ -74,10 +71,7 @@ class ValueCorrection:
         wanted, charged = left.copy(), np.zeros(len(left))
         while left.any() and (layout := (yield from self._best_layout(left, supply))):
             items, numbers = np.array(list(instance.pieces(layout).items())).T
-            count = int(min(supply[layout.stock], (left[items] // numbers).min()))
-            left[items] -= count * numbers
-            supply[layout.stock] -= count
-            solution[layout] += count
+            solution[layout] += (count := instance.cut_repeatedly(layout, left, supply))
             charged[items] += count * numbers / (max(0.8, instance.fill(layout)) if left.any() else 1)
         self._correct(charged + 1.25 * left, wanted)
         return solution + (yield from self._greedy.cut(left, supply))
