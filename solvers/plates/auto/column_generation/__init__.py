@@ -73,7 +73,7 @@ class ColumnGeneration:
             if not kept:
                 yield from limited(3 * _PROVING_WORK * self._effort, until(search.done, self._prove(master)))
                 yield from limited(
-                    _NEIGHBOURHOOD_WORK * self._effort / (10 if rounds else 1), self._dive_on_parts(root)
+                    _NEIGHBOURHOOD_WORK * self._effort / (2 if rounds else 1), self._dive_on_parts(root)
                 )
             self._effort = min(self._effort * (1.1 if kept else 1.6), 30)
 
