@@ -2,11 +2,10 @@
 
 import math
 import random
-import threading
 from itertools import pairwise
 
-from solvers.core.run import Run
 from solvers.registry import KINDS
+from tests.solvers.counting import Counted
 
 PALLETS = KINDS["pallets"]
 METHODS = ("auto", "greedy", "grasp", "matheuristic")
@@ -19,19 +18,6 @@ def box(name, length, width, height, quantity=1, **more):
 def order_of(length, width, max_height, *boxes, max_weight=None, quantity=None, **rules):
     pallet = {"length": length, "width": width, "max_height": max_height}
     return {"pallet": pallet | {"max_weight": max_weight, "quantity": quantity}, "boxes": list(boxes)} | rules
-
-
-class Counted(Run):
-    """A run that ends after so many looks at the clock, whatever the machine's speed."""
-
-    def __init__(self, looks):
-        super().__init__(3600)
-        self.looks = looks
-
-    @property
-    def expired(self):
-        self.looks -= threading.current_thread() is threading.main_thread()  # SCIP's watcher looks by the clock
-        return self.looks < 0
 
 
 def plan_for(order, method="auto", looks=300, **options):

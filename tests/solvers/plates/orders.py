@@ -1,34 +1,20 @@
-"""Plate orders for the tests, and a run that counts its steps."""
+"""Plate orders for the tests."""
 
 import random
-import threading
 
 from solvers import SolveError
-from solvers.core.run import Run
 from solvers.registry import KINDS
+from tests.solvers.counting import Counted
 
 METHODS = ("auto", "exact", "greedy")
 PLATES = KINDS["plates"]
-
-
-class CountedRun(Run):
-    """Ends once the search has paused so many times, which takes the clock out of a test."""
-
-    def __init__(self, pauses):
-        super().__init__(3600)
-        self.pauses = pauses
-
-    @property
-    def expired(self):
-        self.pauses -= threading.current_thread() is threading.main_thread()  # SCIP's watcher looks by the clock
-        return self.pauses < 0
 
 
 def outcome(order, pauses=2000, **options):
     """The plan, or the code of the failure."""
     PLATES.warm_up()
     try:
-        return PLATES.solve(PLATES.read_order(order | {"options": options}), CountedRun(pauses))
+        return PLATES.solve(PLATES.read_order(order | {"options": options}), Counted(pauses))
     except SolveError as error:
         return error.code
 
