@@ -72,9 +72,7 @@ class ColumnGeneration:
             yield from self._dive(master, root, kept)
             if not kept:
                 yield from limited(3 * _PROVING_WORK * self._effort, until(search.done, self._prove(master)))
-                yield from limited(
-                    _NEIGHBOURHOOD_WORK * self._effort / (2 if rounds else 1), self._dive_on_parts(root)
-                )
+                yield from limited(_NEIGHBOURHOOD_WORK * self._effort / (2 if rounds else 1), self._dive_on_parts(root))
             self._effort = min(self._effort * (1.1 if kept else 1.6), 30)
 
     def _round(self, master: Master, relaxation: Relaxation | None) -> Steps:
