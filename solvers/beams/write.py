@@ -40,7 +40,9 @@ class PlanWriter:
         rows = [
             row for one, cutting in zip(self._profiles, cuttings, strict=True) for row in BarNamer(one).bars(cutting)
         ]
+        places = {row.stock.profile: index for index, row in enumerate(rows)}
         rows = [rows[index] for index in cutting_sequence([[name for name, _ in row.cuts] for row in rows])]
+        rows.sort(key=lambda row: places[row.stock.profile])  # profiles share no piece, so this opens no further stack
         made = Counter[str]()
         for row in rows:
             for name, quantity in row.cuts:

@@ -236,3 +236,12 @@ def test_the_examples_are_solved_and_pass_the_check():
         plan = solve(example)
         verdict = kind.check(kind.read_order(example), kind.read_draft(json.loads(plan.model_dump_json())))
         assert (plan.optimal, verdict.valid, verdict.objective) == (True, True, pytest.approx(plan.objective))
+
+
+def test_the_saw_finishes_one_profile_before_it_starts_the_next():
+    sizes = [("A", 6000), ("B", 6000), ("A", 3500), ("A", 2500), ("B", 3500), ("B", 2500)]
+    order = {
+        "stock": [{"id": name, "profile": name, "length": 6000} for name in "AB"],
+        "pieces": [{"profile": name, "length": length} for name, length in sizes],
+    }
+    assert [pattern.stock for pattern in solve(order).patterns] == ["A", "A", "B", "B"]
